@@ -1,0 +1,1 @@
+"""Screen-T-Rex and T-Rex selectors: arrays in, selections out."""

@@ -1,0 +1,1 @@
+"""One phenotype from arrays to loci. No files here, and no pandas."""

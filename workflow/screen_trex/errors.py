@@ -1,0 +1,5 @@
+"""The error that is shown to users as one message, without a traceback."""
+
+
+class UserError(Exception):
+    """A mistake in the inputs or the config. The message names the place and the remedy."""
