@@ -1,0 +1,1 @@
+"""A generated cohort whose causal variants are known, and the scoring of a run on it."""

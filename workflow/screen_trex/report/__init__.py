@@ -1,0 +1,1 @@
+"""The offline HTML report. Screen jobs import `plot_data` alone."""
