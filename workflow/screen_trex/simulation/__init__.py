@@ -1,0 +1,1 @@
+"""Simulated cohorts with real linkage disequilibrium, and scores against their truth."""
