@@ -1,0 +1,126 @@
+"""The report as a user meets it: opened from file:// in Chromium."""
+
+import shutil
+from urllib.parse import quote
+
+import pytest
+
+from screen_trex.report.page import INLINE_LIMIT, write_report
+
+NAMES = "#phenotype-table tbody td:first-child"
+AWKWARD = [
+    "<b>",
+    "</script><img src=x>",
+    "<!--<script>",
+    "=A1",
+    "a/b",
+    "BMI (kg/m²)",
+    "bmi (kg/m²)",
+    "1936",
+    "{{ 7 * 7 }} $(x) &amp; 100% a+b #\"'",
+    "__proto__",
+]
+
+
+def opened(page, path, first, **tables):
+    write_report(path, **tables)
+    page.browser.get(path.as_uri())
+    page.wait_for_panel(first)
+
+
+def test_users_text_stays_text(page, results, tmp_path):
+    tables = results(AWKWARD, warnings=AWKWARD)
+    tables["discoveries"] = tables["discoveries"].assign(variant_id="<b>rs", proxies="<b>")
+    run = {"config": {"traits": AWKWARD}, "notes": AWKWARD}
+    path = tmp_path / "report.html"
+    opened(page, path, "<b>", **tables, null_controls=tables["summary"], run=run)
+
+    assert page.texts(NAMES) == page.texts("#run li") == AWKWARD
+    assert page.texts("b, img") == []
+    for name in AWKWARD[::-1]:
+        page.browser.get(f"{path.as_uri()}#phenotype={quote(name, safe='')}")
+        page.wait_for_panel(name)
+        assert page.texts("#detail .alert") == [name]
+
+
+def test_the_table_sorts_searches_and_opens_by_keyboard(page, results, tmp_path):
+    tables = results(
+        ["t10", "t9", "gone", "t100"],
+        loci=[9, 12, 0, 2],
+        status=["resolved", "resolved", "skipped", "resolved"],
+        reason=["", "", "too few cases", ""],
+    )
+    opened(page, tmp_path / "report.html", "t10", **tables)
+    by_name, by_loci = (page.find(f"#phenotype-table th:nth-child({n}) button") for n in (1, 6))
+
+    by_name.click()
+    assert page.texts(NAMES) == ["gone", "t9", "t10", "t100"]
+    by_loci.click()
+    assert page.texts(NAMES) == ["t9", "t10", "t100", "gone"]
+    by_loci.click()
+    assert page.texts(NAMES) == ["t100", "t10", "t9", "gone"]
+    assert page.texts("[aria-sort=ascending]") == ["Loci"]
+
+    page.find("#phenotype-table input").send_keys("Few")
+    assert page.texts(NAMES) == ["gone"]
+    page.find(f"{NAMES} button").send_keys("\n")
+    page.wait_for_panel("gone")
+    assert page.texts("#detail .note") == ["Skipped: too few cases"]
+    assert page.browser.switch_to.active_element.get_attribute("id") == "detail"
+
+
+def test_a_phenotype_shows_its_loci_on_its_peaks(page, results, tmp_path):
+    opened(page, tmp_path / "report.html", "a", **results(["a", "b"], loci=[20, 2]))
+
+    assert "20 loci" in page.texts("#detail .note")[0]
+    assert "5.0%" in page.texts("#detail .note")[0]
+    # z = 45, whose p-value is below the smallest double.
+    assert page.texts("#detail tbody tr:first-child td") == [
+        *("1", "◆ rs100", "1", "5,050,000", "A / G", "0.250"),
+        *("-0.500", "0.0100", "3.4e-442", "20", "rs7 (0.93)"),
+    ]
+    on_a_point = page.browser.execute_script("""
+        const points = [...document.querySelectorAll(".manhattan .points")];
+        return [...document.querySelectorAll(".manhattan .lead")].map((lead) => {
+            const { x, y, width, height } = lead.getBBox();
+            const centre = new DOMPoint(x + width / 2, y + height / 2);
+            return points.some((path) => path.isPointInStroke(centre));
+        });""")
+    assert on_a_point == [True] * 20
+    assert page.find(".qq").accessible_name.startswith("QQ plot of a")
+    assert page.texts("#shared-table tbody td:nth-child(2)") == ["rs100", "rs240"]
+
+
+@pytest.mark.parametrize("status", ["resolved", "unresolved", "skipped", "failed"])
+def test_a_run_without_loci_or_plots_opens(page, results, tmp_path, status):
+    tables = results(["a"], loci=0, status=status) | {"plot_data": lambda _: None}
+    opened(page, tmp_path / "report.html", "a", **tables)
+    assert page.texts("#shared-table td") == ["No locus is shared."]
+    assert page.texts("#detail .alert") == []
+    assert len(page.texts("#failed")) == (status == "failed")
+
+
+def test_ten_thousand_phenotypes_load_their_plots_on_demand(page, results, tmp_path):
+    names = [f"trait {number}" for number in range(10_000)]
+    path = tmp_path / "with space #1" / "report.html"
+    opened(page, path, "trait 0", **results(names, loci=[1 + n % 7 for n in range(10_000)]))
+    assert path.stat().st_size < 2_000_000
+    assert len(page.texts("body *")) < 2000
+    assert len(page.texts("script[src]")) == 1
+
+    page.find("#phenotype-table .controls button:last-child").click()
+    assert page.texts(NAMES) == names[15:30]
+    page.find("#phenotype-table input").send_keys("9998")
+    page.find(f"{NAMES} button").click()
+    page.wait_for_panel("trait 9998")
+    assert len(page.texts(".manhattan .lead")) == 1 + 9998 % 7
+    assert len(page.texts("script[src]")) == 2
+
+
+def test_a_large_report_without_its_folder_says_so(page, results, tmp_path):
+    path = tmp_path / "report.html"
+    write_report(path, **results([str(number) for number in range(INLINE_LIMIT + 1)]))
+    shutil.rmtree(tmp_path / "report_files")
+    page.browser.get(path.as_uri())
+    assert "Keep that folder beside the report" in page.find("#detail [role=alert]").text
+    assert all("ERR_FILE_NOT_FOUND" in error for error in page.errors())

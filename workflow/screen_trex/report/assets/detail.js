@@ -1,0 +1,101 @@
+// One phenotype's panel: its figures, plots and selected variants.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+
+// Called by the scripts beside a large report.
+function receiveChunk(number, chunk) {
+  data.chunks[number] = chunk;
+}
+
+async function loadDetail(index) {
+  const number = Math.floor(index / data.chunkSize);
+  if (!data.chunks[number]) {
+    const src = data.chunkFiles[number];
+    await new Promise((settle) => document.head.append(html("script", { src, load: settle, error: settle })));
+    if (!data.chunks[number]) throw new Error(`${src} did not load. Keep that folder beside the report.`);
+  }
+  return data.chunks[number][index % data.chunkSize];
+}
+
+const methodLabel = (row) => data.methodLabels[row.status === "resolved" ? row.method : row.status] ?? row.status;
+
+function errorSentence(row) {
+  if (row.status === "unresolved") {
+    return "Unresolved: neither screen's estimate was within the bounds, and the fallback is off. Set fallback: true to run T-Rex.";
+  }
+  if (row.status !== "resolved") return `${methodLabel(row)}: ${asText(row.reason)}`;
+  const loci = row.n_loci === 1 ? "1 locus" : `${asCount(row.n_loci)} loci`;
+  if (row.method !== "trex") {
+    return `The ${methodLabel(row).toLowerCase()} selected ${loci}. With at most one false locus on average, the estimated FDR is ${asPercent(row.fdr)}.`;
+  }
+  return `Neither screen's estimate was within the bounds. T-Rex selected ${row.n_loci ? loci : "no locus"} at a target FDR of ${asPercent(row.fdr)}.`;
+}
+
+function facts(row) {
+  const entries = [
+    ["Samples", asCount(row.n)],
+    ...(row.n_cases == null ? [] : [["Cases", asCount(row.n_cases)]]),
+    ["Variants", asCount(row.n_variants)],
+    ["Inflation λ", asFixed(row.lambda_gc)],
+    ["Ordinary estimate", asPercent(row.fdr_ordinary)],
+    ["Confidence estimate", asPercent(row.fdr_confidence)],
+    ["Removed by QC", Object.entries(data.qcFilters).filter(([column]) => row[column])
+      .map(([column, label]) => `${label} ${asCount(row[column])}`).join(" · ") || "none"],
+  ];
+  return html("dl", { class: "facts" }, entries.map(([term, value]) => html("div", {}, html("dt", {}, term), html("dd", {}, value))));
+}
+
+async function plots(row, plot, variants) {
+  if (!plot?.n_variants) return null;
+  const scale = plot.top > plot.linear_limit ? ` The axis is logarithmic above ${plot.linear_limit}.` : "";
+  return html("div", { class: "plots" },
+    html("figure", {}, html("div", { class: "scroll" }, await manhattanPlot(plot, variants, row.phenotype)),
+      html("figcaption", {}, `Marginal tests, given the covariates. Diamonds are the selected loci's leads. The dashed line, p = 5e-8, plays no part in the selection.${scale}`)),
+    html("figure", {}, qqPlot(plot, row.phenotype, row.lambda_gc),
+      html("figcaption", {}, "The dashed line is the null.")));
+}
+
+function variantTable(variants) {
+  if (!variants.length) return [];
+  const columns = [
+    numberColumn("locus", "Locus"),
+    textColumn("variant_id", "Variant", (id, { lead }) => html(lead ? "strong" : "span", { class: "clip", title: id }, lead ? "◆ " : "", id)),
+    textColumn("chromosome", "Chr"),
+    numberColumn("base_pair_location", "Position"),
+    textColumn("effect_allele", "Effect / other", (allele, variant) => html("span", { class: "clip" }, `${allele} / ${variant.other_allele}`)),
+    numberColumn("effect_allele_frequency", "Frequency", asSignificant),
+    numberColumn("beta", "Beta", asSignificant),
+    numberColumn("standard_error", "SE", asSignificant),
+    numberColumn("neg_log_10_p_value", "p", asPValue),
+    numberColumn("votes", "Votes"),
+    textColumn("proxies", "Proxies (r²)", proxyCell, "wrap"),
+  ];
+  return [
+    new Table({ label: "Selected variants", columns, rows: variants }).element,
+    html("p", { class: "note" }, "A lead (◆) entered the path first in its locus; it need not be causal, and a proxy could have been selected in its place. " +
+      "Frequency and beta are the effect allele's. Votes count the random experiments that chose the variant."),
+  ];
+}
+
+function proxyCell(proxies) {
+  if (!proxies || proxies.length <= 30) return asText(proxies);
+  return html("details", {}, html("summary", {}, `${proxies.slice(0, 24)}…`), proxies);
+}
+
+async function detailPanel(row) {
+  const parts = [
+    html("h2", {}, row.phenotype),
+    html("p", { class: "note" }, errorSentence(row)),
+    row.warnings ? html("p", { class: "alert" }, row.warnings) : null,
+  ];
+  if (!["resolved", "unresolved"].includes(row.status)) return parts;
+  parts.push(facts(row));
+  try {
+    const detail = await loadDetail(row.index);
+    const variants = records({ columns: data.variantColumns, rows: detail.variants });
+    parts.push(await plots(row, detail.plot, variants), ...variantTable(variants));
+  } catch (error) {
+    parts.push(html("p", { class: "alert", role: "alert" }, `The plots and variants cannot be shown: ${error.message}`));
+  }
+  return parts;
+}

@@ -1,0 +1,75 @@
+"""Each phenotype's plots and variants, in chunks that the page loads on demand."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from screen_trex.errors import UserError
+from screen_trex.report.files import write_atomically
+from screen_trex.report.payload import to_rows, to_script_json
+from screen_trex.report.plot_data import FORMAT_VERSION
+
+PlotSource = Callable[[str], dict[str, Any] | None]
+
+CHUNK_SIZE = 25
+VARIANT_COLUMNS = (
+    "locus",
+    "lead",
+    "variant_id",
+    "chromosome",
+    "base_pair_location",
+    "effect_allele",
+    "other_allele",
+    "effect_allele_frequency",
+    "beta",
+    "standard_error",
+    "neg_log_10_p_value",
+    "votes",
+    "proxies",
+)
+
+
+def detail_chunks(
+    phenotypes: list[str], discoveries: pd.DataFrame, plot_data: PlotSource
+) -> Iterator[list[dict[str, Any]]]:
+    ordered = discoveries.sort_values(["locus", "lead"], ascending=[True, False], kind="stable")
+    variants: dict[str, list[tuple]] = {}
+    for name, row in zip(ordered["phenotype"], to_rows(ordered, VARIANT_COLUMNS), strict=True):
+        variants.setdefault(name, []).append(row)
+    for start in range(0, len(phenotypes), CHUNK_SIZE):
+        yield [
+            {"variants": variants.get(name, []), "plot": _checked(name, plot_data(name))}
+            for name in phenotypes[start : start + CHUNK_SIZE]
+        ]
+
+
+def _checked(name: str, plot: dict[str, Any] | None) -> dict[str, Any] | None:
+    if plot is not None and plot["format_version"] > FORMAT_VERSION:
+        raise UserError(
+            f"The plot data of {name!r} has format version {plot['format_version']}, and this "
+            f"release reads up to {FORMAT_VERSION}. Upgrade screen-trex."
+        )
+    return plot
+
+
+def write_chunks(folder: Path, chunks: Iterable[list[dict[str, Any]]]) -> list[str]:
+    """Write scripts, since a page on file:// may load those but may not fetch JSON.
+
+    Each is named by its content, so a page never shows another run's plots.
+    """
+    names = []
+    for number, chunk in enumerate(chunks):
+        script = f"receiveChunk({number},{to_script_json(chunk)});\n".encode()
+        names.append(f"details-{hashlib.sha256(script).hexdigest()[:16]}.js")
+        write_atomically(folder / names[-1], script)
+    return names
+
+
+def remove_other_chunks(folder: Path, names: list[str]) -> None:
+    for path in set(folder.glob("details-*.js")) - {folder / name for name in names}:
+        path.unlink()
+    if folder.is_dir() and not any(folder.iterdir()):
+        folder.rmdir()

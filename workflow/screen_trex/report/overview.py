@@ -1,0 +1,135 @@
+"""The figures that the report gives for the run as a whole."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from scipy import stats
+
+QC_PREFIX = "removed_"
+QC_LABELS = {
+    "call_rate": "Call rate",
+    "maf": "Minor allele frequency",
+    "mac": "Minor allele count",
+    "hwe": "Hardy–Weinberg",
+}
+METHOD_LABELS = {
+    "ordinary": "Ordinary screen",
+    "confidence": "Confidence screen",
+    "trex": "T-Rex",
+    "unresolved": "Unresolved",
+    "skipped": "Skipped",
+    "failed": "Failed",
+}
+# A null control's excess over the promise is flagged when chance explains it less often than this.
+NULL_CONTROL_ALPHA = 0.05
+
+
+def _numbers(table: pd.DataFrame, column: str) -> pd.Series:
+    """A column's values that are present."""
+    return table[column].dropna().astype(float) if column in table else pd.Series(dtype=float)
+
+
+def analysed(summary: pd.DataFrame) -> pd.DataFrame:
+    return summary[summary["status"].isin(["resolved", "unresolved"])]
+
+
+def outcome_kinds(summary: pd.DataFrame) -> pd.Series:
+    """The method of a resolved phenotype, and the status of any other."""
+    status = summary["status"].astype(object)
+    return summary["method"].astype(object).where(status == "resolved", status)
+
+
+def totals(summary: pd.DataFrame) -> dict[str, Any]:
+    resolved = summary[summary["status"] == "resolved"]
+    kinds = outcome_kinds(summary)
+    warnings = summary["warnings"].astype(str)
+    inflated = summary[warnings.str.contains("inflation", case=False, na=False)]
+    return {
+        "phenotypes": len(summary),
+        "by_screen": int(kinds.isin(["ordinary", "confidence"]).sum()),
+        "by_trex": int((kinds == "trex").sum()),
+        "others": kinds[summary["status"] != "resolved"].value_counts().to_dict(),
+        "loci": int(_numbers(resolved, "n_loci").sum()),
+        "with_loci": int((_numbers(resolved, "n_loci") > 0).sum()),
+        "expected_false_loci": _numbers(resolved, "expected_false_loci").sum(),
+        "max_samples": int(max(_numbers(summary, "n"), default=0)),
+        "max_variants": int(max(_numbers(summary, "n_variants"), default=0)),
+        "inflated": len(inflated),
+        "max_lambda": max(_numbers(inflated, "lambda_gc"), default=None),
+    }
+
+
+def null_control_checks(controls: pd.DataFrame, target_fdr: float) -> list[dict[str, Any]]:
+    """Each promise that the controls can test, with what they showed. Every locus is false."""
+    controls = analysed(controls)
+    checks = []
+    screened = _numbers(controls, "n_loci_ordinary")
+    if len(screened):
+        checks.append(
+            {
+                "selector": "Ordinary screen, before any is accepted",
+                "promise": "at most 1 false locus on average",
+                "observed": f"{screened.mean():.2f} on average over {len(screened):,}",
+                "exceeded": stats.poisson.sf(screened.sum() - 1, len(screened))
+                < NULL_CONTROL_ALPHA,
+            }
+        )
+    loci = _numbers(controls[controls["status"] == "resolved"], "n_loci")
+    if len(loci):
+        # Without signal the FDP is 0 or 1, so the FDR is the chance of reporting anything.
+        hits, tested = int((loci > 0).sum()), len(controls)
+        checks.append(
+            {
+                "selector": "Reported result",
+                "promise": f"any locus in at most {100 * target_fdr:g}% of controls",
+                "observed": f"{hits:,} of {tested:,} ({hits / tested:.0%})",
+                "exceeded": stats.binom.sf(hits - 1, tested, target_fdr) < NULL_CONTROL_ALPHA,
+            }
+        )
+    return checks
+
+
+def qc_filters(summary: pd.DataFrame) -> dict[str, str]:
+    """Column -> label, for each filter that the summary counts."""
+    names = [name.removeprefix(QC_PREFIX) for name in summary if name.startswith(QC_PREFIX)]
+    return {
+        QC_PREFIX + name: QC_LABELS.get(name, name.replace("_", " ").capitalize()) for name in names
+    }
+
+
+def qc_counts(summary: pd.DataFrame) -> list[tuple[str, float, float, float]]:
+    """Least, median and most variants over the analysed phenotypes."""
+    labels = {**qc_filters(summary), "n_variants": "Variants kept"}
+    counts = {label: _numbers(analysed(summary), column) for column, label in labels.items()}
+    return [
+        (label, each.min(), each.median(), each.max())
+        for label, each in counts.items()
+        if len(each)
+    ]
+
+
+def timing(summary: pd.DataFrame) -> list[tuple[str, int, float, float, float]]:
+    """Phenotypes and their median, longest and total seconds, by outcome."""
+    summary = analysed(summary)
+    kinds = outcome_kinds(summary)
+    seconds = {
+        label: _numbers(summary[kinds == kind], "seconds") for kind, label in METHOD_LABELS.items()
+    }
+    return [
+        (label, len(each), each.median(), each.max(), each.sum())
+        for label, each in seconds.items()
+        if len(each)
+    ]
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Dotted keys with their values as short text."""
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        elif isinstance(value, list | tuple):
+            more = f" and {len(value) - 20:,} more" if len(value) > 20 else ""
+            yield f"{prefix}{key}", ", ".join(map(str, value[:20])) + more
+        elif value is not None:
+            yield f"{prefix}{key}", str(value).lower() if isinstance(value, bool) else str(value)

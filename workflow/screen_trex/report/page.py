@@ -1,0 +1,120 @@
+"""Assemble report.html."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import pandas as pd
+
+from screen_trex.analysis.model import Settings
+from screen_trex.report import details, overview, shared_loci
+from screen_trex.report.files import write_atomically
+from screen_trex.report.payload import to_records, to_script_json
+
+# Up to this many phenotypes the report is one file.
+INLINE_LIMIT = 200
+
+SUMMARY_COLUMNS = (
+    "phenotype",
+    "status",
+    "reason",
+    "method",
+    "trait_type",
+    "n",
+    "n_cases",
+    "n_variants",
+    "n_loci",
+    "fdr",
+    "fdr_ordinary",
+    "fdr_confidence",
+    "lambda_gc",
+    "seconds",
+    "warnings",
+)
+CONTROL_COLUMNS = ("phenotype", "status", "method", "n_loci_ordinary", "n_loci", "lambda_gc")
+SCORE_COLUMNS = (
+    "phenotype",
+    "status",
+    "method",
+    "n_causal",
+    "n_loci",
+    "n_false",
+    "fdr",
+    "fdp",
+    "tpp",
+    "seconds",
+)
+
+
+def write_report(
+    out: Path,
+    summary: pd.DataFrame,
+    discoveries: pd.DataFrame,
+    plot_data: details.PlotSource,
+    null_controls: pd.DataFrame | None = None,
+    run: Mapping[str, Any] | None = None,
+    scores: pd.DataFrame | None = None,
+) -> None:
+    """Write the report, and above INLINE_LIMIT phenotypes a folder of plots beside it.
+
+    `plot_data(phenotype)` gives that phenotype's `reduce_plot_data`, or None. `null_controls` has
+    the summary's columns, `run` is run.json's content and `scores` is the demo's table.
+    """
+    out, run = Path(out), run or {}
+    config = run.get("config", {})
+    settings = Settings.from_config(config)
+    controls = summary.iloc[:0] if null_controls is None else null_controls
+    phenotypes = summary["phenotype"].tolist()
+    qc_filters = overview.qc_filters(summary)
+
+    folder = out.with_name(f"{out.stem}_files")
+    chunks = details.detail_chunks(phenotypes, discoveries, plot_data)
+    files = details.write_chunks(folder, chunks) if len(phenotypes) > INLINE_LIMIT else []
+    data = {
+        "summary": to_records(summary, [*SUMMARY_COLUMNS, *qc_filters]),
+        "controls": to_records(controls, CONTROL_COLUMNS),
+        "scores": None if scores is None else to_records(scores, SCORE_COLUMNS),
+        "shared": {
+            "columns": shared_loci.COLUMNS,
+            "rows": shared_loci.shared_loci(
+                discoveries, phenotypes, 1000 * settings.loci.window_kb
+            ),
+        },
+        "methodLabels": overview.METHOD_LABELS,
+        "qcFilters": qc_filters,
+        "variantColumns": details.VARIANT_COLUMNS,
+        "chunkSize": details.CHUNK_SIZE,
+        "chunks": [] if files else list(chunks),
+        "chunkFiles": [f"{quote(folder.name)}/{name}" for name in files],
+    }
+    html = _template().render(
+        data=to_script_json(data),
+        settings=settings,
+        totals=overview.totals(summary),
+        n_controls=len(overview.analysed(controls)),
+        control_loci=int(controls["n_loci"][controls["status"] == "resolved"].sum()),
+        control_checks=overview.null_control_checks(controls, settings.target_fdr),
+        qc_counts=overview.qc_counts(summary),
+        timing=overview.timing(summary),
+        has_scores=scores is not None,
+        notes=run.get("notes", []),
+        config=list(overview.flattened(config)),
+        versions=list(overview.flattened(run.get("versions", {}))),
+    )
+    write_atomically(out, html.encode())
+    details.remove_other_chunks(folder, files)
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("screen_trex.report", "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = lambda value, decimals=0: f"{value:,.{decimals}f}"
+    environment.filters["percent"] = lambda value: f"{100 * value:g}%"
+    return environment.get_template("report.html")
