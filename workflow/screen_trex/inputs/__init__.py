@@ -1,0 +1,1 @@
+"""Reading genotypes, phenotypes and covariates, and storing them for the jobs."""

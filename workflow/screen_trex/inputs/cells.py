@@ -1,0 +1,185 @@
+"""From a column's text to numbers and missing values."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from screen_trex.inputs.config import Options
+from screen_trex.inputs.names import counted, quoted
+from screen_trex.inputs.samples import Samples
+
+MISSING_WORDS = ("", ".", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "\\n")
+NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
+SPACED_THOUSANDS = r"^[+-]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}\x{2009}]\d{3})+([.,]\d+)?$"
+MARKS = {"point": ".", "comma": ","}
+SUSPECT_CODES = (-9999, -999, -99, 999, 9999)
+
+
+class Unusable(Exception):
+    """A column cannot be coded. The message says why, and what to do."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column's cells for the genotyped samples that its table has."""
+
+    text: pa.Array
+    rows: np.ndarray  # each cell's index into `table_samples`
+    table_samples: Samples
+    has_decimal_commas: bool  # whether the table has them anywhere in its first rows
+
+    def cite(self, cells: np.ndarray) -> str:
+        """The value and the place of the first of the marked cells."""
+        marked = np.flatnonzero(cells)
+        index = int(marked[self.rows[marked].argmin()])
+        samples = self.table_samples
+        return (
+            f"{quoted(self.text[index].as_py().strip())} at {samples.unit} "
+            f"{samples.places[self.rows[index]]} of {os.path.basename(samples.source)}"
+        )
+
+
+@dataclass
+class Cells:
+    text: pa.Array  # trimmed, and null where missing
+    numbers: np.ndarray  # NaN where missing or not a number
+    is_word: np.ndarray  # neither missing nor a number
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_number(self) -> np.ndarray:
+        return ~np.isnan(self.numbers)
+
+    def set_missing(self, cells: np.ndarray) -> None:
+        if cells.any():
+            self.numbers = np.where(cells, np.nan, self.numbers)
+            self.text = pc.if_else(cells, None, self.text)
+
+
+def mask(flags: pa.Array) -> np.ndarray:
+    return flags.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def matching(text: pa.Array, pattern: str) -> np.ndarray:
+    return mask(pc.match_substring_regex(text, pattern))
+
+
+def read_cells(column: Column, options: Options) -> Cells:
+    text = pc.utf8_trim_whitespace(column.text)
+    words = [*MISSING_WORDS, *(word.lower() for word in options.missing_values)]
+    lowered = pc.ascii_lower(text) if "".join(words).isascii() else pc.utf8_lower(text)
+    text = pc.if_else(pc.is_in(lowered, pa.array(words, text.type)), None, text)
+    numbers = _numbers(column, text, options)
+    cells = Cells(text, numbers, np.isnan(numbers) & mask(text.is_valid()))
+    for code in options.missing_values:
+        try:
+            cells.set_missing(numbers == float(code))  # -999 also covers -999.0
+        except ValueError:
+            continue
+    _settle_minus_nine(column, cells, options)
+    return cells
+
+
+def _floats(text: pa.Array) -> np.ndarray:
+    return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _numbers(column: Column, text: pa.Array, options: Options) -> np.ndarray:
+    if options.decimal == "point" or (options.decimal == "auto" and not column.has_decimal_commas):
+        try:
+            return _floats(text)
+        except pa.ArrowInvalid:
+            pass
+    text = pc.replace_substring(text, "−", "-")
+    if (spaced := matching(text, SPACED_THOUSANDS)).any():
+        text = pc.if_else(spaced, pc.replace_substring_regex(text, r"[^\d.,+-]", ""), text)
+    decimal = MARKS.get(options.decimal) or _decimal_mark(column, text)
+    thousands = "," if decimal == "." else "."
+    text = pc.if_else(
+        matching(text, _grouped(thousands, decimal)),
+        pc.replace_substring(text, thousands, ""),
+        text,
+    )
+    if decimal == ",":
+        text = pc.if_else(matching(text, r"\."), None, pc.replace_substring(text, ",", "."))
+    return _floats(pc.if_else(matching(text, NUMBER), text, None))
+
+
+def _grouped(thousands: str, decimal: str) -> str:
+    return rf"^[+-]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal}]\d*)?$"
+
+
+def _decimal_mark(column: Column, text: pa.Array) -> str:
+    """The column's own values decide. If all read both ways, as 1,234 does, the user must."""
+    doubtful = matching(text, r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
+    proofs = {}
+    for decimal, thousands in (".,", ",."):
+        plain = rf"^[+-]?\d*[{decimal}]\d+([eE][+-]?\d+)?$"
+        proofs[decimal] = matching(text, f"{plain}|{_grouped(thousands, decimal)}") & ~doubtful
+        proofs[decimal] &= matching(text, "[.,]")
+    if proofs["."].any() and proofs[","].any():
+        raise Unusable(
+            f"mixes decimal points ({column.cite(proofs['.'])}) and decimal commas "
+            f"({column.cite(proofs[','])}). Use one of them"
+        )
+    decimal = "," if proofs[","].any() else "."
+    if proofs[decimal].any():
+        # Among 0,5 and 2,25, a lone 1.234 is as likely a slip as a thousand.
+        other = doubtful & ~matching(text, f"[{decimal}]")
+        unmarked_thousands = matching(text, r"^[+-]?\d{4}").any()
+        size = pc.extract_regex(text.filter(proofs[decimal]), r"^[+-]?(?P<digits>\d*)")
+        small = pc.max(pc.utf8_length(size.field("digits"))).as_py() < 3
+        grouped = matching(text, r"\d[.,]\d{3}[.,]\d").any()
+        doubtful = other if not grouped and (small or unmarked_thousands) else other & False
+    elif not column.has_decimal_commas:
+        doubtful = doubtful & matching(text, ",")
+    if doubtful.any():
+        raise Unusable(
+            f"has {column.cite(doubtful)}, whose mark may be decimal or separate thousands. "
+            "Set inputs.decimal to point or comma"
+        )
+    return decimal
+
+
+def _settle_minus_nine(column: Column, cells: Cells, options: Options) -> None:
+    nines = cells.numbers == -9
+    if options.minus_nine == "value" or not nines.any():
+        return
+    others = cells.numbers[np.isfinite(cells.numbers) & ~nines]
+    if options.minus_nine == "auto" and len(others) and (lowest := others.min()) < 0:
+        if lowest + 9 <= max(1, others.std()):
+            raise Unusable(
+                f"has {column.cite(nines)} among values that go down to {lowest:g}, so -9 may be "
+                "a value or mean missing. Set inputs.minus_nine to missing or value"
+            )
+        cells.notes.append(f"{counted(int(nines.sum()), 'value')} of -9 read as missing")
+    cells.set_missing(nines)
+
+
+def require_finite(column: Column, cells: Cells) -> None:
+    if (infinite := np.isinf(cells.numbers)).any():
+        raise Unusable(
+            f"has the infinite value {column.cite(infinite)}. Correct it, or list it in "
+            "inputs.missing_values"
+        )
+
+
+def suspect_code_notes(values: np.ndarray) -> list[str]:
+    """A note on values that look like a study's own codes for missing. Takes no NaN."""
+    suspects = []
+    for code in SUSPECT_CODES:
+        if code in (values.min(), values.max()) and len(rest := values[values != code]):
+            gap = np.abs(rest - code).min()
+            suspects += [code] if gap > max(np.ptp(rest), abs(code) / 2) else []
+    negative = set(np.unique(values[values < 0]).tolist()) if values.min() in (-1, -3) else set()
+    if -3 in negative and negative <= {-1, -3}:  # UK Biobank's "do not know" and "no answer"
+        suspects += sorted(map(int, negative))
+    if not suspects:
+        return []
+    codes = " and ".join(map(str, suspects))
+    return [f"{codes} read as a value; if it means missing, list it in inputs.missing_values"]

@@ -1,0 +1,123 @@
+"""BGEN 1.1 to 1.3, through the bgen package."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from screen_trex.errors import UserError
+from screen_trex.inputs.filesets import Fileset
+from screen_trex.inputs.formats.conversion import Conversion, require_library
+from screen_trex.inputs.samples import Samples
+from screen_trex.inputs.text import numbered_words
+from screen_trex.inputs.variants import Variant
+
+
+@contextmanager
+def _open(path: str) -> Iterator[Any]:
+    bgen = require_library("bgen", path)
+    try:
+        with bgen.BgenReader(path, delay_parsing=True) as reader:
+            yield reader
+    except (ValueError, RuntimeError, IndexError, MemoryError) as error:
+        raise UserError(
+            f"{path} cannot be read as BGEN: {error}. If it is damaged or truncated, copy it again."
+        ) from None
+
+
+def _read_sample_file(path: str) -> Samples:
+    lines = numbered_words(path)
+    _, header = next(lines, (0, []))
+    _, types = next(lines, (0, []))
+    width = 2 if types[:2] == ["0", "0"] and header[1:2] != ["missing"] else 1
+    if types[:1] != ["0"]:
+        raise UserError(
+            f"{path} is not an Oxford .sample file. That starts with two lines such as "
+            '"ID_1 ID_2 missing" and "0 0 0".'
+        )
+    samples = Samples(path)
+    for number, words in lines:
+        if len(words) < width:
+            raise UserError(f"{path}, line {number} has one field. Give both ID_1 and ID_2.")
+        samples.add(words[0] if width == 2 else "", words[width - 1], number)
+    return samples
+
+
+def read_samples(fileset: Fileset) -> Samples:
+    with _open(fileset.main) as reader:
+        n_samples = reader.header.nsamples
+        inner = list(reader.samples) if reader.header.has_sample_ids else []
+    if "sample" not in fileset.paths:
+        if not inner:
+            raise UserError(
+                f"{fileset.main} holds no sample IDs. Put its .sample file beside it, or name it: "
+                "genotypes: {bgen: FILE.bgen, sample: FILE.sample}."
+            )
+        places = list(range(1, n_samples + 1))
+        return Samples(fileset.main, [""] * n_samples, inner, places, "sample").require_distinct()
+    samples = _read_sample_file(fileset.paths["sample"])
+    if len(samples) != n_samples:
+        raise UserError(
+            f"{samples.source} lists {len(samples):,} samples, but {fileset.main} has "
+            f"{n_samples:,}. Use the .sample file that came with it."
+        )
+    # A .sample file may rename the samples, but the same names in another order are a mistake.
+    glued = [f"{fid}_{iid}" for fid, iid in zip(samples.fids, samples.iids, strict=True)]
+    for outer in (samples.iids, glued):
+        if set(outer) == set(inner):
+            blank = [""] * n_samples
+            Samples(samples.source, blank, outer).require_same_order(
+                Samples(fileset.main, blank, inner)
+            )
+    return samples.require_distinct()
+
+
+def count_variants(fileset: Fileset, samples: Samples) -> int:
+    with _open(fileset.main) as reader:
+        return reader.header.nvariants
+
+
+def read_dosages(
+    fileset: Fileset, samples: Samples, conversion: Conversion
+) -> Iterator[tuple[Variant, np.ndarray]]:
+    with _open(fileset.main) as reader:
+        count = 0
+        for record in reader:
+            count += 1
+            name = record.rsid if record.rsid not in ("", ".") else record.varid or "."
+            alleles = record.alleles
+            if not conversion.takes(name, len(alleles)):
+                continue
+            reference = 0 if conversion.options.bgen_ref == "first" else len(alleles) - 1
+            dosages = _dosages(record, f"{fileset.main}, at {record.chrom}:{record.pos}")
+            for index, allele in enumerate(alleles):
+                if index != reference:
+                    variant = Variant(name, record.chrom, record.pos, allele, alleles[reference])
+                    yield variant, dosages[index]
+        if count != reader.header.nvariants:
+            raise ValueError(f"it ends after {count:,} of {reader.header.nvariants:,} variants")
+
+
+def _dosages(record: Any, place: str) -> np.ndarray:
+    """A row of dosages per allele, with haploid samples on the scale of 0 to 2."""
+    n_alleles, ploidy = len(record.alleles), record.ploidy
+    if ploidy.max() > 2:
+        raise UserError(f"{place}: a sample has over two alleles. Polyploids cannot be screened.")
+    if n_alleles == 2 and not record.is_phased and ploidy.min() == 2:
+        second = np.clip(record.alt_dosage, 0, 2)  # much faster than the probabilities
+        return np.stack([2 - second, second])
+    probabilities = record.probabilities
+    dosages = 2 * probabilities[:, :n_alleles]
+    if (diploid := ploidy == 2).any():
+        identity = np.eye(n_alleles)
+        if record.is_phased:
+            copies = np.vstack([identity, identity])
+        else:  # genotypes come as 11, 12, 22, 13, 23, 33, ...
+            larger, smaller = np.tril_indices(n_alleles)
+            copies = identity[larger] + identity[smaller]
+        dosages[diploid] = probabilities[diploid] @ copies
+    dosages[ploidy == 0] = np.nan
+    return np.clip(dosages.T, 0, 2)

@@ -1,0 +1,92 @@
+"""PLINK 2 files, through pgenlib."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from screen_trex.errors import UserError
+from screen_trex.inputs.filesets import Fileset
+from screen_trex.inputs.formats.conversion import Conversion, require_library
+from screen_trex.inputs.formats.plink1 import read_fam
+from screen_trex.inputs.names import counted
+from screen_trex.inputs.samples import Samples
+from screen_trex.inputs.text import numbered_words
+from screen_trex.inputs.variants import Variant
+
+MISSING = -9
+
+
+def read_samples(fileset: Fileset) -> Samples:
+    path = fileset.paths["psam"]
+    samples = Samples(path)
+    width = 0
+    for number, words in numbered_words(path):
+        if words[0] in ("#FID", "#IID"):
+            width = 2 if words[0] == "#FID" else 1
+        elif words[0].startswith("#"):
+            continue
+        elif not width:
+            return read_fam(path)  # the layout of a .psam without a header
+        elif len(words) < width:
+            raise UserError(
+                f"{path}, line {number} has {counted(len(words), 'field')}. Give both FID and IID."
+            )
+        else:
+            samples.add(words[0] if width == 2 else "", words[width - 1], number)
+    return samples.require_distinct()
+
+
+@contextmanager
+def _explained(fileset: Fileset) -> Iterator[Any]:
+    try:
+        yield require_library("pgenlib", fileset.main)
+    except RuntimeError as error:
+        detail = error.args[0].decode() if isinstance(error.args[0], bytes) else str(error)
+        raise UserError(
+            f"{fileset.main} cannot be read with {fileset.paths['pvar']} and "
+            f"{fileset.paths['psam']}: {detail.strip().rstrip('.')}. "
+            "Check that the three files are complete and belong together."
+        ) from None
+
+
+def count_variants(fileset: Fileset, samples: Samples) -> int:
+    with _explained(fileset) as pgenlib:
+        path = os.fsencode(fileset.paths["pvar"])
+        with (
+            pgenlib.PvarReader(path, omit_chrom=True, omit_pos=True) as pvar,
+            pgenlib.PgenReader(os.fsencode(fileset.main), len(samples), pvar=pvar) as pgen,
+        ):
+            n_variants = pgen.get_variant_ct()
+            pgen.read(n_variants - 1, np.empty(len(samples), np.int8))  # fails if truncated
+    return n_variants
+
+
+def read_dosages(
+    fileset: Fileset, samples: Samples, conversion: Conversion
+) -> Iterator[tuple[Variant, np.ndarray]]:
+    dosages = np.empty(len(samples), np.float32)
+    counts = np.empty(len(samples), np.int8)
+    with (
+        _explained(fileset) as pgenlib,
+        pgenlib.PvarReader(os.fsencode(fileset.paths["pvar"])) as pvar,
+        pgenlib.PgenReader(os.fsencode(fileset.main), len(samples), pvar=pvar) as pgen,
+    ):
+        for index in range(pvar.get_variant_ct()):
+            name, n_alleles = pvar.get_variant_id(index).decode(), pvar.get_allele_ct(index)
+            if not conversion.takes(name, n_alleles):
+                continue
+            site = (name, pvar.get_variant_chrom(index).decode(), pvar.get_variant_pos(index))
+            alleles = [pvar.get_allele_code(index, each).decode() for each in range(n_alleles)]
+            for allele in range(1, n_alleles):
+                if n_alleles == 2:
+                    pgen.read_dosages(index, dosages)
+                else:  # a .pgen holds no dosages for a multiallelic site
+                    pgen.read(index, counts, allele)
+                    dosages[:] = counts
+                variant = Variant(*site, alleles[allele], alleles[0])
+                yield variant, np.where(dosages == MISSING, np.nan, dosages)

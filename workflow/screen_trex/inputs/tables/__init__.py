@@ -1,0 +1,1 @@
+"""Tables with a row per sample: delimited text, xlsx and Parquet."""

@@ -1,0 +1,163 @@
+"""What every kind of table offers."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from operator import itemgetter
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from screen_trex.errors import UserError
+from screen_trex.inputs.names import counted
+from screen_trex.inputs.samples import Samples
+from screen_trex.inputs.tables.header import Header, clean
+
+Row = tuple[int, list[str]]  # its line number and its cells
+
+GROUP_COLUMNS = 8  # columns that are in memory together
+BUFFERED_CHARACTERS = 32_000_000
+SEPARATOR = "\0"  # no reader lets it into a cell
+DECIMAL_COMMA = re.compile(r"\s*[+\-−]?[\d.]*\d,\d+\s*")
+
+
+@dataclass
+class Columns:
+    """A table after its one reading."""
+
+    samples: Samples
+    # The text of the column at a position, for the given indices into `samples`.
+    take: Callable[[int, np.ndarray], pa.Array]
+
+
+class Table(ABC):
+    """Opening a table reads only its first rows."""
+
+    header: Header
+    unit = "line"
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.notes: list[str] = []
+        self.has_decimal_commas = False
+
+    @abstractmethod
+    def read(self, positions: Sequence[int], scratch: Path) -> AbstractContextManager[Columns]:
+        """Read the IDs, and make these columns available. Taking them in order is fastest."""
+
+    def _note_rows_without_id(self, numbers: Sequence[int]) -> None:
+        if len(numbers):
+            self.notes.append(
+                f"{self.path}: {counted(len(numbers), 'row')} without a sample ID left out, "
+                f"the first at {self.unit} {numbers[0]}."
+            )
+
+
+def is_sample_id(text: str) -> bool:
+    return text not in ("", "NA", ".", "#N/A")
+
+
+def shows_decimal_commas(rows: Iterable[Row]) -> bool:
+    return any("," in cell and DECIMAL_COMMA.fullmatch(cell) for _, cells in rows for cell in cells)
+
+
+class RowTable(Table):
+    """A table that can only be read by rows, and is turned into columns on disk."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """The rows below the header, each at least as wide as it."""
+
+    @contextmanager
+    def read(self, positions: Sequence[int], scratch: Path) -> Iterator[Columns]:
+        header = self.header
+        samples = Samples(self.path, unit=self.unit)
+        without_id = []
+        with tempfile.TemporaryFile(dir=scratch) as file:
+            spill = _Spill(file, positions)
+            for number, cells in self.rows():
+                iid = clean(cells[header.iid])
+                if not is_sample_id(iid):
+                    without_id.append(number)
+                elif iid != header.names[header.iid]:  # joined files repeat their header
+                    samples.add("" if header.fid is None else clean(cells[header.fid]), iid, number)
+                    spill.add(cells)
+            spill.flush()
+            self._note_rows_without_id(without_id)
+            yield Columns(samples.require_distinct(), spill.take)
+
+    def _refuse_surplus(self, number: int, cells: Sequence[str], remedy: str) -> None:
+        width = len(self.header.names)
+        if len(cells) > width and any(map(clean, cells[width:])):
+            raise UserError(
+                f"{self.path}, {self.unit} {number} has {len(cells)} fields, but the header has "
+                f"{width}. {remedy}"
+            )
+
+
+def _joiner(group: Sequence[int]) -> Callable[[list[str]], str]:
+    pick = itemgetter(*group)
+    return pick if len(group) == 1 else lambda cells: SEPARATOR.join(pick(cells))
+
+
+class _Spill:
+    """Groups of columns, each as a chain of compressed blocks in one scratch file."""
+
+    def __init__(self, file: IO[bytes], positions: Sequence[int]) -> None:
+        positions = list(dict.fromkeys(positions))
+        self._file = file
+        self._codec = pa.Codec("lz4")
+        self._groups = [
+            positions[start : start + GROUP_COLUMNS]
+            for start in range(0, len(positions), GROUP_COLUMNS)
+        ]
+        self._group_of = {position: i // GROUP_COLUMNS for i, position in enumerate(positions)}
+        self._joiners = [_joiner(group) for group in self._groups]
+        self._pending: list[list[str]] = []
+        self._pending_size = 0
+        self._blocks: list[np.ndarray] = []  # per group: offset, stored size, size
+        self._loaded: tuple[int, pa.Array] | None = None
+
+    def add(self, cells: list[str]) -> None:
+        joined = [join(cells) for join in self._joiners]
+        self._pending.append(joined)
+        self._pending_size += sum(map(len, joined)) + 60 * (len(joined) + 1)  # with their headers
+        if self._pending_size > BUFFERED_CHARACTERS:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._pending:
+            return
+        extents = []
+        for texts in zip(*self._pending, strict=True):
+            data = SEPARATOR.join(texts).encode()
+            extents.append(
+                (self._file.tell(), self._file.write(self._codec.compress(data)), len(data))
+            )
+        self._blocks.append(np.array(extents, np.int64))
+        self._pending, self._pending_size = [], 0
+
+    def take(self, position: int, rows: np.ndarray) -> pa.Array:
+        index = self._group_of[position]
+        if self._loaded is None or self._loaded[0] != index:
+            self._loaded = None
+            self._loaded = index, self._load(index)
+        group = self._groups[index]
+        return self._loaded[1].take(rows * len(group) + group.index(position))
+
+    def _load(self, index: int) -> pa.Array:
+        """A group's cells, row after row."""
+        texts = []
+        for block in self._blocks:
+            offset, stored, size = block[index].tolist()
+            self._file.seek(offset)
+            texts.append(self._codec.decompress(self._file.read(stored), size, asbytes=True))
+        return pc.split_pattern(pa.array(texts, pa.large_string()), SEPARATOR).flatten()
