@@ -1,0 +1,69 @@
+rule screen:
+    """Run both screens on a phenotype, or on a batch that shares its passes."""
+    input:
+        ANALYSIS_INPUTS,
+    output:
+        str(PLAN.result("screen", "{batch}")),
+    log:
+        f"{LOGS}/screen/{{batch}}.log",
+    benchmark:
+        f"{BENCHMARKS}/screen/{{batch}}.tsv"
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: PLAN.config["threads_per_job"]
+    resources:
+        mem_mb=NEEDS.memory("screen"),
+        runtime=NEEDS.minutes("screen"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs screen {params.out:q}"
+        " --batch={wildcards.batch:q} --threads {threads} 2> {log:q}"
+
+
+checkpoint triage:
+    """List the phenotypes that need T-Rex."""
+    input:
+        SCREENS,
+        STAMP,
+        str(LAYOUT.phenotypes_ready),
+    output:
+        str(LAYOUT.triage),
+    log:
+        f"{LOGS}/triage.log",
+    benchmark:
+        f"{BENCHMARKS}/triage.tsv"
+    localrule: True
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("small"),
+        runtime=NEEDS.minutes("small"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs triage {params.out:q} 2> {log:q}"
+
+
+rule trex:
+    """Run the full T-Rex selector on what the screen left unresolved."""
+    input:
+        ANALYSIS_INPUTS,
+    output:
+        str(PLAN.result("trex", "{batch}")),
+    log:
+        f"{LOGS}/trex/{{batch}}.log",
+    benchmark:
+        f"{BENCHMARKS}/trex/{{batch}}.tsv"
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: PLAN.config["threads_per_job"]
+    resources:
+        mem_mb=NEEDS.memory("trex"),
+        runtime=NEEDS.minutes("trex"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs trex {params.out:q}"
+        " --batch={wildcards.batch:q} --threads {threads} 2> {log:q}"

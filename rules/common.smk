@@ -1,0 +1,58 @@
+import json
+from pathlib import Path
+
+from screen_trex.pipeline import layout, parsing
+from screen_trex.pipeline.plan import read_fallbacks
+from screen_trex.pipeline.planner import input_files
+from screen_trex.pipeline.resources import Needs
+
+PLAN = parsing.start(config, workflow.is_main_process)
+LAYOUT = PLAN.layout
+NEEDS = Needs(PLAN)
+DEMO = layout.is_demo(PLAN.config)
+
+LOGS = LAYOUT.logs
+BENCHMARKS = LAYOUT.benchmarks
+STAMP = str(PLAN.stamp)
+GENOTYPES = str(PLAN.genotypes / "manifest.json")
+SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
+TABLES = [
+    str(LAYOUT.out / f"{name}.{kind}") for name in layout.TABLES for kind in ("tsv", "parquet")
+]
+DEMO_FILES = [
+    str(LAYOUT.cohort / name)
+    for name in ("cohort.bed", "cohort.bim", "cohort.fam", "phenotypes.tsv", "covariates.tsv")
+]
+
+# A result's path holds a digest of all that it depends on, so its inputs only have to exist.
+# They are ancient: a table with one new trait must not rerun the others.
+ANALYSIS_INPUTS = [
+    ancient(str(path))
+    for path in (GENOTYPES, LAYOUT.phenotypes_ready, PLAN.components, LAYOUT.compiled)
+    if path
+]
+
+
+def out_folder(wildcards):
+    # As a function, so that a folder's name is never taken for a pattern or a flag.
+    return (
+        os.path.join(os.curdir, LAYOUT.out) if str(LAYOUT.out).startswith("-") else str(LAYOUT.out)
+    )
+
+
+def genotype_inputs(wildcards):
+    return ancient([*input_files(PLAN.config)[0], *(DEMO_FILES if DEMO else [])])
+
+
+def phenotype_inputs(wildcards):
+    return ancient([*input_files(PLAN.config)[1], *(DEMO_FILES if DEMO else [])])
+
+
+def fallback_results(wildcards):
+    batches = read_fallbacks(Path(checkpoints.triage.get().output[0]))
+    return [str(PLAN.result("trex", batch)) for batch in batches]
+
+
+def show_summary():
+    if any(job.rule.name == "finish" for job in workflow.dag.finished_jobs):
+        print(f"{LAYOUT.finished.read_text()}{'Report:':<15}{LAYOUT.report}")

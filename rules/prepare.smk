@@ -1,0 +1,115 @@
+rule plan:
+    """Save the resolved config and each job's phenotypes, for the other jobs to read."""
+    output:
+        plan=str(LAYOUT.plan),
+        stamp=STAMP,
+    log:
+        f"{LOGS}/plan.log",
+    benchmark:
+        f"{BENCHMARKS}/plan.tsv"
+    localrule: True
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("small"),
+        runtime=NEEDS.minutes("small"),
+    params:
+        out=out_folder,
+        config=lambda wildcards: json.dumps(PLAN.config, sort_keys=True),
+    shell:
+        "printf %s {params.config:q} |"
+        " python3 -m screen_trex.jobs plan {params.out:q} --stamp={output.stamp:q} 2> {log:q}"
+
+
+rule prepare_genotypes:
+    """Index PLINK 1 files in place, or convert another format."""
+    input:
+        genotype_inputs,
+        ancient(str(LAYOUT.plan)),
+    output:
+        GENOTYPES,
+    log:
+        f"{LOGS}/prepare_genotypes.log",
+    benchmark:
+        f"{BENCHMARKS}/prepare_genotypes.tsv"
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("genotypes"),
+        runtime=NEEDS.minutes("genotypes"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs prepare_genotypes {params.out:q} 2> {log:q}"
+
+
+rule prepare_phenotypes:
+    """Read the tables once, into columns in the genotypes' sample order."""
+    input:
+        phenotype_inputs,
+        GENOTYPES,
+        STAMP,
+    output:
+        str(LAYOUT.phenotypes_ready),
+    log:
+        f"{LOGS}/prepare_phenotypes.log",
+    benchmark:
+        f"{BENCHMARKS}/prepare_phenotypes.tsv"
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("phenotypes"),
+        runtime=NEEDS.minutes("phenotypes"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs prepare_phenotypes {params.out:q} 2> {log:q}"
+
+
+if PLAN.components:
+
+    rule principal_components:
+        """Compute the ancestry components that every phenotype takes as covariates."""
+        input:
+            ancient(GENOTYPES),
+            ancient(str(LAYOUT.phenotypes_ready)),
+            ancient(str(LAYOUT.compiled)),
+        output:
+            str(PLAN.components),
+        log:
+            f"{LOGS}/principal_components.log",
+        benchmark:
+            f"{BENCHMARKS}/principal_components.tsv"
+        conda:
+            "../envs/screen-trex.yaml"
+        threads: PLAN.config["threads_per_job"]
+        resources:
+            mem_mb=NEEDS.memory("components"),
+            runtime=NEEDS.minutes("components"),
+        params:
+            out=out_folder,
+        shell:
+            "python3 -m screen_trex.jobs principal_components {params.out:q} --threads {threads} 2> {log:q}"
+
+
+rule warm_up:
+    """Compile the kernels once, instead of in every job that starts at the same time."""
+    output:
+        str(LAYOUT.compiled),
+    log:
+        f"{LOGS}/warm_up.log",
+    benchmark:
+        f"{BENCHMARKS}/warm_up.tsv"
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("small"),
+        runtime=NEEDS.minutes("small"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs warm_up {params.out:q} 2> {log:q}"

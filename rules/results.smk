@@ -1,0 +1,94 @@
+rule aggregate:
+    """Gather every phenotype's result into the tables."""
+    input:
+        fallback_results,
+        str(LAYOUT.triage),
+        GENOTYPES,
+        str(LAYOUT.phenotypes_ready),
+    output:
+        report(
+            str(LAYOUT.out / "summary.tsv"),
+            caption="../workflow/report/summary.rst",
+            category="Tables",
+        ),
+        report(
+            str(LAYOUT.out / "discoveries.tsv"),
+            caption="../workflow/report/discoveries.rst",
+            category="Tables",
+        ),
+        report(
+            str(LAYOUT.out / "null_controls.tsv"),
+            caption="../workflow/report/null_controls.rst",
+            category="Tables",
+        ),
+        str(LAYOUT.out / "proxies.tsv"),
+        [path for path in TABLES if path.endswith(".parquet")],
+        str(LAYOUT.run),
+    log:
+        f"{LOGS}/aggregate.log",
+    benchmark:
+        f"{BENCHMARKS}/aggregate.tsv"
+    localrule: True
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("tables"),
+        runtime=NEEDS.minutes("tables"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs aggregate {params.out:q} 2> {log:q}"
+
+
+rule html_report:
+    """Write the report, which opens offline."""
+    input:
+        TABLES,
+        str(LAYOUT.run),
+        str(LAYOUT.triage),
+        str(LAYOUT.phenotypes_ready),
+        [str(LAYOUT.scores)] if DEMO else [],
+    output:
+        report(str(LAYOUT.report), caption="../workflow/report/report.rst", category="Report"),
+    log:
+        f"{LOGS}/html_report.log",
+    benchmark:
+        f"{BENCHMARKS}/html_report.tsv"
+    localrule: True
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("tables"),
+        runtime=NEEDS.minutes("tables"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs report {params.out:q} 2> {log:q}"
+
+
+rule finish:
+    """Fail the run if a phenotype failed; otherwise clear superseded files."""
+    input:
+        str(LAYOUT.report),
+        str(LAYOUT.run),
+        str(LAYOUT.triage),
+        str(LAYOUT.phenotypes_ready),
+    output:
+        str(LAYOUT.finished),
+    log:
+        f"{LOGS}/finish.log",
+    benchmark:
+        f"{BENCHMARKS}/finish.tsv"
+    localrule: True
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        mem_mb=NEEDS.memory("small"),
+        runtime=NEEDS.minutes("small"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs finish {params.out:q} 2> {log:q}"

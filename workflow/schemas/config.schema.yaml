@@ -1,0 +1,279 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The workflow's config. With neither genotypes nor phenotypes, it runs the demo.
+type: object
+additionalProperties: false
+properties:
+  genotypes:
+    description: A PLINK 1 or 2 prefix, or a .bed, .bim, .fam, .pgen, .vcf(.gz), .bcf or .bgen path;
+      {chrom} stands for each chromosome. Also a mapping of separately named files, or a list of
+      either.
+    anyOf:
+      - {type: string}
+      - &fileset
+        type: object
+        additionalProperties: false
+        properties:
+          bed: {type: string}
+          bim: {type: string}
+          fam: {type: string}
+          pgen: {type: string}
+          pvar: {type: string}
+          psam: {type: string}
+          bgen: {type: string}
+          sample: {type: string}
+          vcf: {type: string}
+      - type: array
+        minItems: 1
+        items:
+          anyOf:
+            - {type: string}
+            - *fileset
+  phenotypes:
+    type: string
+    description: 'The table of traits: delimited text (gzipped too), Parquet or xlsx.'
+  traits:
+    type: [array, string, 'null']
+    items: {type: [string, number]}
+    default: null
+    description: Columns to screen (a string is split at commas). By default, every column that is
+      no ID or covariate.
+  covariates:
+    type: [string, 'null']
+    default: null
+    description: The table of covariates.
+  covariate_columns:
+    type: [array, string, 'null']
+    items: {type: [string, number]}
+    default: null
+    description: 'Covariates to use: by default all of `covariates`; without that file, columns of
+      the phenotype table.'
+  categorical_covariates:
+    type: [array, string, 'null']
+    items: {type: [string, number]}
+    default: null
+    description: Numeric covariates to treat as categories. Text ones always are.
+  keep_samples:
+    type: [string, 'null']
+    default: null
+    description: File of the samples to analyse, `FID IID` or `IID` a line.
+  remove_samples:
+    type: [string, 'null']
+    default: null
+    description: File of samples to leave out.
+  keep_variants:
+    type: [string, 'null']
+    default: null
+    description: File of the variant IDs to analyse, one a line.
+  remove_variants:
+    type: [string, 'null']
+    default: null
+    description: File of variant IDs to leave out.
+  inputs:
+    type: object
+    default: {}
+    additionalProperties: false
+    description: How to read the input files, where they do not say so themselves.
+    properties:
+      chromosomes:
+        type: [array, 'null']
+        items: {type: [string, integer]}
+        default: null
+        description: Values of {chrom}. By default, every file that matches.
+      autosomes:
+        type: [integer, 'null']
+        minimum: 1
+        default: null
+        description: The species' number of autosomes. By default 22, or the highest chromosome number
+          if that is above 26.
+      hard_call_threshold:
+        type: number
+        minimum: 0
+        exclusiveMaximum: 0.5
+        default: 0.1
+        description: A dosage further than this from 0, 1 or 2 becomes a missing call.
+      vcf_field:
+        enum: [auto, GT, DS]
+        default: auto
+        description: The VCF field to read. auto takes DS where a record has it, else GT.
+      bgen_ref:
+        enum: [first, last]
+        default: first
+        description: Which BGEN allele is the reference. The other is the effect allele.
+      multiallelic:
+        enum: [split, drop]
+        default: split
+        description: One variant per alternative allele, or leave such sites out.
+      id_column:
+        type: [string, 'null']
+        default: null
+        description: The tables' sample ID column, if it is not IID, eid or the like.
+      missing_values:
+        type: array
+        items: {type: [string, number]}
+        default: []
+        description: More codes for a missing value, such as -999.
+      minus_nine:
+        enum: [auto, missing, value]
+        default: auto
+        description: What -9 means. auto reads it as missing, but asks if other values lie near it.
+      zero_one_two:
+        enum: [ask, plink, quantitative]
+        default: ask
+        description: 'What a trait of 0, 1 and 2 means. plink: missing, control, case.'
+      encoding:
+        type: [string, 'null']
+        default: null
+        description: The text tables' encoding, such as cp1250. By default UTF-8, UTF-16, UTF-32
+          or Windows-1252 is detected.
+      delimiter:
+        enum: [auto, tab, space, comma, semicolon]
+        default: auto
+        description: The text tables' separator.
+      decimal:
+        enum: [auto, point, comma]
+        default: auto
+        description: The decimal mark, for numbers such as 1,234 that can be read both ways.
+      sheet:
+        type: [string, 'null']
+        default: null
+        description: The sheet to read in a workbook that has several with sample IDs.
+  out:
+    type: string
+    minLength: 1
+    default: results
+    description: The output folder. The demo's is results/demo.
+  seed:
+    type: integer
+    minimum: 0
+    default: 0
+    description: With a phenotype's name, it fixes every random draw.
+  target_fdr:
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.1
+    description: The false discovery rate that the T-Rex fallback controls.
+  fdr_bounds:
+    type: array
+    minItems: 2
+    maxItems: 2
+    items:
+      type: number
+      minimum: 0
+      maximum: 1
+    default: [0.05, 0.2]
+    description: A screen's result is accepted if its estimate lies between these.
+  fallback:
+    type: boolean
+    default: true
+    description: Run T-Rex on the phenotypes that the screen leaves unresolved.
+  n_experiments:
+    type: integer
+    minimum: 2
+    default: 20
+    description: The random experiments that vote on each variant.
+  tail_weights:
+    type: boolean
+    default: true
+    description: Keep the error rate on rare diseases and skewed traits. false gives the published
+      method.
+  inverse_normal:
+    type: boolean
+    default: false
+    description: Replace a quantitative trait by the normal scores of its ranks.
+  principal_components:
+    type: integer
+    minimum: 0
+    default: 0
+    description: Ancestry components to compute from the genotypes and add to the covariates.
+  null_controls:
+    type: integer
+    minimum: 0
+    default: 0
+    description: Permuted copies of your traits to analyse beside them, in all. The demo has 4.
+  phenotypes_per_job:
+    type: integer
+    minimum: 1
+    default: 1
+    description: Phenotypes in one screen or T-Rex job. Results do not depend on it.
+  threads_per_job:
+    type: integer
+    minimum: 1
+    default: 1
+    description: Threads of a screen, T-Rex or principal components job. Results do not depend on
+      it.
+  qc:
+    type: object
+    default: {}
+    additionalProperties: false
+    description: Filters, applied on each phenotype's own samples.
+    properties:
+      min_maf:
+        type: number
+        minimum: 0
+        maximum: 0.5
+        default: 0.01
+        description: The lowest minor allele frequency.
+      min_mac:
+        type: integer
+        minimum: 0
+        default: 20
+        description: The lowest minor allele count.
+      min_call_rate:
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 0.95
+        description: The lowest share of samples with a call.
+      min_hwe_p:
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 1.0e-15
+        description: The lowest Hardy-Weinberg p-value, on autosomes. 0 turns the test off.
+      min_cases:
+        type: integer
+        minimum: 1
+        default: 10
+        description: A binary trait with fewer cases is skipped.
+      min_samples:
+        type: integer
+        minimum: 1
+        default: 20
+        description: A trait with fewer samples is skipped.
+  loci:
+    type: object
+    default: {}
+    additionalProperties: false
+    description: How selected variants are joined into loci.
+    properties:
+      window_kb:
+        type: number
+        minimum: 0
+        default: 250
+        description: Selected variants this close are one locus.
+      r2:
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 0.2
+        description: So are those on one chromosome with at least this r².
+      proxy_r2:
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1
+        default: 0.8
+        description: The lowest r² of a lead's proxy.
+      proxy_window_kb:
+        type: number
+        minimum: 0
+        default: 1000
+        description: How far from a lead its proxies are sought.
+  paper:
+    type: object
+    description: The paper's studies; see docs/paper.md.
+  format_version:
+    type: integer
+    minimum: 1
+    default: 1
+    description: The version of this format. A newer one is refused.

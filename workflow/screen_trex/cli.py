@@ -1,0 +1,134 @@
+"""The `screen-trex` command: turns its flags into a config, and runs the workflow on it."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from screen_trex.errors import UserError
+from screen_trex.version import VERSION
+
+_INPUT_FLAGS = ("genotypes", "phenotypes", "traits", "covariates", "covariate_columns")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    own = list(sys.argv[1:] if arguments is None else arguments)
+    for_snakemake: list[str] = []
+    if "--" in own:
+        own, for_snakemake = own[: own.index("--")], own[own.index("--") + 1 :]
+    options = _parser().parse_args(own)
+    try:
+        return _run(options, for_snakemake)
+    except (UserError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted. The same command goes on from here.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="screen-trex",
+        description="Screen many phenotypes for associated loci, with FDR control.",
+    )
+    parser.add_argument("--version", action="version", version=VERSION)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        epilog = "Arguments after `--` go to Snakemake: `-- -n` shows what would run."
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
+
+    run = command("run", "screen your own cohort")
+    run.add_argument(
+        "--genotypes",
+        metavar="PATH",
+        help="a PLINK prefix, or a .bed, .pgen, .vcf(.gz), .bcf or .bgen file; "
+        "{chrom} stands for each chromosome",
+    )
+    run.add_argument("--phenotypes", metavar="FILE", help="the table of traits")
+    run.add_argument("--traits", metavar="A,B", help="columns to screen (default: all the others)")
+    run.add_argument("--covariates", metavar="FILE", help="the table of covariates")
+    run.add_argument(
+        "--covariate-columns",
+        metavar="A,B",
+        help="covariates to use, from --covariates or else from the phenotype table",
+    )
+    demo = command("demo", "generate a cohort, screen it and score the results")
+    paper = command("paper", "regenerate the paper's tables and figures")
+    paper.add_argument("--quick", action="store_true", help="fewer and smaller simulations")
+    paper.add_argument("--data", metavar="DIR", help="the folder of public data sets")
+    for each in (run, demo, paper):
+        each.add_argument("--out", metavar="DIR", help="the output folder")
+        each.add_argument("--configfile", metavar="FILE", type=Path, help="a YAML or JSON config")
+        each.add_argument(
+            "--set",
+            metavar="KEY=VALUE",
+            nargs="+",
+            action="extend",
+            default=[],
+            help="config keys, such as qc.min_maf=0.05",
+        )
+        each.add_argument("--cores", metavar="N", type=_cores, help="cores to use (default: all)")
+        each.add_argument(
+            "--profile", metavar="NAME", help="local, slurm, or a Snakemake profile of your own"
+        )
+    return parser
+
+
+def _cores(text: str) -> str:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f'"{text}" is neither a positive number nor "all"')
+    return text
+
+
+def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
+    # Imported late, so that --help answers at once.
+    from screen_trex.config import assign, read_config
+    from screen_trex.launch.snakemake import Launch
+
+    config = read_config(options.configfile) if options.configfile else {}
+    for assignment in options.set:
+        assign(config, assignment)
+    prepare = _paper_config if options.command == "paper" else _screen_config
+    out, config = prepare(options, config)
+    target = "paper" if options.command == "paper" else "all"
+    return Launch(out, config, target, options.cores, options.profile, for_snakemake).run()
+
+
+def _screen_config(
+    options: argparse.Namespace, given: dict[str, Any]
+) -> tuple[Path, dict[str, Any]]:
+    from screen_trex.config import resolve
+    from screen_trex.pipeline.layout import is_demo
+    from screen_trex.pipeline.planner import check_inputs
+
+    flags = {flag: getattr(options, flag, None) for flag in _INPUT_FLAGS}
+    config = resolve(given | {flag: value for flag, value in flags.items() if value is not None})
+    if options.command == "run" and is_demo(config):
+        raise UserError("Give --genotypes and --phenotypes, or a --configfile that names them.")
+    if options.command == "demo" and not is_demo(config):
+        raise UserError("The demo generates its own cohort. Use `screen-trex run` for yours.")
+    check_inputs(config)
+    return _out(options.out or given.get("out")), config | {"out": "."}
+
+
+def _paper_config(
+    options: argparse.Namespace, given: dict[str, Any]
+) -> tuple[Path, dict[str, Any]]:
+    from screen_trex.config import resolve
+    from screen_trex.paper.config import absolute_paths
+
+    paper = resolve(given).get("paper", {})
+    paper |= {flag: value for flag in ("quick", "data") if (value := getattr(options, flag))}
+    out = _out(options.out or paper.get("out"))
+    return out, {"paper": absolute_paths(paper, Path.cwd()) | {"out": "."}}
+
+
+def _out(folder: str | None) -> Path:
+    if not folder:
+        raise UserError("Give --out, the folder for the results.")
+    return Path(folder)

@@ -1,0 +1,63 @@
+"""Runs one step of a planned run. Only that step's module is imported, so jobs start quickly."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+import sys
+from importlib import import_module
+
+from screen_trex.errors import UserError
+from screen_trex.pipeline.layout import Layout
+
+# The module that holds each step's function, and the options that it takes.
+_STEPS = {
+    "plan": ("planning", ("stamp",)),
+    "prepare_phenotypes": ("planning", ()),
+    "prepare_genotypes": ("prepare", ()),
+    "principal_components": ("prepare", ("threads",)),
+    "warm_up": ("prepare", ()),
+    "screen": ("analyse", ("batch", "threads")),
+    "triage": ("triage", ()),
+    "trex": ("analyse", ("batch", "threads")),
+    "aggregate": ("aggregate", ()),
+    "report": ("report", ()),
+    "finish": ("finish", ()),
+    "demo_cohort": ("demo", ()),
+    "demo_scores": ("demo", ()),
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python3 -m screen_trex.jobs", description=__doc__)
+    steps = parser.add_subparsers(dest="step", required=True)
+    for name, (_, options) in _STEPS.items():
+        step = steps.add_parser(name)
+        step.add_argument("layout", metavar="OUT", type=Layout, help="the output folder")
+        for option in options:
+            if option == "threads":
+                step.add_argument("--threads", type=int, default=1)
+            else:
+                step.add_argument(f"--{option}", required=True)
+    return parser
+
+
+def main() -> int:
+    options = vars(_parser().parse_args())
+    step = options.pop("step")
+    # numba sizes its pool once, on import.
+    os.environ["NUMBA_NUM_THREADS"] = str(options.get("threads", 1))
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    for package in ("screen_trex", "trex_core"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    try:
+        getattr(import_module(f"screen_trex.jobs.{_STEPS[step][0]}"), step)(**options)
+    except (UserError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

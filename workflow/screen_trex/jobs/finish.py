@@ -1,0 +1,111 @@
+"""The last step: fails the run if a phenotype failed, and otherwise clears what is superseded."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from screen_trex.errors import UserError
+from screen_trex.files import PARTIAL_SUFFIX, read_json, write_text
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.results import Records, indexes
+
+_FAILURES_NAMED = 20
+
+
+def finish(layout: Layout) -> None:
+    plan = Plan.load(layout)
+    results = {step: indexes(plan.analysis / step) for step in ("screen", "trex")}
+    _refuse_failures(plan, results)
+    _clear_superseded(plan, results)
+    write_text(layout.finished, summarise(read_json(layout.run)))
+
+
+def summarise(run: Mapping[str, Any]) -> str:
+    totals, controls, cohort = run["totals"], run["null_controls"], run["genotypes"]
+    methods = totals["methods"]
+    counts = {
+        "resolved by the screen": methods["ordinary"] + methods["confidence"],
+        "resolved by T-Rex": methods["trex"],
+        "unresolved": totals["unresolved"],
+        "skipped": totals["skipped"],
+    }
+    states = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
+    lines = {
+        "Cohort": f"{cohort['n_samples']:,} samples, {cohort['n_variants']:,} variants",
+        "Phenotypes": f"{totals['phenotypes']:,} ({states})",
+        "Loci": f"{totals['loci']:,}, of which up to {totals['expected_false_loci']:,.1f} "
+        "are expected to be false",
+    }
+    if controls["copies"]:
+        lines["Null controls"] = (
+            f"{controls['false_loci']:,} false loci reported for {controls['copies']:,} permuted "
+            f"copies; the screen alone found "
+            f"{controls['false_loci_ordinary'] / controls['copies']:.2f} per copy "
+            "(promised: at most 1 on average)"
+        )
+    if totals["with_warnings"]:
+        lines["Warnings"] = (
+            f"on {totals['with_warnings']:,} of the phenotypes; read them before using the loci"
+        )
+    rows = [*lines.items(), *(("Note", note) for note in run["notes"])]
+    return "".join(f"{label + ':':<15}{text}\n" for label, text in rows)
+
+
+def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -> None:
+    failures = []
+    for step, by_batch in results.items():
+        for batch, members in plan.batches_of(step).items():
+            index = by_batch[batch]
+            for task in (plan.tasks[member] for member in members):
+                if index[task.key]["status"] == "failed":
+                    failures.append(f"  {task.name}: {plan.layout.log(step, batch).absolute()}")
+            if all(entry["status"] == "failed" for entry in index.values()):
+                plan.result(step, batch).unlink()
+    if failures:
+        plan.layout.triage.unlink()  # so that the same command tries the failed ones again
+        named = failures[:_FAILURES_NAMED]
+        if len(failures) > len(named):
+            named.append(f"  and {len(failures) - len(named)} more, named in summary.tsv")
+        heading = "These phenotypes failed. The tables and the report hold all the others."
+        raise UserError("\n".join([heading, *named]))
+
+
+def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -> None:
+    layout = plan.layout
+    current = {
+        plan.genotypes,
+        plan.phenotypes,
+        layout.phenotypes_ready,
+        plan.components,
+        plan.analysis,
+    }
+    for folder in (layout.genotypes, layout.phenotypes, layout.components, layout.analyses):
+        for path in set(folder.glob("*")) - current:
+            _remove(path)
+    _remove(plan.analysis / "reusable")
+    # The result of a trait that is no longer asked for stays, in case it is asked for again.
+    names = {task.name for task in plan.tasks.values()}
+    keys = {task.key for task in plan.tasks.values()}
+    for step, by_batch in results.items():
+        in_use = plan.batches_of(step)
+        for batch, index in by_batch.items():
+            superseded = all(
+                entry["status"] == "failed" or (entry["phenotype"] in names and key not in keys)
+                for key, entry in index.items()
+            )
+            if superseded and batch not in in_use:
+                plan.result(step, batch).unlink()
+    partial = f".*{PARTIAL_SUFFIX}"  # left by a killed job
+    for path in [*layout.out.glob(partial), *layout.work.rglob(partial)]:
+        _remove(path)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)

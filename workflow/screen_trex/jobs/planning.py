@@ -1,0 +1,36 @@
+"""The steps that read the tables: saving the plan, and preparing the phenotypes."""
+
+from __future__ import annotations
+
+import json
+import logging
+import shutil
+import sys
+from pathlib import Path
+
+from screen_trex.errors import UserError
+from screen_trex.files import write_text
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
+
+log = logging.getLogger(__name__)
+
+
+def plan(layout: Layout, stamp: str) -> None:
+    """Save the plan for the resolved config, which comes as JSON on standard input."""
+    made = make_plan(json.load(sys.stdin), layout)
+    if made.stamp.name != Path(stamp).name:
+        raise UserError("Files changed while the run was starting. Run the same command again.")
+    shutil.rmtree(layout.stamps, ignore_errors=True)
+    made.save()
+    write_text(made.stamp, "")
+    phenotypes = sum(map(len, made.batches.values()))
+    log.info("Planned %d phenotypes in %d batches.", phenotypes, len(made.batches))
+
+
+def prepare_phenotypes(layout: Layout) -> None:
+    saved = Plan.load(layout)
+    ensure_phenotypes(saved)
+    log.info("The phenotypes are in %s, described by its manifest.json.", saved.phenotypes)
+    write_text(layout.phenotypes_ready, f"{saved.keys.phenotypes}\n")

@@ -1,0 +1,43 @@
+"""The steps that run once, before the screens. Each imports what only it needs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from screen_trex.analysis.model import Settings
+from screen_trex.files import atomic_path, write_text
+from screen_trex.inputs.store import load_cohort, load_kept_samples
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.locks import exclusive
+from screen_trex.pipeline.plan import Plan
+
+
+def prepare_genotypes(layout: Layout) -> None:
+    from screen_trex.inputs import genotypes
+
+    plan = Plan.load(layout)
+    with exclusive(plan.genotypes.with_suffix(".lock")):
+        genotypes.prepare_genotypes(layout.with_inputs(plan.config), plan.genotypes)
+
+
+def principal_components(layout: Layout, threads: int) -> None:
+    from screen_trex.analysis import ancestry
+
+    plan = Plan.load(layout)
+    assert plan.components is not None
+    components = ancestry.principal_components(
+        load_cohort(plan.genotypes),
+        load_kept_samples(plan.phenotypes),
+        plan.config["principal_components"],
+        Settings.from_config(plan.config),
+        threads=threads,
+    )
+    with atomic_path(plan.components) as partial, open(partial, "wb") as file:
+        np.save(file, components)
+
+
+def warm_up(layout: Layout) -> None:
+    import trex_core
+
+    trex_core.warm_up()
+    write_text(layout.compiled, "")

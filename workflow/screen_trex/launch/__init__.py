@@ -1,0 +1,1 @@
+"""Runs Snakemake for the command line, and shows its progress."""

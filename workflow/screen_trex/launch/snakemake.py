@@ -1,0 +1,115 @@
+"""Starts Snakemake on the workflow, with the output folder as its working directory."""
+
+from __future__ import annotations
+
+import json
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from screen_trex.errors import UserError
+from screen_trex.files import digest, write_text
+from screen_trex.installation import workflow_root
+from screen_trex.launch.failures import explain
+from screen_trex.launch.progress import Progress
+from screen_trex.pipeline.layout import Layout
+
+# With these, Snakemake's own output is what the user asked for.
+_SHOWS_OUTPUT = {
+    *("-n", "--dry-run", "--dryrun", "-p", "--printshellcmds", "--verbose", "-h", "--help"),
+    *("--dag", "--rulegraph", "--filegraph", "--d3dag", "--lint", "--report", "--unlock"),
+    *("-S", "--summary", "-D", "--detailed-summary", "-l", "--list", "--list-rules"),
+}
+
+
+@dataclass(frozen=True)
+class Launch:
+    out: Path
+    config: dict[str, Any]
+    target: str
+    cores: str | None
+    profile: str | None
+    arguments: Sequence[str]
+
+    def run(self) -> int:
+        command = self._command()
+        if any(_shows_output(argument) for argument in self.arguments):
+            return subprocess.call(command)
+        layout = Layout(self.out)
+        log = layout.logs / "snakemake.log"
+        status, progress = _follow(command, log)
+        if status:
+            raise UserError(explain(progress, layout, log))
+        if self.target == "all" and layout.finished.exists():
+            print(layout.finished.read_text(encoding="utf-8"), end="")
+            print(f"{'Tables:':<15}{self.out / 'summary.tsv'}, {self.out / 'discoveries.tsv'}")
+            print(f"{'Report:':<15}{layout.report}")
+        else:
+            print(f"The results are in {self.out}")
+        return 0
+
+    def _command(self) -> list[str]:
+        # Named by content, so that a second launch cannot change what queued jobs will read.
+        config = self.out.absolute() / ".snakemake" / "configs" / f"{digest(self.config)}.json"
+        try:
+            write_text(config, json.dumps(self.config, indent=2))
+        except OSError as error:
+            raise UserError(f"Cannot write to {self.out}: {error.strerror}.") from None
+        command = [sys.executable, "-m", "snakemake", self.target]
+        command += ["--configfile", str(config), "--snakefile", str(workflow_root() / "Snakefile")]
+        command += ["--workflow-profile", str(workflow_root() / "profiles" / "default")]
+        command += ["--directory", str(self.out.absolute()), "--nocolor"]
+        if self.profile:
+            command += ["--profile", _profile(self.profile)]
+        elsewhere = self.profile or any(
+            argument.partition("=")[0] in ("--profile", "--executor", "-e", "--jobs", "-j")
+            for argument in self.arguments
+        )
+        if self.cores or not elsewhere:
+            command += ["--cores", self.cores or "all"]
+        return [*command, *self.arguments]
+
+
+def _profile(name: str) -> str:
+    bundled = workflow_root() / "profiles" / name
+    return str(bundled) if name in ("local", "slurm") and not Path(name).exists() else name
+
+
+def _shows_output(argument: str) -> bool:
+    joined_flags = argument[:1] == "-" and argument[1:].isalpha()  # such as -np
+    return argument.partition("=")[0] in _SHOWS_OUTPUT or (joined_flags and "n" in argument)
+
+
+def _follow(command: Sequence[str], log: Path) -> tuple[int, Progress]:
+    log.parent.mkdir(parents=True, exist_ok=True)
+    progress = Progress(sys.stderr)
+    received = []
+    with (
+        open(log, "ab", buffering=0) as copy,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process,
+    ):
+
+        def stop(number: int, _frame: object) -> None:
+            # Go on reading, so that Snakemake can cancel its jobs. Ctrl-C has reached it already.
+            received.append(number)
+            if number != signal.SIGINT:
+                process.send_signal(signal.SIGINT)
+
+        before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            for line in process.stdout or ():
+                with suppress(OSError):  # a full disk must not hide the message about it
+                    copy.write(line)
+                progress.read(line.decode(errors="replace"))
+        finally:
+            progress.close()
+            for number, handler in before.items():
+                signal.signal(number, handler)
+    if received:
+        raise KeyboardInterrupt
+    return process.returncode, progress

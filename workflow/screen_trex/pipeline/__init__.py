@@ -1,0 +1,1 @@
+"""What the Snakefile and its jobs share: the plan of a run, its files and its resources."""

@@ -1,0 +1,50 @@
+"""The files of an output folder. Those under work/ are intermediate, and hold individuals' data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+TABLES = ("summary", "discoveries", "proxies", "null_controls")
+
+
+def is_demo(config: Mapping[str, Any]) -> bool:
+    return not config.get("genotypes") and not config.get("phenotypes")
+
+
+class Layout:
+    def __init__(self, out: str | Path) -> None:
+        self.out = Path(out)
+        self.cohort = self.out / "cohort"  # the demo's
+        self.scores = self.out / "scores.tsv"  # the demo's
+        self.run = self.out / "run.json"
+        self.report = self.out / "report.html"
+        self.logs = self.out / "logs"
+        self.benchmarks = self.out / "benchmarks"
+
+        self.work = self.out / "work"
+        self.plan = self.work / "plan.json"
+        self.stamps = self.work / "stamps"
+        self.genotypes = self.work / "genotypes"
+        self.phenotypes = self.work / "phenotypes"
+        self.phenotypes_ready = self.phenotypes / "ready"
+        self.components = self.work / "components"
+        self.compiled = self.work / "compiled"
+        self.analyses = self.work / "analyses"
+        self.triage = self.work / "triage.json"
+        self.finished = self.work / "finished.txt"
+
+    def log(self, step: str, batch: str) -> Path:
+        return self.logs / step / f"{batch}.log"
+
+    def with_inputs(self, config: Mapping[str, Any]) -> dict[str, Any]:
+        """`config`, naming the generated cohort if it names none of its own."""
+        if not is_demo(config):
+            return dict(config)
+        return {
+            **config,
+            "genotypes": str(self.cohort / "cohort.bed"),
+            "phenotypes": str(self.cohort / "phenotypes.tsv"),
+            "covariates": config["covariates"] or str(self.cohort / "covariates.tsv"),
+        }

@@ -1,0 +1,119 @@
+"""The plan of a run: which phenotypes each job takes, and where everything is kept.
+
+A file's path holds a digest of what the file depends on. Work is thus redone exactly when its file
+is missing, whatever the clocks say and whether or not Snakemake's own records survived.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from screen_trex import files
+from screen_trex.inputs.names import file_stem
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.results import SUFFIX
+from screen_trex.pipeline.tasks import Member, Task, describe, list_tasks
+
+Batches = dict[str, list[Member]]
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Digests of what each stage depends on."""
+
+    genotypes: str
+    phenotypes: str
+    components: str
+    analysis: str  # what all phenotypes' results share; a task's own key covers the rest
+
+
+@dataclass(frozen=True)
+class Plan:
+    layout: Layout
+    config: dict[str, Any]
+    inputs: list[dict[str, Any]]  # each input file's path, size and time
+    keys: Keys
+    batches: Batches  # of the screen
+
+    @classmethod
+    def load(cls, layout: Layout) -> Plan:
+        content = files.read_json(layout.plan)
+        keys = Keys(**content.pop("keys"))
+        return cls(layout, keys=keys, **content)
+
+    def save(self) -> None:
+        files.write_json(self.layout.plan, self._content())
+
+    def _content(self) -> dict[str, Any]:
+        return {
+            "config": self.config,
+            "inputs": self.inputs,
+            "keys": vars(self.keys),
+            "batches": self.batches,
+        }
+
+    @cached_property
+    def stamp(self) -> Path:
+        """A file that exists only while the saved plan is this one."""
+        return self.layout.stamps / files.digest(self._content())
+
+    @property
+    def genotypes(self) -> Path:
+        return self.layout.genotypes / self.keys.genotypes
+
+    @property
+    def phenotypes(self) -> Path:
+        return self.layout.phenotypes / self.keys.phenotypes
+
+    @property
+    def components(self) -> Path | None:
+        if not self.config["principal_components"]:
+            return None
+        return self.layout.components / f"{self.keys.components}.npy"
+
+    @cached_property
+    def analysis(self) -> Path:
+        return self.layout.analyses / self.keys.analysis
+
+    def result(self, step: str, batch: str) -> Path:
+        return self.analysis / step / f"{batch}{SUFFIX}"
+
+    def reusable(self, key: str) -> Path:
+        return self.analysis / "reusable" / f"{key}.npz"
+
+    @cached_property
+    def tasks(self) -> dict[Member, Task]:
+        """Needs the prepared phenotypes."""
+        from screen_trex.inputs.store import read_manifest
+
+        return list_tasks(read_manifest(self.phenotypes), self.config)
+
+    def batches_of(self, step: str) -> Batches:
+        """The jobs of "screen", or of "trex" once the checkpoint has chosen them."""
+        return self.batches if step == "screen" else read_fallbacks(self.layout.triage)
+
+    def assign(self, members: Iterable[Member], finished: Mapping[str, str]) -> Batches:
+        """Leave each finished phenotype in the batch that holds it, and batch the others anew."""
+        batches: Batches = {}
+        pending = []
+        for member in members:
+            if finished and (key := self.tasks[member].key) in finished:
+                batches.setdefault(finished[key], []).append(member)
+            else:
+                pending.append(member)
+        size = self.config["phenotypes_per_job"]
+        for start in range(0, len(pending), size):
+            batch = pending[start : start + size]
+            batches[self._batch_name(batch)] = batch
+        return batches
+
+    def _batch_name(self, members: Sequence[Member]) -> str:
+        return f"{file_stem(describe(members[0]))}.{files.digest(self.keys.phenotypes, members)}"
+
+
+def read_fallbacks(triage: Path) -> Batches:
+    return files.read_json(triage)["batches"]

@@ -1,0 +1,120 @@
+"""Makes a run's plan from its config, its input files and the results that are already there."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from typing import Any
+
+from screen_trex.analysis.model import Settings
+from screen_trex.demo.traits import TRAIT_NAMES
+from screen_trex.errors import UserError
+from screen_trex.files import digest, read_json
+from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, params
+from screen_trex.inputs.genotypes import check_genotypes, genotype_files
+from screen_trex.inputs.names import nearest
+from screen_trex.inputs.phenotypes import list_traits, phenotype_files, prepare_phenotypes
+from screen_trex.pipeline.layout import Layout, is_demo
+from screen_trex.pipeline.locks import exclusive
+from screen_trex.pipeline.plan import Keys, Plan
+from screen_trex.pipeline.results import finished_batches
+from screen_trex.version import VERSION
+
+_NOT_PLANNED = ("out", "paper")
+
+
+def input_files(config: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """The files that the genotypes and the phenotypes are read from, but for generated ones."""
+    if not is_demo(config):
+        return genotype_files(config), phenotype_files(config)
+    keys = ("keep_variants", "remove_variants"), ("covariates", "keep_samples", "remove_samples")
+    genotypes, phenotypes = ([config[key] for key in each if config[key]] for each in keys)
+    return genotypes, phenotypes
+
+
+def check_inputs(config: Mapping[str, Any]) -> list[str]:
+    """Refuse what the files' sizes and headers show to be wrong, and list the traits."""
+    if is_demo(config):
+        return _demo_traits(config["traits"])
+    check_genotypes(config)
+    return list_traits(config)
+
+
+def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
+    config = {key: value for key, value in given.items() if key not in _NOT_PLANNED}
+    for stored in (layout.run, layout.plan):
+        if stored.exists():
+            read_json(stored)  # refuses a folder that a newer release wrote
+    members = [*check_inputs(config), *range(1, config["null_controls"] + 1)]
+    genotypes, phenotypes = input_files(config)
+    inputs = _fingerprints(genotypes + phenotypes)
+    plan = Plan(layout, config, inputs, _keys(config, genotypes, phenotypes), {})
+
+    finished = finished_batches(plan.analysis / "screen")
+    if finished and (plan.genotypes / "manifest.json").exists() and _tables_exist(plan):
+        # Only the table's values can tell which of the earlier results still hold.
+        ensure_phenotypes(plan)
+    else:
+        finished = {}
+    return replace(plan, batches=plan.assign(members, finished))
+
+
+def ensure_phenotypes(plan: Plan) -> None:
+    """Read the tables into the plan's phenotype store, unless that is done."""
+    manifest = plan.phenotypes / "manifest.json"
+    if not manifest.exists():
+        with exclusive(plan.phenotypes.with_suffix(".lock")):
+            if not manifest.exists():
+                config = plan.layout.with_inputs(plan.config)
+                prepare_phenotypes(config, plan.genotypes, plan.phenotypes)
+
+
+def _tables_exist(plan: Plan) -> bool:
+    return os.path.exists(plan.layout.with_inputs(plan.config)["phenotypes"])
+
+
+def _keys(config: Mapping[str, Any], genotype_paths: list[str], table_paths: list[str]) -> Keys:
+    settings = asdict(Settings.from_config(config))
+    genotypes = digest(VERSION, params(config, GENOTYPE_KEYS), _fingerprints(genotype_paths))
+    # A needless second look at a table reruns no phenotype, so even a changed inode prompts one.
+    touched = [os.stat(path).st_ctime_ns for path in table_paths]
+    phenotypes = digest(
+        genotypes, params(config, PHENOTYPE_KEYS), _fingerprints(table_paths), touched
+    )
+    components = ""
+    if config["principal_components"]:
+        lists = [
+            _fingerprints([config[key]] if config[key] else [])
+            for key in ("keep_samples", "remove_samples")
+        ]
+        components = digest(
+            genotypes, config["principal_components"], settings["seed"], settings["qc"], lists
+        )
+    return Keys(genotypes, phenotypes, components, digest(genotypes, components, settings))
+
+
+def _fingerprints(paths: Iterable[str]) -> list[dict[str, Any]]:
+    found = []
+    for path in dict.fromkeys(paths):
+        try:
+            status = os.stat(path)
+        except OSError as error:
+            raise UserError(f"Cannot read {path}: {error.strerror}.") from None
+        modified = datetime.fromtimestamp(status.st_mtime, UTC).isoformat()
+        found.append({"path": path, "bytes": status.st_size, "modified": modified})
+    return found
+
+
+def _demo_traits(wanted: str | list[str] | None) -> list[str]:
+    if isinstance(wanted, str):
+        wanted = [name.strip() for name in wanted.split(",")]
+    names = list(dict.fromkeys(map(str, wanted or TRAIT_NAMES)))
+    for name in names:
+        if name not in TRAIT_NAMES:
+            raise UserError(
+                f'The demo has no trait "{name}".{nearest(name, TRAIT_NAMES)} '
+                'To screen your own cohort, give "genotypes" and "phenotypes".'
+            )
+    return names

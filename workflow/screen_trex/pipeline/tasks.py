@@ -1,0 +1,54 @@
+"""The phenotypes to analyse, the user's and their null controls, each keyed by its content."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from screen_trex.files import digest
+
+# A trait's name, or a null control's number: which trait it copies is known only once the
+# table has been read.
+Member = str | int
+
+
+@dataclass(frozen=True)
+class Task:
+    trait: Mapping[str, Any]  # its entry in the phenotype store's manifest
+    copy: int  # 0 for the trait itself; 1, 2, ... for its permuted copies
+    key: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.trait['name']} (permuted {self.copy})" if self.copy else self.trait["name"]
+
+
+def describe(member: Member) -> str:
+    return member if isinstance(member, str) else f"null control {member}"
+
+
+def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[Member, Task]:
+    common = digest(manifest["covariates"]["digest"], manifest["samples_digest"])
+
+    def task(trait: Mapping[str, Any], copy: int) -> Task:
+        return Task(trait, copy, digest(common, trait["name"], trait["digest"], copy))
+
+    traits = manifest["traits"]
+    tasks: dict[Member, Task] = {trait["name"]: task(trait, 0) for trait in traits}
+    if config["null_controls"]:
+        # A random order in which a new trait does not shuffle the others.
+        sources = sorted(
+            [trait for trait in traits if _worth_copying(trait, config["qc"])] or traits,
+            key=lambda trait: digest(config["seed"], trait["name"]),
+        )
+        for number in range(config["null_controls"]):
+            copy, index = divmod(number, len(sources))
+            tasks[number + 1] = task(sources[index], copy + 1)
+    return tasks
+
+
+def _worth_copying(trait: Mapping[str, Any], qc: Mapping[str, Any]) -> bool:
+    if trait["skip_reason"] or trait["n"] < qc["min_samples"]:
+        return False
+    return not trait["binary"] or trait["n_cases"] >= qc["min_cases"]

@@ -1,0 +1,30 @@
+"""Result tables: Parquet holds exact values, and TSV is safe to open in a spreadsheet."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from screen_trex.files import atomic_path
+
+# A lone sign, such as the allele "-", is no formula.
+_FORMULA_START = r"^(\s*[=+\-@][\s\S])"
+
+
+def write_tsv(table: pd.DataFrame, path: Path) -> None:
+    """Write `table` with an apostrophe before any text that a spreadsheet would evaluate."""
+    safe = table.copy()
+    for name, column in table.items():
+        if pd.api.types.is_string_dtype(column):
+            safe[name] = column.str.replace(_FORMULA_START, r"'\1", regex=True)
+    with atomic_path(path) as partial:
+        safe.to_csv(
+            partial, sep="\t", index=False, na_rep="NA", float_format="%.6g", lineterminator="\n"
+        )
+
+
+def write_table(table: pd.DataFrame, folder: Path, name: str) -> None:
+    write_tsv(table, folder / f"{name}.tsv")
+    with atomic_path(folder / f"{name}.parquet") as partial:
+        table.to_parquet(partial, index=False)

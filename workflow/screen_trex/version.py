@@ -1,0 +1,3 @@
+"""The release. Results of another release are computed again."""
+
+VERSION = "0.1.0"
