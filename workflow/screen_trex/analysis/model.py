@@ -113,6 +113,7 @@ class Outcome:
     n_cases: int | None = None
     n_variants: int = 0  # after QC
     n_loci: int = 0
+    n_loci_ordinary: int | None = None  # what the ordinary screen found, accepted or not
     fdr: float | None = None
     fdr_ordinary: float | None = None
     fdr_confidence: float | None = None

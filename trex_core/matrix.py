@@ -1,0 +1,97 @@
+"""What the solver asks of a predictor matrix, packed or dense.
+
+Columns are always mean-imputed and centred on the samples in question, and vectors have one entry
+for each of those samples.
+"""
+
+import logging
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+logger = logging.getLogger(__name__)
+
+# Passes report in float32, and this covers the rounding.
+FLOAT32_ERROR = 2e-7
+_SECONDS_BETWEEN_REPORTS = 15
+
+
+@dataclass(frozen=True)
+class PassRequest:
+    """Unit vectors whose cosines with every column are wanted, each to within a tolerance."""
+
+    samples: np.ndarray
+    vectors: np.ndarray
+    tolerances: np.ndarray
+
+
+@dataclass(frozen=True)
+class PassResult:
+    cosines: np.ndarray  # float32 (vector, column); 0 for a constant column
+    errors: np.ndarray  # (vector): a bound on the error of each of its cosines
+    varies: np.ndarray  # (column)
+    counts: np.ndarray | None = None  # (4, column): dosages 0, 1, 2 and missing calls
+
+
+class Columns(ABC):
+    """A growing list of columns, with products that are exact to float64."""
+
+    squares: np.ndarray  # each column's sum of squares
+
+    @abstractmethod
+    def append(self, indices: np.ndarray) -> None:
+        """Add the matrix's columns `indices`. The other methods count places in this list."""
+
+    @abstractmethod
+    def decode(self, places: np.ndarray) -> np.ndarray:
+        """The columns themselves, as (place, sample)."""
+
+    @abstractmethod
+    def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
+        """Products, as (vector, place)."""
+
+    @abstractmethod
+    def cross(self, others: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
+        """Products with the columns at `others`, as (other, place)."""
+
+
+class Matrix(ABC):
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]:
+        """Samples and columns."""
+
+    @abstractmethod
+    def columns(self, samples: np.ndarray, threads: int = 1) -> Columns:
+        """An empty list of columns on these samples."""
+
+    @abstractmethod
+    def run_pass(self, requests: Sequence[PassRequest], threads: int = 1) -> list[PassResult]:
+        """Answer all the requests, reading the columns in order."""
+
+
+def for_each_chunk(work: Callable[[slice], None], length: int, size: int, threads: int) -> None:
+    """Call `work` on consecutive slices. Threads take them in order, so a disk reads forwards."""
+    chunks = [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+    def follow(finished: Iterable[None]) -> None:
+        reported = time.monotonic()
+        for chunk, _ in zip(chunks, finished, strict=True):
+            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                logger.info("read %d of %d variants", chunk.stop, length)
+                reported = time.monotonic()
+
+    if threads == 1 or len(chunks) <= 1:
+        follow(map(work, chunks))
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            follow(pool.map(work, chunks))
+
+
+def reciprocal_root(squares: np.ndarray) -> np.ndarray:
+    """1 / sqrt(squares), and 0 where that is undefined."""
+    return 1 / np.sqrt(np.where(squares > 0, squares, np.inf))

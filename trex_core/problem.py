@@ -1,0 +1,151 @@
+"""One phenotype's selection problem: run on a working set, prove the run, and grow if need be."""
+
+import logging
+import math
+from collections.abc import Callable, Generator, Mapping, Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from .checks import check_integer, check_target
+from .matrix import Matrix, PassRequest, PassResult
+from .proof import Anchors, Prover
+from .response import Response
+from .scan import Scan
+from .selection import Grouping, ScreenResult, Selection
+from .selectors import Result, Run, Setup, run_screens, run_trex
+from .streams import Streams
+from .tail_weights import TailWeights
+from .working_set import WorkingSet
+
+logger = logging.getLogger(__name__)
+
+# A computation that pauses whenever it needs a pass, so that a batch can share its passes.
+Task = Generator[PassRequest, PassResult, Result]
+
+_NULL_COLUMNS_AT_START = 128
+_MOST_COLUMNS_AT_START = 4096
+
+
+class Problem:
+    def __init__(
+        self,
+        matrix: Matrix,
+        response: Response,
+        scan: Scan,
+        *,
+        seed: int = 0,
+        name: str = "",
+        n_experiments: int = 20,
+        tail_weights: bool = False,
+        keep: np.ndarray | None = None,
+        grouping: Grouping | None = None,
+        threads: int = 1,
+        working_set_size: int | None = None,
+        progress: Mapping[str, np.ndarray] | None = None,
+    ) -> None:
+        """`keep` masks the columns to use; `progress` is from an earlier problem on these data."""
+        check_integer(seed, "seed", 0)
+        check_integer(n_experiments, "n_experiments", 2)
+        eligible = scan.varies if keep is None else scan.varies & keep
+        self._setup = Setup(
+            np.flatnonzero(eligible),
+            int(n_experiments),
+            Streams((int(seed), name)),
+            grouping or (lambda columns: columns),
+        )
+        self.n_columns = len(self._setup.eligible)
+        self.n_passes = 0  # beyond the scan
+        weights = TailWeights(response, self.n_columns) if tail_weights else None
+        self._working = WorkingSet(
+            matrix.columns(response.design.samples, threads), response, weights
+        )
+        self._prover = Prover(self._working, scan, eligible)
+        if progress is None:
+            self._prover.admit(self._strongest(scan, working_set_size))
+        else:
+            self._prover.admit(progress["working_set"])
+            self._prover.anchors = Anchors(
+                progress["anchor_vectors"], progress["anchor_cosines"], progress["anchor_errors"]
+            )
+
+    def progress(self) -> dict[str, np.ndarray]:
+        """What spares a later problem on the same data its passes. No result depends on it."""
+        anchors = self._prover.anchors
+        return {
+            "working_set": self._working.indices,
+            "anchor_vectors": anchors.vectors,
+            "anchor_cosines": anchors.cosines,
+            "anchor_errors": anchors.errors,
+        }
+
+    def _strongest(self, scan: Scan, size: int | None) -> np.ndarray:
+        eligible = self._setup.eligible
+        strength = np.abs(scan.correlations()[eligible])
+        if size is not None:
+            check_integer(size, "working_set_size", 1)
+        elif self.n_columns <= 2 * _NULL_COLUMNS_AT_START:
+            size = self.n_columns
+        else:
+            z = -NormalDist().inv_cdf(_NULL_COLUMNS_AT_START / self.n_columns / 2)
+            level = z / math.sqrt(self._working.response.design.dimensions)
+            beyond = int(np.count_nonzero(strength > level))
+            size = min(max(beyond, _NULL_COLUMNS_AT_START), _MOST_COLUMNS_AT_START)
+        if size >= self.n_columns:
+            return eligible
+        return eligible[np.argpartition(strength, -size)[-size:]]
+
+    def screen(self) -> Task[ScreenResult]:
+        if not self.n_columns:
+            return _done(ScreenResult(_nothing("ordinary"), _nothing("confidence")))
+        return self._solve(lambda: run_screens(self._working, self._setup))
+
+    def trex(self, target_fdr: float) -> Task[Selection]:
+        check_target(target_fdr)
+        if not self.n_columns:
+            return _done(_nothing("trex", target_fdr))
+        return self._solve(lambda: run_trex(self._working, self._setup, target_fdr))
+
+    def _solve(self, start: Callable[[], Run[Result]]) -> Task[Result]:
+        run = start()
+        while True:
+            try:
+                paths = next(run)
+            except StopIteration as finished:
+                return finished.value
+            longest = max(path.size for path in paths)
+            logger.info("proving %d steps on a working set of %d", longest, len(self._working))
+            n_anchors = len(self._prover.anchors.vectors)
+            if not (yield from self._prover.prove(paths)):
+                run = start()
+            self.n_passes += len(self._prover.anchors.vectors) > n_anchors
+            del paths
+
+
+def _nothing(method: str, fdr: float = 1.0) -> Selection:
+    none = np.empty(0, np.int64)
+    return Selection(none, fdr, method, none, none, np.empty(0, bool))
+
+
+def _done(result: Result) -> Task[Result]:
+    yield from ()
+    return result
+
+
+def run_together(matrix: Matrix, tasks: Sequence[Task[Result]], threads: int = 1) -> list[Result]:
+    """Finish the tasks, answering each round of their requests with one pass."""
+    results: dict[int, Result] = {}
+    answers: dict[int, PassResult | None] = dict.fromkeys(range(len(tasks)))
+    while answers:
+        requests = {}
+        for number, answer in answers.items():
+            task = tasks[number]
+            try:
+                requests[number] = next(task) if answer is None else task.send(answer)
+            except StopIteration as finished:
+                results[number] = finished.value
+        if not requests:
+            break
+        logger.info("a further pass over the genotypes, for %d phenotypes", len(requests))
+        answers = dict(zip(requests, matrix.run_pass([*requests.values()], threads), strict=True))
+    return [results[number] for number in range(len(tasks))]

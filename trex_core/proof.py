@@ -1,0 +1,171 @@
+"""The proof that no column outside the working set would have entered.
+
+For a unit column x, a residual r and the projection P on a few anchors whose products with all
+columns are known, |⟨x, r⟩| ≤ |⟨x, P r⟩| + ‖r − P r‖. A column that this does not clear joins the
+working set and is checked exactly. Correlation and level are linear between knots, so it is enough
+to look where each segment's use ends.
+"""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .lars import OMEGA_SQUARES, REACH, RSS, Path
+from .matrix import PassRequest, PassResult, reciprocal_root
+from .scan import Scan
+from .working_set import WorkingSet
+
+# All are shares of the level λ.
+_MARGIN = 1e-3  # far above float32 rounding in the bounds, and above the tie tolerance
+_SLACK_AFTER_PASS = 0.15
+_SLACK_WORTH_TRYING = 0.6
+_ROUNDING_PER_ANCHOR = 0.02
+
+_MAX_ANCHORS_PER_PASS = 64
+_LOWEST_LEVEL = 1e-15
+_VALUES_PER_CHUNK = 1 << 20
+
+
+@dataclass
+class Anchors:
+    """Orthonormal vectors, and their cosines with all centred columns."""
+
+    vectors: np.ndarray
+    cosines: np.ndarray
+    errors: np.ndarray
+
+
+class _Knots:
+    """The residuals that a run relied on, each divided by its level."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self._working = paths[0].working
+        self._parts = [(path, path.reached()) for path in paths]
+        self._owners = [(path, segment) for path, some in self._parts for segment in some.tolist()]
+        self._atoms = np.unique(np.concatenate([path.atoms for path, _ in self._parts]))
+        rows = np.concatenate([path.segments[some] for path, some in self._parts])
+        self._levels = np.maximum(rows[:, REACH], _LOWEST_LEVEL)
+        self.squares = rows[:, RSS] / self._levels**2 + rows[:, OMEGA_SQUARES]
+
+    def products(self, atom_products: np.ndarray) -> np.ndarray:
+        """From (atom, vector) to (knot, vector)."""
+        parts = [path.correlations(atom_products, some) for path, some in self._parts]
+        return np.concatenate(parts) / self._levels[:, None]
+
+    def along(self, vectors: np.ndarray) -> np.ndarray:
+        columns = [self._working.atom_products(vector, self._atoms) for vector in vectors]
+        return self.products(np.column_stack(columns))
+
+    def residual(self, knot: int) -> np.ndarray:
+        path, segment = self._owners[knot]
+        return path.residual(segment, path.segments[segment, REACH])
+
+    def distances(self, along: np.ndarray) -> np.ndarray:
+        """From the anchors' span, rounded up to cover cancellation."""
+        return np.sqrt(np.maximum(self.squares - (along**2).sum(axis=1), 0) + 1e-11 * self.squares)
+
+
+class Prover:
+    def __init__(self, working: WorkingSet, scan: Scan, eligible: np.ndarray) -> None:
+        self._working = working
+        self.outside = eligible.copy()
+        self.anchors = Anchors(
+            working.response.direction[None], scan.cosines[None], np.array([scan.error])
+        )
+        # Projecting out the covariates scales a cosine up by at most this.
+        left = 1 - (scan.explained + np.float32(scan.explained_error)) ** 2
+        self._stretch = np.where(left > 1e-3, reciprocal_root(left), np.float32(1e15))
+
+    def admit(self, indices: np.ndarray) -> None:
+        self.outside[indices] = False
+        self._working.grow(np.sort(indices))
+
+    def prove(self, paths: Sequence[Path]) -> Generator[PassRequest, PassResult, bool]:
+        """Whether the paths are those of all columns. If not, the working set has grown."""
+        if not self.outside.any():
+            return True
+        knots = _Knots(paths)
+        along = knots.along(self.anchors.vectors)
+        suspects = None
+        if self._slack(knots, along).max() < _SLACK_WORTH_TRYING:
+            suspects = self._suspects(knots, along)
+        # An exact check costs a few dozen times what a pass spends on a column.
+        if suspects is None or len(suspects) > max(256, len(self.outside) // 64):
+            n_known = along.shape[1]
+            along = yield from self._add_anchors(knots, along)
+            if suspects is None or along.shape[1] > n_known:
+                suspects = self._suspects(knots, along)
+        while len(suspects):
+            # The bounds of a wrong path say little, so grow by steps and stop at a violation.
+            step = max(2 * len(self._working), 512)
+            if not self._admit_and_check(knots, suspects[:step]):
+                return False
+            suspects = suspects[step:]
+        return True
+
+    def _slack(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
+        return knots.distances(along) + np.abs(along) @ self.anchors.errors
+
+    def _add_anchors(
+        self, knots: _Knots, along: np.ndarray
+    ) -> Generator[PassRequest, PassResult, np.ndarray]:
+        """Take the worst-covered residuals as anchors, and ask for a pass with them."""
+        known, vectors = self.anchors, self.anchors.vectors
+        for _ in range(_MAX_ANCHORS_PER_PASS):
+            # No anchor helps a knot at a level of about 0.
+            distances = np.where(knots.squares < 1e9, knots.distances(along), 0)
+            if distances.max() <= _SLACK_AFTER_PASS:
+                break
+            vector = knots.residual(int(distances.argmax()))
+            for _ in range(2):
+                vector -= (vectors @ vector) @ vectors
+            vectors = np.vstack([vectors, vector / np.linalg.norm(vector)])
+            along = np.hstack([along, knots.along(vectors[-1:])])
+        new = slice(len(known.vectors), None)
+        if len(vectors) > new.start:
+            tolerances = _ROUNDING_PER_ANCHOR / np.abs(along[:, new]).max(axis=0).clip(min=1)
+            samples = self._working.response.design.samples
+            result = yield PassRequest(samples, vectors[new], tolerances)
+            self.anchors = Anchors(
+                vectors,
+                np.concatenate([known.cosines, result.cosines]),
+                np.concatenate([known.errors, result.errors]),
+            )
+        return along
+
+    def _suspects(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
+        """The outside columns that the bound does not clear, the worst first."""
+        cosines = self.anchors.cosines
+        distances = knots.distances(along)[:, None].astype(np.float32)
+        errors = (np.abs(along) @ self.anchors.errors)[:, None].astype(np.float32)
+        along = along.astype(np.float32)
+        found, bounds = [], []
+        size = _VALUES_PER_CHUNK // max(along.shape) + 1
+        # A coarse bound over all knots at once clears most columns when the anchors are few.
+        coarse = np.full(len(self.outside), errors.max())
+        for largest, row in zip(np.abs(along).max(axis=0), cosines, strict=True):
+            coarse += largest * np.abs(row)
+        with np.errstate(over="ignore"):
+            coarse = coarse * self._stretch + distances.max()
+            doubtful = np.flatnonzero(self.outside & (coarse >= 1 - _MARGIN))
+            for some in np.array_split(doubtful, len(doubtful) // size + 1):
+                bound = np.abs(along @ cosines[:, some])
+                bound += errors
+                bound *= self._stretch[some]
+                bound += distances
+                worst = bound.max(axis=0)
+                found.append(some[worst >= 1 - _MARGIN])
+                bounds.append(worst[worst >= 1 - _MARGIN])
+        return np.concatenate(found)[np.argsort(-np.concatenate(bounds), kind="stable")]
+
+    def _admit_and_check(self, knots: _Knots, suspects: np.ndarray) -> bool:
+        working = self._working
+        first = len(working)
+        self.admit(suspects)
+        highest = np.abs(knots.products(working.table[: working.n_atoms, first:])).max(axis=0)
+        for at in np.flatnonzero(highest >= 1 - 1e-7).tolist():
+            working.weigh(first + at)
+            if highest[at] >= working.penalties[first + at] * (1 - 1e-7):
+                return False
+        return True

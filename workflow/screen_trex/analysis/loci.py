@@ -1,0 +1,77 @@
+"""Joining variants into loci, and finding a lead's proxies. r² is that of the dosages."""
+
+import numpy as np
+
+from trex_core.matrix import Columns
+
+from .model import Cohort, LociSettings, Proxy
+
+_VARIANTS_PER_PRODUCT = 32
+# A pair whose r² is exactly the threshold passes, whatever the rounding.
+_ROUNDING = 1e-12
+
+
+def _r2(columns: Columns, some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    squares = np.outer(columns.squares[some], columns.squares[others])
+    return columns.cross(some, others) ** 2 / squares
+
+
+class Loci:
+    """A grouping for the selectors. It remembers the pairs that it has seen."""
+
+    def __init__(self, cohort: Cohort, samples: np.ndarray, settings: LociSettings) -> None:
+        self._cohort, self._settings = cohort, settings
+        self._columns = cohort.genotypes.columns(samples)
+        self._seen = np.empty(0, np.int64)
+        self._linked = np.empty((2, 0), np.int64)
+
+    def _meet(self, variants: np.ndarray) -> None:
+        places = len(self._seen) + np.arange(len(variants))
+        self._columns.append(variants)
+        self._seen = np.concatenate([self._seen, variants])
+        chromosomes = self._cohort.chromosome[self._seen]
+        for chromosome in set(chromosomes[places].tolist()):
+            others = np.flatnonzero(chromosomes == chromosome)
+            new = others[1:][others[1:] >= places[0]]
+            for start in range(0, len(new), _VARIANTS_PER_PRODUCT):
+                some = new[start : start + _VARIANTS_PER_PRODUCT]
+                linked = _r2(self._columns, some, others) >= self._settings.r2 - _ROUNDING
+                first, second = np.nonzero(linked & (some[:, None] > others))
+                pairs = self._seen[[some[first], others[second]]]
+                self._linked = np.hstack([self._linked, pairs])
+
+    def __call__(self, variants: np.ndarray) -> np.ndarray:
+        """Label increasing variant indices; neighbours and linked pairs chain into one locus."""
+        if len(variants) < 2:
+            return np.zeros(len(variants), np.int64)
+        new = variants[~np.isin(variants, self._seen)]
+        if len(new):
+            self._meet(new)
+        chromosome = self._cohort.chromosome[variants]
+        position = self._cohort.position[variants].astype(np.int64)
+        order = np.lexsort((position, chromosome))
+        # PLINK writes an unknown position as 0, and that says nothing about distance.
+        near = np.diff(position[order]) <= 1000 * self._settings.window_kb
+        near &= (np.diff(chromosome[order]) == 0) & (position[order][:-1] > 0)
+        labels = np.empty(len(variants), np.int64)
+        labels[order] = np.concatenate([[0], np.cumsum(~near)])
+        present = np.isin(self._linked, variants).all(axis=0)
+        for first, second in np.searchsorted(variants, self._linked[:, present]).T:
+            if labels[first] != labels[second]:
+                labels[labels == labels[second]] = labels[first]
+        return labels
+
+    def proxies(self, lead: int, keep: np.ndarray) -> tuple[Proxy, ...]:
+        """The kept variants near the lead that are almost the same as it, the closest first."""
+        cohort, reach = self._cohort, 1000 * self._settings.proxy_window_kb
+        near = np.flatnonzero(cohort.chromosome == cohort.chromosome[lead])
+        distance = np.abs(cohort.position[near].astype(np.int64) - int(cohort.position[lead]))
+        near = near[keep[near] & (distance <= reach) & (near != lead)]
+        if not len(near):
+            return ()
+        columns = self._columns.fresh()
+        columns.append(np.concatenate([[lead], near]))
+        r2 = _r2(columns, np.array([0]), np.arange(1, len(near) + 1))[0].clip(max=1)
+        close = np.flatnonzero(r2 >= self._settings.proxy_r2 - _ROUNDING)
+        close = close[np.argsort(-r2[close].round(10), kind="stable")]
+        return tuple(Proxy(int(near[at]), float(r2[at])) for at in close)
