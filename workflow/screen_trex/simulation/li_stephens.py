@@ -6,11 +6,11 @@ template come at rate 4·Ne/k per Morgan, and each copied allele flips with a sm
 
 from __future__ import annotations
 
-import numba
 import numpy as np
 
 from screen_trex.simulation.disease import Disease, Seed
 from screen_trex.simulation.panel import Panel
+from trex_core.jit import kernel
 
 EFFECTIVE_SIZE = 11_418  # HAPGEN2's default
 
@@ -127,7 +127,7 @@ def _mosaics(
     return dosages
 
 
-@numba.njit
+@kernel
 def _add_mosaics(
     dosages: np.ndarray,
     haplotype: np.ndarray,
@@ -167,7 +167,7 @@ def _add_mosaics(
                 dosages[person, variant] += haplotype[variant]
 
 
-@numba.njit
+@kernel
 def _copy_freely(
     haplotype: np.ndarray,
     sources: np.ndarray,

@@ -41,6 +41,10 @@ class Panel:
         """The frequency of allele 1."""
         return self.haplotypes.mean(axis=1)
 
+    def head(self, n_variants: int) -> Panel:
+        arrays = self.haplotypes, self.position, self.centimorgans, self.variant_id, self.alleles
+        return Panel(self.name, *(array[:n_variants] for array in arrays))
+
 
 def hapmap_file_names(population: str, chromosome: int) -> tuple[str, str, str]:
     """The names of HapMap 3's haplotypes, legend and genetic map, before any compression."""

@@ -1,0 +1,128 @@
+rule paper_gwas_panel:
+    """Read the HapMap 3 panel, or simulate one with msprime."""
+    input:
+        lambda wildcards: PAPER.panel_files(),
+    output:
+        PAPER.path("runs/gwas/panel.npz"),
+    log:
+        PAPER.path("logs/gwas/panel.log"),
+    conda:
+        "../envs/screen-trex.yaml"
+    resources:
+        mem_mb=paper_growing(1000),
+        runtime=paper_growing(20),
+    params:
+        settings=lambda wildcards: PAPER.settings("panel"),
+    shell:
+        "python3 -m screen_trex.paper gwas-panel --files {input:q}"
+        " --out {output:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule paper_gwas_check:
+    """Compare the simulator's output with the panel and the risks asked for."""
+    input:
+        PAPER.path("runs/gwas/panel.npz"),
+    output:
+        PAPER.outputs("simulator_check"),
+    log:
+        PAPER.path("logs/gwas/check.log"),
+    conda:
+        "../envs/screen-trex.yaml"
+    resources:
+        mem_mb=paper_growing(2000),
+        runtime=paper_growing(120),
+    params:
+        settings=lambda wildcards: PAPER.settings("check"),
+    shell:
+        "python3 -m screen_trex.paper gwas-check --panel {input:q}"
+        " --out {output[0]:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule paper_gwas_simulate:
+    """Simulate a data set, then filter and prune its SNPs."""
+    input:
+        PAPER.path("runs/gwas/panel.npz"),
+    output:
+        PAPER.path("runs/gwas/data/{number}.npz"),
+    log:
+        PAPER.path("logs/gwas/simulate/{number}.log"),
+    wildcard_constraints:
+        number=r"\d+",
+    conda:
+        "../envs/screen-trex.yaml"
+    resources:
+        mem_mb=paper_growing(2000),
+        runtime=paper_growing(60),
+    params:
+        settings=lambda wildcards: PAPER.settings("disease", "sample"),
+    shell:
+        "python3 -m screen_trex.paper gwas-simulate --panel {input:q} --number {wildcards.number}"
+        " --out {output:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule paper_gwas_selectors:
+    """Run both screens, T-Rex, Algorithm 1 and the workflow's default on a data set."""
+    input:
+        PAPER.path("runs/gwas/data/{number}.npz"),
+    output:
+        PAPER.path("runs/gwas/selectors/{number}.tsv"),
+    log:
+        PAPER.path("logs/gwas/selectors/{number}.log"),
+    wildcard_constraints:
+        number=r"\d+",
+    conda:
+        "../envs/screen-trex.yaml"
+    resources:
+        mem_mb=paper_growing(2000),
+        runtime=paper_growing(20),
+    params:
+        settings=lambda wildcards: PAPER.settings("gwas"),
+    shell:
+        "python3 -m screen_trex.paper gwas-selectors --data {input:q}"
+        " --out {output:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule paper_gwas_knockoffs:
+    """Run model-X+ on a data set."""
+    input:
+        PAPER.path("runs/gwas/data/{number}.npz"),
+    output:
+        PAPER.path("runs/gwas/knockoffs/{number}.tsv"),
+    log:
+        PAPER.path("logs/gwas/knockoffs/{number}.log"),
+    wildcard_constraints:
+        number=r"\d+",
+    conda:
+        "../envs/knockoffs.yaml"
+    resources:
+        mem_mb=paper_growing(8000),
+        runtime=paper_growing(180),
+    params:
+        settings=lambda wildcards: PAPER.settings("gwas_knockoffs"),
+    shell:
+        "python3 -m screen_trex.paper gwas-knockoffs --data {input:q}"
+        " --out {output:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule paper_gwas_summary:
+    """Write Table I and draw its figure."""
+    input:
+        lambda wildcards: PAPER.gwas_runs(),
+    output:
+        PAPER.outputs("simulated_gwas"),
+    log:
+        PAPER.path("logs/gwas/summary.log"),
+    conda:
+        "../envs/screen-trex.yaml"
+    resources:
+        mem_mb=paper_growing(1000),
+        runtime=paper_growing(20),
+    shell:
+        "python3 -m screen_trex.paper gwas-summary --runs {input:q}"
+        " --out {output[0]:q} > {log:q} 2>&1"
+
+
+rule paper_model_x:
+    """Only the GWAS's model-X+ jobs, for a run with a time limit."""
+    input:
+        lambda wildcards: PAPER.gwas_knockoff_runs(),

@@ -1,0 +1,1 @@
+"""Study 2: the simulated GWAS (the paper's Table I)."""
