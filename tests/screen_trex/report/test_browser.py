@@ -31,11 +31,12 @@ def opened(page, path, first, **tables):
 def test_users_text_stays_text(page, results, tmp_path):
     tables = results(AWKWARD, warnings=AWKWARD)
     tables["discoveries"] = tables["discoveries"].assign(variant_id="<b>rs", proxies="<b>")
-    run = {"config": {"traits": AWKWARD}, "notes": AWKWARD}
+    run = {"config": {"traits": AWKWARD}}
     path = tmp_path / "report.html"
     opened(page, path, "<b>", **tables, null_controls=tables["summary"], run=run)
 
-    assert page.texts(NAMES) == page.texts("#run li") == AWKWARD
+    assert page.texts(NAMES) == AWKWARD
+    assert page.texts("#run td") == [", ".join(AWKWARD)]
     assert page.texts("b, img") == []
     for name in AWKWARD[::-1]:
         page.browser.get(f"{path.as_uri()}#phenotype={quote(name, safe='')}")

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from screen_trex.analysis.marginal import inflation_warning
 from screen_trex.errors import UserError
 from screen_trex.report.page import INLINE_LIMIT, write_report
 
@@ -14,7 +15,7 @@ def written(folder, **tables):
 def test_a_small_report_is_one_file_with_only_known_columns(results, tmp_path):
     tables = results(["a", "b"], private="sample0042")
     tables["discoveries"]["carrier"] = "sample0042"
-    html = written(tmp_path, **tables)
+    html = written(tmp_path, **tables, run={"notes": ["sample0042 did not match"]})
     assert [path.name for path in tmp_path.iterdir()] == ["report.html"]
     assert not re.search(r'(src|href)="(?!#|data:)', html)
     assert "sample0042" not in html
@@ -41,7 +42,8 @@ def test_totals_and_the_runs_own_target_are_stated(results, tmp_path):
 
 
 def test_inflation_is_announced(results, tmp_path):
-    tables = results(["a", "b"], lambda_gc=[1.0, 11.3], warnings=["", "Genomic inflation is 11.3"])
+    warnings = ["", inflation_warning(11.3, 3000)]
+    tables = results(["a", "b"], lambda_gc=[1.0, 11.3], warnings=warnings)
     html = written(tmp_path, **tables)
     assert "1 phenotype with genomic inflation" in html
     assert "up to 11.30" in html

@@ -22,6 +22,13 @@ def test_p_values_equal_scipys_even_where_they_underflow():
     np.testing.assert_allclose(neg_log10_p(z), expected, rtol=0, atol=1e-4)
 
 
+@pytest.mark.parametrize("degrees", [10, 100, 3000, 500_000])
+def test_t_statistics_get_the_t_distributions_tail(degrees):
+    t = np.linspace(-35, 35, 500)
+    expected = -np.log10(2 * stats.t.sf(np.abs(t), degrees))
+    np.testing.assert_allclose(neg_log10_p(t, degrees), expected, rtol=0.02)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_lone_peak_lands_at_its_place_whatever_the_variants_order(seed):
     rng = np.random.default_rng(seed)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from screen_trex.demo.genome import Genome, bed_bytes, simulate_genome, with_missing_calls
 from screen_trex.demo.traits import TRAITS, TraitDesign
-from screen_trex.report.files import write_atomically
+from screen_trex.files import atomic_path, write_text
 
 N_SAMPLES = 3_000
 CHROMOSOME_LENGTHS = tuple(1_000_000 * length for length in range(21, 10, -1))
@@ -54,7 +54,8 @@ def generate(
     fam = ids.assign(father=0, mother=0, sex=covariates["sex"], phenotype=-9)
     bim = genome.variants.copy()
     bim.insert(2, "centimorgans", 0)
-    write_atomically(folder / "cohort.bed", bed_bytes(with_missing_calls(rng, genome.dosages)))
+    with atomic_path(folder / "cohort.bed") as partial:
+        partial.write_bytes(bed_bytes(with_missing_calls(rng, genome.dosages)))
     _write_table(folder / "cohort.bim", bim, header=False)
     _write_table(folder / "cohort.fam", fam, header=False)
     _write_table(folder / "phenotypes.tsv", ids.join(phenotypes))
@@ -64,7 +65,7 @@ def generate(
 
 def _write_table(path: Path, table: pd.DataFrame, header: bool = True) -> None:
     text = table.to_csv(sep="\t", index=False, header=header, na_rep="NA", float_format="%.5g")
-    write_atomically(path, text.encode())
+    write_text(path, text)
 
 
 def _simulate_traits(

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from screen_trex.report.files import write_atomically
+from screen_trex.files import write_text
 
 
 def score(summary: Path, discoveries: Path, truth: Path, out: Path) -> None:
@@ -16,7 +16,7 @@ def score(summary: Path, discoveries: Path, truth: Path, out: Path) -> None:
         pd.read_csv(truth, sep="\t", dtype={"phenotype": str, "chromosome": str}),
     )
     text = table.to_csv(sep="\t", index=False, na_rep="NA", float_format="%.4g")
-    write_atomically(Path(out), text.encode())
+    write_text(Path(out), text)
 
 
 def score_tables(

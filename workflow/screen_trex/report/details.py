@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from screen_trex.errors import UserError
-from screen_trex.report.files import write_atomically
+from screen_trex.files import write_text
 from screen_trex.report.payload import to_rows, to_script_json
 from screen_trex.report.plot_data import FORMAT_VERSION
 
@@ -62,9 +62,9 @@ def write_chunks(folder: Path, chunks: Iterable[list[dict[str, Any]]]) -> list[s
     """
     names = []
     for number, chunk in enumerate(chunks):
-        script = f"receiveChunk({number},{to_script_json(chunk)});\n".encode()
-        names.append(f"details-{hashlib.sha256(script).hexdigest()[:16]}.js")
-        write_atomically(folder / names[-1], script)
+        script = f"receiveChunk({number},{to_script_json(chunk)});\n"
+        names.append(f"details-{hashlib.sha256(script.encode()).hexdigest()[:16]}.js")
+        write_text(folder / names[-1], script)
     return names
 
 

@@ -9,6 +9,7 @@ from scipy import stats
 QC_PREFIX = "removed_"
 QC_LABELS = {
     "call_rate": "Call rate",
+    "constant": "Monomorphic",
     "maf": "Minor allele frequency",
     "mac": "Minor allele count",
     "hwe": "Hardy–Weinberg",

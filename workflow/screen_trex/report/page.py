@@ -9,8 +9,8 @@ import jinja2
 import pandas as pd
 
 from screen_trex.analysis.model import Settings
+from screen_trex.files import write_text
 from screen_trex.report import details, overview, shared_loci
-from screen_trex.report.files import write_atomically
 from screen_trex.report.payload import to_records, to_script_json
 
 # Up to this many phenotypes the report is one file.
@@ -99,11 +99,10 @@ def write_report(
         qc_counts=overview.qc_counts(summary),
         timing=overview.timing(summary),
         has_scores=scores is not None,
-        notes=run.get("notes", []),
         config=list(overview.flattened(config)),
         versions=list(overview.flattened(run.get("versions", {}))),
     )
-    write_atomically(out, html.encode())
+    write_text(out, html)
     details.remove_other_chunks(folder, files)
 
 

@@ -24,14 +24,21 @@ _TABLE_NEG_LOG10_P = np.array([-math.log10(math.erfc(z / math.sqrt(2))) for z in
 
 
 def reduce_plot_data(
-    z_scores: np.ndarray, chromosome: np.ndarray, position: np.ndarray, labels: Sequence[str]
+    z_scores: np.ndarray,
+    chromosome: np.ndarray,
+    position: np.ndarray,
+    labels: Sequence[str],
+    degrees_of_freedom: float | None = None,
 ) -> dict[str, Any]:
-    """JSON-ready plot data. NaN marks a variant that QC removed; `labels[code]` names a code."""
+    """JSON-ready plot data. NaN marks a variant that QC removed; `labels[code]` names a code.
+
+    With `degrees_of_freedom` the scores are t statistics, as a regression gives them.
+    """
     z_scores, chromosome, position = map(np.asarray, (z_scores, chromosome, position))
     if not z_scores.shape == chromosome.shape == position.shape:
         raise ValueError("z_scores, chromosome and position need one entry per variant each")
     tested = ~np.isnan(z_scores)
-    scores = neg_log10_p(z_scores[tested])
+    scores = neg_log10_p(z_scores[tested], degrees_of_freedom)
     chromosomes, x = _lay_out(chromosome, position, labels)
     heights = axis_height(scores)
     top = max(LINEAR_LIMIT, 1.05 * float(heights.max(initial=0)))
@@ -50,9 +57,13 @@ def reduce_plot_data(
     }
 
 
-def neg_log10_p(z_scores: np.ndarray) -> np.ndarray:
-    """Two-sided normal tail, good to four decimals, and finite however large z is."""
+def neg_log10_p(z_scores: np.ndarray, degrees_of_freedom: float | None = None) -> np.ndarray:
+    """Two-sided tail, finite however large the score. Importing SciPy would slow each job."""
     z = np.minimum(np.abs(z_scores, dtype=np.float64), 1e6)
+    if degrees_of_freedom is not None:
+        # The normal deviate with the same tail, to within 2% of -log10 p from 10 degrees up.
+        degrees = max(degrees_of_freedom, 1)
+        z = np.sqrt((degrees - 0.5) * np.log1p(z**2 / degrees))
     result = np.interp(z, _TABLE_Z, _TABLE_NEG_LOG10_P)
     beyond = z > _TABLE_Z[-1]
     far = z[beyond]  # Mills' ratio, where erfc would soon underflow

@@ -55,7 +55,7 @@ async function plots(row, plot, variants) {
       html("figcaption", {}, "The dashed line is the null.")));
 }
 
-function variantTable(variants) {
+function variantTable(row, variants) {
   if (!variants.length) return [];
   const columns = [
     numberColumn("locus", "Locus"),
@@ -73,7 +73,8 @@ function variantTable(variants) {
   return [
     new Table({ label: "Selected variants", columns, rows: variants }).element,
     html("p", { class: "note" }, "A lead (◆) entered the path first in its locus; it need not be causal, and a proxy could have been selected in its place. " +
-      "Frequency and beta are the effect allele's. Votes count the random experiments that chose the variant."),
+      `Frequency and beta are the effect allele's${row.trait_type === "binary" ? "; beta is a change in risk, not a log odds ratio" : ""}. ` +
+      "Votes count the random experiments that chose the variant."),
   ];
 }
 
@@ -93,7 +94,7 @@ async function detailPanel(row) {
   try {
     const detail = await loadDetail(row.index);
     const variants = records({ columns: data.variantColumns, rows: detail.variants });
-    parts.push(await plots(row, detail.plot, variants), ...variantTable(variants));
+    parts.push(await plots(row, detail.plot, variants), ...variantTable(row, variants));
   } catch (error) {
     parts.push(html("p", { class: "alert", role: "alert" }, `The plots and variants cannot be shown: ${error.message}`));
   }

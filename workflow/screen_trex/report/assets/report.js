@@ -61,7 +61,7 @@ const phenotypeTable = mount("phenotype-table", {
     numberColumn("fdr", "FDR", asPercent),
     numberColumn("lambda_gc", "Inflation λ", asFixed),
     textColumn("notes", "Warnings", (notes, row) =>
-      notes && html("span", { class: row.warnings ? "clip warning" : "clip muted", title: notes }, notes)),
+      notes && html("span", { class: row.warnings ? "clip warning" : "clip muted", title: notes }, notes), "rest"),
   ],
   searchText: (row) => [row.phenotype, row.trait_type, row.status, row.method, row.label, row.notes].join("\n"),
   searchHint: "Search names, methods and warnings",
