@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +17,8 @@ from screen_trex.inputs.samples import Samples
 MISSING_WORDS = ("", ".", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "\\n")
 NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 SPACED_THOUSANDS = r"^[+-]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}\x{2009}]\d{3})+([.,]\d+)?$"
+NUMBER_START = r"^([+\-−－.,\pN]|(?i:inf))"
+FULL_WIDTH = r"^[＋-９+\-.,]+$"
 MARKS = {"point": ".", "comma": ","}
 SUSPECT_CODES = (-9999, -999, -99, 999, 9999)
 
@@ -31,7 +34,7 @@ class Column:
     text: pa.Array
     rows: np.ndarray  # each cell's index into `table_samples`
     table_samples: Samples
-    has_decimal_commas: bool  # whether the table has them anywhere in its first rows
+    table_marks: frozenset[str]  # the decimal marks that the table is seen to use
 
     def cite(self, cells: np.ndarray) -> str:
         """The value and the place of the first of the marked cells."""
@@ -77,10 +80,8 @@ def read_cells(column: Column, options: Options) -> Cells:
     numbers = _numbers(column, text, options)
     cells = Cells(text, numbers, np.isnan(numbers) & mask(text.is_valid()))
     for code in options.missing_values:
-        try:
+        with suppress(ValueError):
             cells.set_missing(numbers == float(code))  # -999 also covers -999.0
-        except ValueError:
-            continue
     _settle_minus_nine(column, cells, options)
     return cells
 
@@ -90,11 +91,19 @@ def _floats(text: pa.Array) -> np.ndarray:
 
 
 def _numbers(column: Column, text: pa.Array, options: Options) -> np.ndarray:
-    if options.decimal == "point" or (options.decimal == "auto" and not column.has_decimal_commas):
-        try:
+    marks = {MARKS[options.decimal]} if options.decimal in MARKS else column.table_marks
+    with suppress(pa.ArrowInvalid):
+        if marks != {","}:
             return _floats(text)
-        except pa.ArrowInvalid:
-            pass
+        if not mask(pc.match_substring(text, ".")).any():
+            return _floats(pc.replace_substring(text, ",", "."))
+    return _irregular_numbers(column, text, options)
+
+
+def _irregular_numbers(column: Column, text: pa.Array, options: Options) -> np.ndarray:
+    text = pc.if_else(matching(text, NUMBER_START), text, None)  # spares the words what follows
+    if (wide := matching(text, FULL_WIDTH)).any():
+        text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
     text = pc.replace_substring(text, "−", "-")
     if (spaced := matching(text, SPACED_THOUSANDS)).any():
         text = pc.if_else(spaced, pc.replace_substring_regex(text, r"[^\d.,+-]", ""), text)
@@ -115,7 +124,7 @@ def _grouped(thousands: str, decimal: str) -> str:
 
 
 def _decimal_mark(column: Column, text: pa.Array) -> str:
-    """The column's own values decide. If all read both ways, as 1,234 does, the user must."""
+    """The column decides, else its table. If 1,234 still reads both ways, the user must."""
     doubtful = matching(text, r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
     proofs = {}
     for decimal, thousands in (".,", ",."):
@@ -127,17 +136,12 @@ def _decimal_mark(column: Column, text: pa.Array) -> str:
             f"mixes decimal points ({column.cite(proofs['.'])}) and decimal commas "
             f"({column.cite(proofs[','])}). Use one of them"
         )
-    decimal = "," if proofs[","].any() else "."
-    if proofs[decimal].any():
-        # Among 0,5 and 2,25, a lone 1.234 is as likely a slip as a thousand.
-        other = doubtful & ~matching(text, f"[{decimal}]")
-        unmarked_thousands = matching(text, r"^[+-]?\d{4}").any()
-        size = pc.extract_regex(text.filter(proofs[decimal]), r"^[+-]?(?P<digits>\d*)")
-        small = pc.max(pc.utf8_length(size.field("digits"))).as_py() < 3
-        grouped = matching(text, r"\d[.,]\d{3}[.,]\d").any()
-        doubtful = other if not grouped and (small or unmarked_thousands) else other & False
-    elif not column.has_decimal_commas:
-        doubtful = doubtful & matching(text, ",")
+    shown = {mark for mark, cells in proofs.items() if cells.any()} or column.table_marks or {"."}
+    decimal = "," if shown == {","} else "."
+    # The other mark separates thousands for certain only beside a value such as 1,234.5.
+    if matching(text, r"\d[.,]\d{3}[.,]\d").any() and proofs[decimal].any():
+        return decimal
+    doubtful &= ~matching(text, f"[{decimal}]")
     if doubtful.any():
         raise Unusable(
             f"has {column.cite(doubtful)}, whose mark may be decimal or separate thousands. "

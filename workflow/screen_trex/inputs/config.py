@@ -49,6 +49,7 @@ PHENOTYPE_KEYS = (
     "inputs.delimiter",
     "inputs.decimal",
     "inputs.sheet",
+    "inputs.covariate_sheet",
 )
 CHOICES = {
     "vcf_field": ("auto", "GT", "DS"),
@@ -79,6 +80,7 @@ class Options:
     delimiter: str = "auto"
     decimal: str = "auto"
     sheet: str | None = None
+    covariate_sheet: str | None = None
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():

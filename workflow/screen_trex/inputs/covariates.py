@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from screen_trex.inputs import limits
@@ -19,6 +20,7 @@ from screen_trex.inputs.cells import (
 )
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import examples
+from screen_trex.inputs.traits import CONTROL_AND_CASE_WORDS
 
 # As categories, these would silently spend a column on each distinct amount or day.
 AMOUNT_OR_DATE = (
@@ -27,6 +29,7 @@ AMOUNT_OR_DATE = (
 )
 DECLARE = "list the column in `categorical_covariates`"
 FEW_CATEGORIES = 10
+CASELESS_PAIRS = (*CONTROL_AND_CASE_WORDS, ("female", "male"), ("f", "m"))
 
 
 @dataclass
@@ -42,7 +45,7 @@ def code_covariate(
 ) -> CodedCovariate:
     """`kept` marks the cells of samples that pass the lists. Raises Unusable."""
     if declared_categorical and options.decimal == "auto":
-        options = replace(options, decimal="comma" if column.has_decimal_commas else "point")
+        options = replace(options, decimal="comma" if column.table_marks == {","} else "point")
     cells = read_cells(column, options)
     if not ((cells.is_number | cells.is_word) & kept).any():
         raise Unusable("is empty: no genotyped sample has a value. Leave it out of the covariates")
@@ -77,11 +80,20 @@ def _require_plain_words(column: Column, cells: Cells) -> None:
         )
 
 
+def _one_spelling_each(text: pa.Array) -> pa.Array:
+    """`Male` and `male` are one category. Plates `a` and `A` may be two."""
+    lowered = pc.utf8_lower(text)
+    words = set(pc.unique(lowered).drop_null().to_pylist())
+    mixed = pc.count_distinct(text).as_py() > len(words)
+    return lowered if mixed and any(words <= set(pair) for pair in CASELESS_PAIRS) else text
+
+
 def _code_categories(name: str, cells: Cells, kept: np.ndarray) -> CodedCovariate:
     """An indicator for each category but the commonest."""
     text = pc.if_else(kept, cells.text, None)
     text = pc.replace_substring_regex(text, r"^(-?\d+)[.,]0+$", r"\1")  # 1.0 is 1
-    text = pc.utf8_normalize(text, "NFC")
+    text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFC"), r"[\s\pZ]+", " ")
+    text = _one_spelling_each(text)
     levels = pc.unique(text).drop_null().sort()
     if len(levels) > limits.MAX_COVARIATES:
         raise Unusable(
@@ -90,7 +102,8 @@ def _code_categories(name: str, cells: Cells, kept: np.ndarray) -> CodedCovariat
         )
     codes = pc.index_in(text, levels).fill_null(-1).to_numpy()
     labels = levels.to_pylist()
-    reference = int(np.bincount(codes[codes >= 0]).argmax())
+    counts = np.bincount(codes[codes >= 0])
+    reference = int(counts.argmax())
     # A single category stays as a constant, which the analysis drops with a note.
     others = [code for code in range(len(labels)) if code != reference] or [reference]
     values = (codes[:, None] == np.array(others)).astype(np.float64)
@@ -99,5 +112,9 @@ def _code_categories(name: str, cells: Cells, kept: np.ndarray) -> CodedCovariat
     folded = [label.casefold() for label in labels]
     if twins := [label for label in labels if folded.count(label.casefold()) > 1]:
         notes.append(f"has categories that differ only in case, kept apart: {examples(twins, 4)}")
+    if singles := [labels[code] for code in np.flatnonzero(counts == 1)]:
+        notes.append(
+            f"has categories of one sample, which may be typing slips: {examples(singles)}"
+        )
     coding = f'categorical ({examples(labels, 6)}), with "{labels[reference]}" as the reference'
     return CodedCovariate([f"{name}={labels[code]}" for code in others], values, coding, notes)

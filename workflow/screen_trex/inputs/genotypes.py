@@ -189,8 +189,5 @@ def _map_notes(labels: Sequence[str], positions: np.ndarray, n_filesets: int) ->
         if absent:
             notes.append(f"No file has variants of chromosome {examples(absent)}.")
     if unplaced := int((positions == 0).sum()):
-        notes.append(
-            f"{counted(unplaced, 'variant')} at position 0: on one chromosome, "
-            "such variants all count as one locus."
-        )
+        notes.append(f"{counted(unplaced, 'variant')} at position 0 can join a locus only by r².")
     return notes

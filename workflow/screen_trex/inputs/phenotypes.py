@@ -6,7 +6,7 @@ import logging
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +49,7 @@ class _Joined:
 
     def column(self, position: int) -> Column:
         text = self.columns.take(position, self.rows)
-        return Column(text, self.rows, self.columns.samples, self.table.has_decimal_commas)
+        return Column(text, self.rows, self.columns.samples, self.table.decimal_marks)
 
     def spread(self, values: np.ndarray, kept: np.ndarray) -> np.ndarray:
         """From a row per cell to a row per genotyped sample."""
@@ -83,16 +83,30 @@ def _named(config: Config, key: str, header: Header) -> dict[str, int]:
     return _choose(header, name_list([given] if whole else given), key)
 
 
-def _request(config: Config, options: Options) -> _Request:
+def _open_tables(config: Config, options: Options) -> tuple[Table, Table]:
+    """The table of traits and that of covariates, which are one object if they are one table."""
     phenotype_files(config)
     table = covariate_table = open_table(os.fspath(config["phenotypes"]), options, "PHENO")
-    covariate_path = config.get("covariates")
-    if covariate_path and not os.path.samefile(covariate_path, table.path):
-        covariate_table = open_table(os.fspath(covariate_path), options, "COVAR")
+    path = os.fspath(config.get("covariates") or table.path)
+    if options.covariate_sheet not in (None, options.sheet) or not os.path.samefile(
+        path, table.path
+    ):
+        covariate_table = open_table(path, replace(options, sheet=options.covariate_sheet), "COVAR")
+    headers = (table.header, covariate_table.header)
+    if options.id_column and not any(header.has_configured_id for header in headers):
+        raise UserError(
+            f'{table.path} has no column "{options.id_column}" (inputs.id_column).'
+            + nearest(options.id_column, table.header.names)
+        )
+    return table, covariate_table
+
+
+def _request(config: Config, options: Options) -> _Request:
+    table, covariate_table = _open_tables(config, options)
     traits = _named(config, "traits", table.header)
     header = covariate_table.header
     covariates = _named(config, "covariate_columns", header)
-    if covariate_path and not covariates:
+    if (config.get("covariates") or covariate_table is not table) and not covariates:
         if covariate_table is table and not traits:
             raise UserError(
                 f"{table.path} holds both traits and covariates. "
@@ -256,7 +270,9 @@ def _store_trait(
         return entry
     store.save_array(folder, f"{store.TRAIT_FOLDER}/{entry['digest']}", values)
     n, n_cases = entry["n"], entry["n_cases"]
-    counts = f"{n:,} values" if n_cases is None else f"{n_cases:,} cases, {n - n_cases:,} controls"
+    counts = counted(n, "value")
+    if n_cases is not None:
+        counts = f"{counted(n_cases, 'case')}, {counted(n - n_cases, 'control')}"
     facts = [entry["coding"], f"{counts}, {int(kept.sum()) - n:,} missing", *entry["notes"]]
     logger.info('Trait "%s": %s', name, "; ".join(facts))
     return entry

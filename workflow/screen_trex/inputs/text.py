@@ -81,11 +81,11 @@ def detect_encoding(path: str, declared: str | None = None) -> str:
         return "utf-16-le"
     if pairs and head[0::2].count(0) > pairs / 2:
         return "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return LEGACY_ENCODING
-    return "utf-8"
+    # A stray byte does not make a UTF-8 file a legacy one.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return LEGACY_ENCODING if invalid > valid else "utf-8"
 
 
 def numbered_lines(path: str, encoding: str | None = None) -> Iterator[tuple[int, str]]:

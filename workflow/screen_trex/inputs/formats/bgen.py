@@ -10,7 +10,7 @@ import numpy as np
 
 from screen_trex.errors import UserError
 from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import Conversion, require_library
+from screen_trex.inputs.formats.conversion import Conversion, doubt_haploid_hets, require_library
 from screen_trex.inputs.samples import Samples
 from screen_trex.inputs.text import numbered_words
 from screen_trex.inputs.variants import Variant
@@ -120,4 +120,4 @@ def _dosages(record: Any, place: str) -> np.ndarray:
             copies = identity[larger] + identity[smaller]
         dosages[diploid] = probabilities[diploid] @ copies
     dosages[ploidy == 0] = np.nan
-    return np.clip(dosages.T, 0, 2)
+    return doubt_haploid_hets(np.clip(dosages.T, 0, 2), ploidy == 1)

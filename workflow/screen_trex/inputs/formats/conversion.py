@@ -31,6 +31,11 @@ def require_library(name: str, path: str) -> ModuleType:
         ) from None
 
 
+def doubt_haploid_hets(dosages: np.ndarray, haploid: np.ndarray) -> np.ndarray:
+    """A haploid dosage near 1 of 2 is a coin toss, not a heterozygote: keep it from a call."""
+    return np.where(haploid & (np.abs(dosages - 1) < 0.5), 0.5, dosages)
+
+
 @dataclass
 class Conversion:
     """The rules of a conversion, and the count of what they did."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from screen_trex.errors import UserError
 from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import Conversion, require_library
+from screen_trex.inputs.formats.conversion import Conversion, doubt_haploid_hets, require_library
 from screen_trex.inputs.samples import Samples
 from screen_trex.inputs.text import first_bytes
 from screen_trex.inputs.variants import Variant
@@ -92,7 +92,7 @@ def _dosages(record: Any, n_alternatives: int, field: str, place: str) -> np.nda
             f"{':'.join(record.FORMAT) or 'the site'}. Check inputs.vcf_field, or convert the file "
             "with plink2 --vcf FILE dosage=FIELD --make-pgen."
         )
-    counts, haploid = None, np.False_
+    counts, haploid = None, np.zeros(1, bool)
     if "GT" in record.FORMAT:
         counts, haploid = _allele_counts(record, n_alternatives, place)
     if "DS" not in usable:
@@ -112,12 +112,13 @@ def _dosages(record: Any, n_alternatives: int, field: str, place: str) -> np.nda
     # Programs differ on whether a haploid dosage ends at 1 or at 2; the call tells which.
     if counts is not None and haploid.any() and not (dosages[:, haploid] > 1 + DOSAGE_SLACK).any():
         dosages[:, haploid] = np.minimum(2 * dosages[:, haploid], 2)
+    dosages = doubt_haploid_hets(dosages, haploid)
     if "GT" in usable and counts is not None:
         return np.where(np.isnan(dosages), counts, dosages)
     return dosages
 
 
-def _allele_counts(record: Any, n_alternatives: int, place: str) -> tuple[np.ndarray, Any]:
+def _allele_counts(record: Any, n_alternatives: int, place: str) -> tuple[np.ndarray, np.ndarray]:
     alleles = record.genotype.array()[:, :-1]  # the last column is the phase
     if alleles.shape[1] > 2:
         raise UserError(f"{place}: a call has over two alleles. Polyploids cannot be screened.")

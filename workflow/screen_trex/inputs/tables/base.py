@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
 from typing import IO
@@ -26,7 +27,11 @@ Row = tuple[int, list[str]]  # its line number and its cells
 GROUP_COLUMNS = 8  # columns that are in memory together
 BUFFERED_CHARACTERS = 32_000_000
 SEPARATOR = "\0"  # no reader lets it into a cell
-DECIMAL_COMMA = re.compile(r"\s*[+\-−]?[\d.]*\d,\d+\s*")
+# A cell whose mark, captured, cannot be separating thousands.
+DECIMAL_PROOF = re.compile(
+    r"\0 *[+\-−]?(?![1-9]\d{0,2}[.,]\d{3} *\0)"
+    r"(?:\d*|\d{1,3}(?:[.,]\d{3})+(?=[.,]\d\d? *\0))([.,])\d+ *(?=\0)"
+)
 
 
 @dataclass
@@ -47,7 +52,13 @@ class Table(ABC):
     def __init__(self, path: str) -> None:
         self.path = path
         self.notes: list[str] = []
-        self.has_decimal_commas = False
+        self._first_rows: Iterable[Row] = ()
+
+    @cached_property
+    def decimal_marks(self) -> frozenset[str]:
+        """The marks that the first rows, in any column, prove to be decimal."""
+        rows = (SEPARATOR.join(["", *cells, ""]) for _, cells in self._first_rows)
+        return frozenset(mark for row in rows for mark in DECIMAL_PROOF.findall(row))
 
     @abstractmethod
     def read(self, positions: Sequence[int], scratch: Path) -> AbstractContextManager[Columns]:
@@ -63,10 +74,6 @@ class Table(ABC):
 
 def is_sample_id(text: str) -> bool:
     return text not in ("", "NA", ".", "#N/A")
-
-
-def shows_decimal_commas(rows: Iterable[Row]) -> bool:
-    return any("," in cell and DECIMAL_COMMA.fullmatch(cell) for _, cells in rows for cell in cells)
 
 
 class RowTable(Table):

@@ -11,12 +11,12 @@ from itertools import dropwhile, islice
 from screen_trex.errors import UserError
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import counted, quoted
-from screen_trex.inputs.tables.base import Row, RowTable, shows_decimal_commas
+from screen_trex.inputs.tables.base import Row, RowTable
 from screen_trex.inputs.tables.header import (
     PREVIEW_ROWS,
     Header,
     clean,
-    id_position,
+    is_header,
     no_header_error,
 )
 from screen_trex.inputs.text import LEGACY_ENCODING, detect_encoding, numbered_lines
@@ -46,7 +46,8 @@ class DelimitedTable(RowTable):
             number == self._header_line and line.strip().count(" ") == len(self.header.names) - 1
             for number, line in preview
         )
-        self.has_decimal_commas = shows_decimal_commas(self._try_split(preview, self._delimiter))
+        below = [line for line in preview if line[0] > self._header_line]
+        self._first_rows = self._try_split(below, self._delimiter)
         if not options.encoding and detect_encoding(path) == LEGACY_ENCODING:
             self.notes.append(
                 f"{path} is not UTF-8, and was read as Windows-1252. "
@@ -79,10 +80,10 @@ class DelimitedTable(RowTable):
                 if not line.strip() or (delimiter != " " and delimiter not in line):
                     continue
                 rows = list(islice(self._try_split(preview[start:], delimiter), 1 + ROWS_COMPARED))
-                if not rows or rows[0][0] != number or id_position(rows[0][1], id_column) is None:
+                if not rows or rows[0][0] != number:
                     continue
                 names, below = rows[0][1], [cells for _, cells in rows[1:]]
-                if below and id_position(below[0], id_column) is not None:
+                if not is_header(names, below[0] if below else [], id_column):
                     continue
                 if len(names) > 1 and names[0] == "#":  # "# FID IID", as numpy writes it
                     names = names[1:]
@@ -91,7 +92,7 @@ class DelimitedTable(RowTable):
                 if width > 1 and 2 * fitting > len(below):
                     return delimiter, number, names
                 doubtful = doubtful or (delimiter, number, names)
-            if doubtful and start > 2 * ROWS_COMPARED and number > doubtful[1] + 2 * ROWS_COMPARED:
+            if doubtful and number > doubtful[1] + 2 * ROWS_COMPARED:
                 break
         return doubtful
 

@@ -29,7 +29,7 @@ ID_NAMES = (
 )
 NEVER_DATA = ID_NAMES[: ID_NAMES.index("id2")]
 INVISIBLE = "\ufeff\u200b\u200e\u200f"
-# Some 200 rows is far more than any title takes, and enough to see how numbers are written.
+# Far more than any title takes, and enough to see how numbers are written.
 PREVIEW_ROWS = 200
 
 
@@ -41,11 +41,24 @@ def _plain(cell: str) -> str:
     return re.sub(r"[#\s_.\-]", "", clean(cell)).casefold()
 
 
-def id_position(cells: Sequence[str], id_column: str | None) -> int | None:
-    """Where the sample ID is, if these cells are a header. A configured name goes first."""
-    plain = [_plain(cell) if len(cell) < 200 else "" for cell in cells]
+def _comparable(name: str) -> str:
+    """Names that look the same are the same: accents and spaces have several encodings."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def _best_id(cells: Sequence[str], id_column: str | None) -> tuple[int, int] | None:
+    """The rank and the position of the best ID column. A configured name goes first."""
+    plain = [_plain(cell) for cell in cells]
     names = (_plain(id_column), *ID_NAMES) if id_column else ID_NAMES
-    return next((plain.index(name) for name in names if name in plain), None)
+    return next(((i, plain.index(name)) for i, name in enumerate(names) if name in plain), None)
+
+
+def is_header(cells: Sequence[str], below: Sequence[str], id_column: str | None) -> bool:
+    """Whether a row names an ID column, and is no mere title of a row that does so too."""
+    if (here := _best_id(cells, id_column)) is None:
+        return False
+    there = _best_id(below, id_column)
+    return there is None or there[0] > here[0]
 
 
 def no_header_error(path: str, first_cells: Sequence[str], id_column: str | None) -> UserError:
@@ -71,9 +84,9 @@ class Header:
             path,
             "Samples go in rows; split a wider table over several runs.",
         )
-        iid = id_position(self.names, id_column)
-        if iid is None:
+        if (best := _best_id(self.names, id_column)) is None:
             raise no_header_error(path, self.names, id_column)
+        iid = best[1]
         plain = [_plain(name) for name in self.names]
         if plain.count(plain[iid]) > 1:
             raise UserError(f'{path} has two columns named "{self.names[iid]}". Keep one of them.')
@@ -85,18 +98,17 @@ class Header:
             for position, name in enumerate(self.names)
             if name and position not in (iid, self.fid) and plain[position] not in NEVER_DATA
         ]
-        if id_column and plain[iid] == _plain(id_column):
-            self.fid = self.fid if plain[iid] == "iid" else None
+        self.has_configured_id = plain[iid] == _plain(id_column or "")
         self._positions: dict[str, list[int]] = {}
         for position, name in enumerate(self.names):
-            self._positions.setdefault(unicodedata.normalize("NFC", name), []).append(position)
+            self._positions.setdefault(_comparable(name), []).append(position)
 
     def __contains__(self, name: str) -> bool:
-        return unicodedata.normalize("NFC", name) in self._positions
+        return _comparable(name) in self._positions
 
     def position(self, name: str, key: str) -> int:
         """The place of the column that the config key `key` asks for."""
-        positions = self._positions.get(unicodedata.normalize("NFC", name))
+        positions = self._positions.get(_comparable(name))
         if not positions:
             hint = nearest(name, self.data_names) or f" It has {examples(self.data_names, 8)}."
             raise UserError(f'{self.path} has no column "{name}" (`{key}`).{hint}')

@@ -17,12 +17,12 @@ import openpyxl
 from screen_trex.errors import UserError
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import examples, nearest
-from screen_trex.inputs.tables.base import Row, RowTable, shows_decimal_commas
+from screen_trex.inputs.tables.base import Row, RowTable
 from screen_trex.inputs.tables.header import (
     PREVIEW_ROWS,
     Header,
     clean,
-    id_position,
+    is_header,
     no_header_error,
 )
 
@@ -38,9 +38,9 @@ class WorkbookTable(RowTable):
             sheets = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
             if options.sheet in book.sheetnames:
                 sheets = [options.sheet]
-            elif options.sheet and len(sheets) > 1:
+            elif options.sheet:
                 raise UserError(
-                    f'{path} has no sheet "{options.sheet}" (inputs.sheet), only '
+                    f'{path} has no sheet "{options.sheet}", only '
                     f"{examples(sheets, 8)}.{nearest(options.sheet, sheets)}"
                 )
             previews = {name: list(islice(_rows(book[name]), ROWS_SEARCHED)) for name in sheets}
@@ -53,11 +53,11 @@ class WorkbookTable(RowTable):
         if len(headers) > 1:
             raise UserError(
                 f"{path} has sample IDs on several sheets: {examples(headers, 8)}. "
-                "Choose one with inputs.sheet."
+                "Choose one with inputs.sheet, or for covariates with inputs.covariate_sheet."
             )
         self._sheet, (self._header_row, names) = headers.popitem()
         self.header = Header(path, names, options.id_column)
-        self.has_decimal_commas = shows_decimal_commas(previews[self._sheet])
+        self._first_rows = [row for row in previews[self._sheet] if row[0] > self._header_row]
 
     @contextmanager
     def _open(self, data_only: bool = True) -> Iterator[Any]:
@@ -83,11 +83,8 @@ class WorkbookTable(RowTable):
 
 
 def _header(rows: list[Row], id_column: str | None) -> Row | None:
-    for row, below in pairwise([*rows, (0, [])]):
-        names_id = id_position(row[1], id_column) is not None
-        if names_id and id_position(below[1], id_column) is None:
-            return row
-    return None
+    pairs = pairwise([*rows, (0, [])])
+    return next((row for row, below in pairs if is_header(row[1], below[1], id_column)), None)
 
 
 def _rows(sheet: Any, formulas: Any = None, path: str = "") -> Iterator[Row]:
