@@ -49,7 +49,7 @@ async function plots(row, plot, variants) {
   if (!plot?.n_variants) return null;
   const scale = plot.top > plot.linear_limit ? ` The axis is logarithmic above ${plot.linear_limit}.` : "";
   return html("div", { class: "plots" },
-    html("figure", {}, html("div", { class: "scroll" }, await manhattanPlot(plot, variants, row.phenotype)),
+    html("figure", {}, html("div", { class: "scroll", tabindex: 0 }, await manhattanPlot(plot, variants, row.phenotype)),
       html("figcaption", {}, `Marginal tests, given the covariates. Diamonds are the selected loci's leads. The dashed line, p = 5e-8, plays no part in the selection.${scale}`)),
     html("figure", {}, qqPlot(plot, row.phenotype, row.lambda_gc),
       html("figcaption", {}, "The dashed line is the null.")));

@@ -74,6 +74,7 @@ async function manhattanPlot(plot, variants, name) {
     return { variant, x: shareToX(width, share), y: scoreToY(plot, variant.neg_log_10_p_value ?? 0) };
   });
   const leads = marks.filter(({ variant }) => variant.lead);
+  const hasRoomAbove = ({ x, y }) => !leads.some((other) => Math.abs(other.x - x) < 11 && other.y < y && other.y > y - 23);
   const tooltip = (variant) => svg("title", {},
     `Locus ${variant.locus}: ${variant.variant_id} at ${variant.chromosome}:${asCount(variant.base_pair_location)}, p = ${asPValue(variant.neg_log_10_p_value)}`);
   const description = `Manhattan plot of ${name}. Loci marked: ${leads.length}; the table below lists them.`;
@@ -85,7 +86,7 @@ async function manhattanPlot(plot, variants, name) {
       svg("circle", { class: "member", cx: x, cy: y, r: 3 }, tooltip(variant))),
     leads.map(({ variant, x, y }) =>
       svg("path", { class: "lead", d: `M${x} ${y - 6}l6 6l-6 6l-6 -6z` }, tooltip(variant))),
-    spacedLabels(leads.map(({ variant, x, y }) => ({ x, y: y - 9, text: String(variant.locus) })), "label"),
+    spacedLabels(leads.filter(hasRoomAbove).map(({ variant, x, y }) => ({ x, y: y - 9, text: String(variant.locus) })), "label"),
   ]);
 }
 

@@ -43,6 +43,7 @@ function labelled(rows) {
   for (const row of rows) {
     row.label = methodLabel(row);
     if (row.status !== "resolved") row.n_loci = null;
+    if (!row.n) row.n = row.trait_type = null; // the trait was never read as numbers
   }
   return rows;
 }
