@@ -23,8 +23,11 @@ test: $(INSTALLED)
 	$(BIN)/python -c 'import trex_core; trex_core.warm_up()'
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-test-recovery test-slurm test-wheel: test-%: $(INSTALLED)
+test-recovery test-wheel: test-%: $(INSTALLED)
 	$(BIN)/pytest -m $* tests/workflow
+
+test-slurm: $(INSTALLED)
+	bash .ci/with-slurm $(BIN)/pytest -m slurm tests/workflow
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

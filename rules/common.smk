@@ -10,6 +10,7 @@ PLAN = parsing.start(config, workflow.is_main_process)
 LAYOUT = PLAN.layout
 NEEDS = Needs(PLAN)
 DEMO = layout.is_demo(PLAN.config)
+GENOTYPE_FILES, TABLE_FILES = input_files(PLAN.config)
 
 LOGS = LAYOUT.logs
 BENCHMARKS = LAYOUT.benchmarks
@@ -34,18 +35,13 @@ ANALYSIS_INPUTS = [
 
 
 def out_folder(wildcards):
-    # As a function, so that a folder's name is never taken for a pattern or a flag.
-    return (
-        os.path.join(os.curdir, LAYOUT.out) if str(LAYOUT.out).startswith("-") else str(LAYOUT.out)
-    )
+    name = str(LAYOUT.out)
+    return os.path.join(os.curdir, name) if name.startswith("-") else name
 
 
-def genotype_inputs(wildcards):
-    return ancient([*input_files(PLAN.config)[0], *(DEMO_FILES if DEMO else [])])
-
-
-def phenotype_inputs(wildcards):
-    return ancient([*input_files(PLAN.config)[1], *(DEMO_FILES if DEMO else [])])
+def source_files(paths):
+    # The plan watches them all. Snakemake is not shown those whose braces it takes for wildcards.
+    return ancient([path for path in paths if "{" not in path] + (DEMO_FILES if DEMO else []))
 
 
 def fallback_results(wildcards):

@@ -25,7 +25,7 @@ rule plan:
 rule prepare_genotypes:
     """Index PLINK 1 files in place, or convert another format."""
     input:
-        genotype_inputs,
+        source_files(GENOTYPE_FILES),
         ancient(str(LAYOUT.plan)),
     output:
         GENOTYPES,
@@ -48,7 +48,7 @@ rule prepare_genotypes:
 rule prepare_phenotypes:
     """Read the tables once, into columns in the genotypes' sample order."""
     input:
-        phenotype_inputs,
+        source_files(TABLE_FILES),
         GENOTYPES,
         STAMP,
     output:

@@ -137,6 +137,11 @@ properties:
         type: [string, 'null']
         default: null
         description: The sheet to read in a workbook that has several with sample IDs.
+      covariate_sheet:
+        type: [string, 'null']
+        default: null
+        description: The sheet that holds the covariates; of the phenotype workbook, if `covariates`
+          is not given.
   out:
     type: string
     minLength: 1

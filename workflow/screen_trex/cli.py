@@ -132,3 +132,7 @@ def _out(folder: str | None) -> Path:
     if not folder:
         raise UserError("Give --out, the folder for the results.")
     return Path(folder)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

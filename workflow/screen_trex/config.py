@@ -33,12 +33,16 @@ def schema() -> Config:
 
 def read_config(path: Path) -> Config:
     try:
-        content = parse_yaml(path.read_bytes(), str(path))
+        text = path.read_bytes()
     except OSError as error:
         raise UserError(f"Cannot read the config file {path}: {error.strerror}.") from None
+    content = parse_yaml(text, str(path))
     if not isinstance(content, dict | None):
         raise UserError(f"{path} must hold `key: value` lines.")
-    return content or {}
+    # YAML would read the column 0010 as 8, and NO as false.
+    as_written = yaml.load(text, yaml.BaseLoader)
+    names = {key: as_written[key] for key in _COLUMN_LISTS if (content or {}).get(key) is not None}
+    return (content or {}) | names
 
 
 def parse_yaml(text: str | bytes, source: str) -> Any:
@@ -58,7 +62,7 @@ def assign(config: Config, assignment: str) -> None:
         config = config.setdefault(section, {})
         if not isinstance(config, dict):
             raise UserError(f'--set {assignment}: "{section}" is a value, not a section.')
-    # YAML would read the column 0010 as 8, and the path {chrom}.bed as a broken mapping.
+    # Names stay text, and so does {chrom}.bed, which YAML would read as a broken mapping.
     verbatim = key in (*_COLUMN_LISTS, "genotypes") and not text.startswith("[") and text != "null"
     config[key] = text if verbatim else parse_yaml(text, f"--set {assignment}")
 
@@ -82,17 +86,17 @@ def resolve(given: Mapping[str, Any]) -> Config:
     return absolute_paths(config, Path.cwd())
 
 
-def _dotted_keys(section: Config, prefix: str = "") -> Iterator[str]:
+def dotted_keys(section: Config, prefix: str = "") -> Iterator[str]:
     for key, rule in section.get("properties", {}).items():
         yield prefix + key
-        yield from _dotted_keys(rule, f"{prefix}{key}.")
+        yield from dotted_keys(rule, f"{prefix}{key}.")
 
 
 def _refuse_unknown_keys(config: Config, section: Config, prefix: str) -> None:
     known = section["properties"]
     for key, value in config.items():
         if key not in known:
-            everywhere = list(_dotted_keys(schema()))
+            everywhere = list(dotted_keys(schema()))
             misplaced = [each for each in everywhere if each.rpartition(".")[2] == key]
             hint = (
                 f' Did you mean "{misplaced[0]}"?'

@@ -13,11 +13,12 @@ _FORMULA_START = r"^(\s*[=+\-@][\s\S])"
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
-    """Write `table` with an apostrophe before any text that a spreadsheet would evaluate."""
+    """Write a line per row, with an apostrophe before text that a spreadsheet would evaluate."""
     safe = table.copy()
     for name, column in table.items():
         if pd.api.types.is_string_dtype(column):
-            safe[name] = column.str.replace(_FORMULA_START, r"'\1", regex=True)
+            one_line = column.str.replace(r"[\t\r\n]", " ", regex=True)
+            safe[name] = one_line.str.replace(_FORMULA_START, r"'\1", regex=True)
     with atomic_path(path) as partial:
         safe.to_csv(
             partial, sep="\t", index=False, na_rep="NA", float_format="%.6g", lineterminator="\n"

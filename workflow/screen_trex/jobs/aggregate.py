@@ -77,7 +77,7 @@ def _final_records(plan: Plan) -> list[Record]:
             outcomes = read_outcomes(plan.result(step, batch))
             for task in (plan.tasks[member] for member in members):
                 record = outcomes[task.key]
-                if step == "trex":
+                if step == "trex":  # its own figures cover only the second half
                     record["seconds"] += final[task.key]["seconds"]
                     record["passes"] += final[task.key]["passes"]
                 if record["status"] == "failed":
@@ -145,7 +145,7 @@ def _abridged(names: Sequence[str]) -> str:
 
 
 def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Record:
-    genotypes, phenotypes = read_manifest(plan.genotypes), read_manifest(plan.phenotypes)
+    genotypes = read_manifest(plan.genotypes)
     analysed = null_controls[null_controls["status"].isin(["resolved", "unresolved"])]
     statuses = ("resolved", "unresolved", "skipped", "failed")
     return {
@@ -156,7 +156,6 @@ def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Reco
         "genotypes": {
             key: genotypes[key] for key in ("format", "n_samples", "n_variants", "digest")
         },
-        "notes": [*genotypes["notes"], *phenotypes["notes"]],
         "totals": {
             "phenotypes": len(summary),
             **{status: int((summary["status"] == status).sum()) for status in statuses},

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import zipfile
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +31,14 @@ def screen(layout: Layout, batch: str, threads: int) -> None:
     tasks = _announce(plan, "screen", batch)
     cohort, settings = load_cohort(plan.genotypes), Settings.from_config(plan.config)
     labels = _chromosome_labels(plan)
+    covariates = read_manifest(plan.phenotypes)["covariates"]["names"]
+    fitted = 2 + len(covariates) + plan.config["principal_components"]
 
-    outcomes = {task.key: _skipped(task) for task in tasks if task.trait["skip_reason"]}
+    outcomes = {
+        task.key: task.without_result("skipped", task.trait["skip_reason"])
+        for task in tasks
+        if task.trait["skip_reason"]
+    }
     usable = [task for task in tasks if task.key not in outcomes]
     screened = _isolating_failures(
         lambda some: screen_traits(cohort, _load(plan, some), settings, threads=threads), usable
@@ -41,13 +47,13 @@ def screen(layout: Layout, batch: str, threads: int) -> None:
     for task, outcome in zip(usable, screened, strict=True):
         outcomes[task.key] = outcome
         if outcome.z_scores is not None:
+            freedom = max(outcome.n - fitted, 1)
             plots[task.key] = reduce_plot_data(
-                outcome.z_scores, cohort.chromosome, cohort.position, labels
+                outcome.z_scores, cohort.chromosome, cohort.position, labels, freedom
             )
         if plan.config["fallback"] and outcome.status == "unresolved" and outcome.reusable:
             _save_reusable(plan.reusable(task.key), outcome.reusable)
-    records = {key: _record(outcome) for key, outcome in outcomes.items()}
-    write_results(plan.result("screen", batch), records, plots)
+    write_results(plan.result("screen", batch), outcomes, plots)
 
 
 def trex(layout: Layout, batch: str, threads: int) -> None:
@@ -60,8 +66,8 @@ def trex(layout: Layout, batch: str, threads: int) -> None:
         (trait,) = _load(plan, some)
         return [resolve_with_trex(cohort, trait, settings, reusable=reusable, threads=threads)]
 
-    records = {task.key: _record(_isolating_failures(resolve, [task])[0]) for task in tasks}
-    write_results(plan.result("trex", batch), records, {})
+    outcomes = {task.key: _isolating_failures(resolve, [task])[0] for task in tasks}
+    write_results(plan.result("trex", batch), outcomes, {})
     for task in tasks:
         plan.reusable(task.key).unlink(missing_ok=True)
 
@@ -109,26 +115,9 @@ def _isolating_failures(
     except Exception as error:
         if len(tasks) == 1:
             log.exception("%s failed.", tasks[0].name)
-            return [_without_result(tasks[0], "failed", f"{type(error).__name__}: {error}")]
+            return [tasks[0].without_result("failed", f"{type(error).__name__}: {error}")]
     log.warning("The batch failed. Taking its phenotypes one at a time.")
     return [_isolating_failures(analyse, [task])[0] for task in tasks]
-
-
-def _skipped(task: Task) -> Outcome:
-    return _without_result(task, "skipped", task.trait["skip_reason"])
-
-
-def _without_result(task: Task, status: str, reason: str) -> Outcome:
-    trait = task.trait
-    trait_type = "binary" if trait["binary"] else "quantitative"
-    return Outcome(task.name, status, trait_type, reason, n=trait["n"], n_cases=trait["n_cases"])
-
-
-def _record(outcome: Outcome) -> dict[str, Any]:
-    log.info("%s: %s %s", outcome.phenotype, outcome.status, outcome.method or outcome.reason)
-    record = asdict(replace(outcome, z_scores=None, reusable=None))
-    del record["z_scores"], record["reusable"]
-    return record
 
 
 def _save_reusable(path: Path, arrays: dict[str, Any]) -> None:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from screen_trex.errors import UserError
 from screen_trex.files import PARTIAL_SUFFIX, read_json, write_text
+from screen_trex.inputs.store import read_manifest
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import Records, indexes
+from screen_trex.pipeline.results import Records, indexes, read_outcomes
 
 _FAILURES_NAMED = 20
 
@@ -21,10 +22,12 @@ def finish(layout: Layout) -> None:
     results = {step: indexes(plan.analysis / step) for step in ("screen", "trex")}
     _refuse_failures(plan, results)
     _clear_superseded(plan, results)
-    write_text(layout.finished, summarise(read_json(layout.run)))
+    # These can quote sample IDs, so they go to the terminal and not into run.json.
+    notes = [*read_manifest(plan.genotypes)["notes"], *read_manifest(plan.phenotypes)["notes"]]
+    write_text(layout.finished, _summarise(read_json(layout.run), notes))
 
 
-def summarise(run: Mapping[str, Any]) -> str:
+def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
     totals, controls, cohort = run["totals"], run["null_controls"], run["genotypes"]
     methods = totals["methods"]
     counts = {
@@ -51,7 +54,7 @@ def summarise(run: Mapping[str, Any]) -> str:
         lines["Warnings"] = (
             f"on {totals['with_warnings']:,} of the phenotypes; read them before using the loci"
         )
-    rows = [*lines.items(), *(("Note", note) for note in run["notes"])]
+    rows = [*lines.items(), *(("Note", note) for note in notes)]
     return "".join(f"{label + ':':<15}{text}\n" for label, text in rows)
 
 
@@ -62,7 +65,9 @@ def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -
             index = by_batch[batch]
             for task in (plan.tasks[member] for member in members):
                 if index[task.key]["status"] == "failed":
-                    failures.append(f"  {task.name}: {plan.layout.log(step, batch).absolute()}")
+                    reason = read_outcomes(plan.result(step, batch))[task.key]["reason"]
+                    log = plan.layout.log(step, batch).absolute()
+                    failures.append(f"  {task.name}: {reason}\n    Log: {log}")
             if all(entry["status"] == "failed" for entry in index.values()):
                 plan.result(step, batch).unlink()
     if failures:

@@ -1,21 +1,45 @@
-"""Says in a few lines why a run failed."""
+"""What to do about jobs that failed, and what to tell the user."""
 
 from __future__ import annotations
 
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
 from screen_trex.launch.progress import Failure, Progress
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.tasks import describe
+from screen_trex.pipeline.results import write_results
+from screen_trex.pipeline.tasks import Task
 
 # Sets our own messages apart in Snakemake's output.
 ERROR_MARK = "screen-trex: "
+PER_PHENOTYPE = ("screen", "trex")
 _JOBS_NAMED = 10
+_GO_ON = "Finished work is kept, and the same command goes on from here."
+
+
+def record_dead_jobs(progress: Progress, layout: Layout) -> bool:
+    """Mark as failed the phenotypes whose jobs died, if only they hold up the others."""
+    failures = progress.failures.values()
+    if not failures or any(failure.rule not in PER_PHENOTYPE for failure in failures):
+        return False
+    try:
+        plan = Plan.load(layout)
+        for failure in failures:
+            cause = _cause(layout.out / failure.log)
+            outcomes = {
+                task.key: task.without_result("failed", cause) for task in _tasks(plan, failure)
+            }
+            write_results(plan.result(failure.rule, Path(failure.log).stem), outcomes, {})
+    except (OSError, KeyError):
+        return False
+    return True
 
 
 def explain(progress: Progress, layout: Layout, snakemake_log: Path) -> str:
+    if _disk_is_full(layout.out):
+        return f"The disk is full at {layout.out}. Free some space. {_GO_ON}"
     failures = list(progress.failures.values())
     if not failures:
         tail = "".join(progress.tail)
@@ -25,28 +49,37 @@ def explain(progress: Progress, layout: Layout, snakemake_log: Path) -> str:
     lines = [_explain_job(failure, layout) for failure in failures[:_JOBS_NAMED]]
     if len(failures) > _JOBS_NAMED:
         lines.append(f"{len(failures) - _JOBS_NAMED} more jobs failed; see {snakemake_log}.")
-    lines.append("Finished work is kept, and the same command goes on from here.")
+    lines.append(_GO_ON)
     return "\n".join(lines)
+
+
+def _disk_is_full(folder: Path) -> bool:
+    # A full disk leaves no room for the log that would say so.
+    return shutil.disk_usage(folder).free < 1_000_000
 
 
 def _explain_job(failure: Failure, layout: Layout) -> str:
     log = layout.out / failure.log
+    if failure.rule == "finish":
+        return _cause(log)
+    job = f"The step {failure.rule}"
+    if failure.rule in PER_PHENOTYPE:
+        with suppress(OSError, KeyError):
+            names = ", ".join(task.name for task in _tasks(Plan.load(layout), failure))
+            job = f"The {failure.rule} job for {names}"
+    return f"{job} failed. {_cause(log)}\n  Log: {log}"
+
+
+def _tasks(plan: Plan, failure: Failure) -> list[Task]:
+    return [plan.tasks[member] for member in plan.batches_of(failure.rule)[Path(failure.log).stem]]
+
+
+def _cause(log: Path) -> str:
     text = ""
     with suppress(OSError):
         text = "\n" + log.read_text(encoding="utf-8", errors="replace")
-    _, mark, message = text.rpartition("\nError: ")
-    if mark and failure.rule == "finish":
-        return message.strip()
-    if not mark:
-        message = "It was killed, or crashed; too little memory, time or disk is the usual cause."
-        if "\nTraceback" in text:
-            message = text.strip().splitlines()[-1]
-    return f"{_job_name(failure, layout)} failed. {message.strip()}\n  Log: {log}"
-
-
-def _job_name(failure: Failure, layout: Layout) -> str:
-    if failure.rule in ("screen", "trex"):
-        with suppress(OSError, KeyError):
-            members = Plan.load(layout).batches_of(failure.rule)[Path(failure.log).stem]
-            return f"The {failure.rule} job for {', '.join(map(describe, members))}"
-    return f"The step {failure.rule}"
+    if "\nError: " in text:
+        return text.rpartition("\nError: ")[2].strip()
+    if "\nTraceback" in text:
+        return text.strip().splitlines()[-1]
+    return "The job was killed or crashed; too little memory, time or disk is the usual cause."

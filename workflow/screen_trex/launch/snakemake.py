@@ -15,7 +15,7 @@ from typing import Any
 from screen_trex.errors import UserError
 from screen_trex.files import digest, write_text
 from screen_trex.installation import workflow_root
-from screen_trex.launch.failures import explain
+from screen_trex.launch.failures import PER_PHENOTYPE, explain, record_dead_jobs
 from screen_trex.launch.progress import Progress
 from screen_trex.pipeline.layout import Layout
 
@@ -25,6 +25,7 @@ _SHOWS_OUTPUT = {
     *("--dag", "--rulegraph", "--filegraph", "--d3dag", "--lint", "--report", "--unlock"),
     *("-S", "--summary", "-D", "--detailed-summary", "-l", "--list", "--list-rules"),
 }
+_FORCES = {"-F", "--forceall", "-R", "--forcerun"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Launch:
         layout = Layout(self.out)
         log = layout.logs / "snakemake.log"
         status, progress = _follow(command, log)
+        # A dead screen job holds up the checkpoint, and a dead T-Rex job the tables.
+        for _ in PER_PHENOTYPE:
+            if status and _FORCES.isdisjoint(self.arguments) and record_dead_jobs(progress, layout):
+                status, progress = _follow(command, log)
         if status:
             raise UserError(explain(progress, layout, log))
         if self.target == "all" and layout.finished.exists():

@@ -8,22 +8,28 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from screen_trex.analysis.model import Outcome
 from screen_trex.files import FORMAT_VERSION, check_format, write_text
 
 SUFFIX = ".jsonl"
 Records = dict[str, dict[str, Any]]
 
 
-def write_results(path: Path, outcomes: Records, plots: Mapping[str, Any]) -> None:
+def write_results(path: Path, outcomes: Mapping[str, Outcome], plots: Mapping[str, Any]) -> None:
     index = {
-        key: {field: outcome[field] for field in ("phenotype", "status")}
+        key: {"phenotype": outcome.phenotype, "status": outcome.status}
         for key, outcome in outcomes.items()
     }
-    lines = ({"format_version": FORMAT_VERSION, "index": index}, outcomes, plots)
+    records = {
+        key: asdict(replace(outcome, z_scores=None, reusable=None))
+        for key, outcome in outcomes.items()
+    }
+    lines = ({"format_version": FORMAT_VERSION, "index": index}, records, plots)
     write_text(path, "".join(json.dumps(line, default=_plain) + "\n" for line in lines))
 
 

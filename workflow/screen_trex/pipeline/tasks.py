@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from screen_trex.analysis.model import Outcome
 from screen_trex.files import digest
 
 # A trait's name, or a null control's number: which trait it copies is known only once the
@@ -22,6 +23,11 @@ class Task:
     @property
     def name(self) -> str:
         return f"{self.trait['name']} (permuted {self.copy})" if self.copy else self.trait["name"]
+
+    def without_result(self, status: str, reason: str) -> Outcome:
+        trait_type = "binary" if self.trait["binary"] else "quantitative"
+        n, n_cases = self.trait["n"], self.trait["n_cases"]
+        return Outcome(self.name, status, trait_type, reason, n=n, n_cases=n_cases)
 
 
 def describe(member: Member) -> str:
