@@ -40,8 +40,8 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
     lines = {
         "Cohort": f"{cohort['n_samples']:,} samples, {cohort['n_variants']:,} variants",
         "Phenotypes": f"{totals['phenotypes']:,} ({states})",
-        "Loci": f"{totals['loci']:,}, of which up to {totals['expected_false_loci']:,.1f} "
-        "are expected to be false",
+        "Loci": f"{totals['loci']:,}; the stated rates allow for "
+        f"{totals['expected_false_loci']:,.1f} false ones",
     }
     if controls["copies"]:
         lines["Null controls"] = (

@@ -18,8 +18,9 @@ _BASE_MB = 1000  # Python, numba and its compiler
 _BASE_MINUTES = 15
 _COVARIATES = 40  # allowed for, beside the principal components
 _WORKING_SET = 8000  # variants whose packed genotypes a job may copy
+_DUMMIES = 2000  # that T-Rex may hold, over all its experiments
 # Genotypes per minute: far below a core's speed, since shared disks are slow.
-_PASS_RATE = 6e10
+_PASS_RATE = 1.2e11
 _CONVERSION_RATE = 6e8
 
 
@@ -46,7 +47,7 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
             path_bytes + (200 + 100 * batch) * p + 16 * n * columns * batch,
             (2 + 4 * batch) * one_pass,
         ),
-        "trex": (2 * path_bytes + 400 * p + 16 * n * columns * batch, 20 * batch * one_pass),
+        "trex": (path_bytes + 400 * p + 4 * n * _DUMMIES, 8 * batch * one_pass),
         "tables": (1000 * _MB + 300 * p, 0.0),
         "small": (0, 0.0),
     }[step]

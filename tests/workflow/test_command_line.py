@@ -1,0 +1,94 @@
+"""`screen-trex run`, through Snakemake."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from screen_trex.cli import main
+from tests.workflow.support import SCREEN_TREX, Cohort, call, table
+
+NAMES = ["1936", "21001-0.0", "BMI (kg/m²)", "a/b", "$(touch x)", "<b>", "=A1", "{x}", "Hb", "hb"]
+ONE_BATCH = ("--set", "phenotypes_per_job=20", "--cores", "2")
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    base = tmp_path_factory.mktemp("run")
+    cohort = Cohort.create(base / "my data's {1}")
+    for seed, name in enumerate(NAMES):
+        cohort.table[name] = cohort.trait(range(seed + 2, 80, 10), seed)
+    cohort.save_table()
+    before = sorted(cohort.folder.iterdir())
+    out = base / "my $HOME {results}"
+    printed = call(cohort.command(out, *ONE_BATCH))
+    assert sorted(cohort.folder.iterdir()) == before, "inputs may be in a read-only folder"
+    return cohort, out, printed
+
+
+def test_a_run_shows_progress_then_a_summary(finished):
+    _, out, printed = finished
+    assert re.search(r"\d+ of \d+ jobs done. Running: screen", printed)
+    assert "Phenotypes:    13 (" in printed and str(out / "report.html") in printed
+    assert (out / "benchmarks" / "aggregate.tsv").exists()
+
+
+def test_awkward_names_stay_text(finished):
+    _, out, _ = finished
+    names = ["many", "one", "none", *NAMES]
+    assert list(table(out, "summary")["phenotype"]) == names
+    assert set(table(out, "discoveries")["phenotype"]) >= set(NAMES)
+    in_tsv = pd.read_csv(out / "summary.tsv", sep="\t", dtype=str)["phenotype"]
+    assert list(in_tsv) == [name.replace("=A1", "'=A1") for name in names]
+    assert not (out / "x").exists()
+
+
+def test_results_hold_no_sample_ids(finished):
+    _, out, _ = finished
+    shared = [path for path in out.iterdir() if path.is_file()]
+    assert out / "report.html" in shared
+    assert not [path for path in shared if b"person0" in path.read_bytes()]
+
+
+def test_a_finished_run_is_left_alone_and_a_new_trait_gets_one_job(finished):
+    cohort, out, _ = finished
+    assert "Nothing to be done" in call(cohort.command(out, *ONE_BATCH, "--", "-n"))
+    cohort.table["added"] = cohort.trait([7], seed=99)
+    cohort.save_table()
+    planned = call(cohort.command(out, "--", "-n"))
+    assert re.findall(r"wildcards: batch=(\w+)", planned) == ["added"]
+
+
+def test_the_mice_show_their_known_loci(shared_data, out):
+    mice = shared_data / "mice"
+    files = ["--genotypes", mice / "mice", "--phenotypes", mice / "mice.pheno.tsv"]
+    columns = ["--traits", "Biochem.HDL,Biochem.ALP", "--covariate-columns", "GENDER"]
+    call([*SCREEN_TREX, "run", *files, *columns, "--out", out, *ONE_BATCH])
+    first = table(out, "discoveries").query("lead and locus == 1")
+    assert list(first["variant_id"]) == ["rs13476237_A", "rs4224852_G"]
+    assert table(out, "summary")["warnings"].str.contains("inflation").all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--traits", "mny"], 'Did you mean "many"?'),
+        (["--set", "target_frd=0.1"], 'Did you mean "target_fdr"?'),
+        (["--set", "seed"], "--set takes key=value"),
+        (["--configfile", "absent.yaml"], "Cannot read the config file absent.yaml"),
+        (["--genotypes", "absent"], "absent"),
+    ],
+)
+def test_a_mistake_gets_one_message_before_anything_is_written(
+    cohort, out, capsys, arguments, message
+):
+    command = cohort.command(out, *arguments)[len(SCREEN_TREX) :]
+    assert main([str(each) for each in command]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("Error: ") and message in line
+    assert not out.exists()
+
+
+def test_run_never_falls_back_on_the_demo(out, capsys):
+    assert main(["run", "--out", str(out)]) == 1
+    assert "Give --genotypes" in capsys.readouterr().err
