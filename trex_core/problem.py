@@ -52,7 +52,7 @@ class Problem:
             np.flatnonzero(eligible),
             int(n_experiments),
             Streams((int(seed), name)),
-            grouping or (lambda columns: columns),
+            grouping,
         )
         self.n_columns = len(self._setup.eligible)
         self.n_passes = 0  # beyond the scan

@@ -27,7 +27,10 @@ class Setup:
     eligible: np.ndarray  # indices of the p columns that count
     n_experiments: int
     streams: Streams
-    grouping: Grouping
+    grouping: Grouping | None
+
+    def labels(self, columns: np.ndarray) -> np.ndarray:
+        return columns if self.grouping is None else self.grouping(columns)
 
 
 def run_screens(working: WorkingSet, setup: Setup) -> Run[ScreenResult]:
@@ -51,7 +54,7 @@ def run_screens(working: WorkingSet, setup: Setup) -> Run[ScreenResult]:
     yield experiments.paths()
 
     def selection(method: str, chosen: np.ndarray) -> Selection:
-        labels = setup.grouping(columns[chosen])
+        labels = setup.labels(columns[chosen])
         return make_selection(method, columns[chosen], votes[chosen], rank[chosen], labels)
 
     ordinary = selection("ordinary", 2 * votes > count)
@@ -84,7 +87,7 @@ class _Ballot:
         candidates: Candidates = experiments.candidates()
         self._columns, self._rank = candidates.columns, candidates.rank
         self._votes = candidates.votes()
-        labels, self._loci = np.unique(setup.grouping(self._columns), return_inverse=True)
+        labels, self._loci = np.unique(setup.labels(self._columns), return_inverse=True)
         never = candidates.n_stops + 1
         held_from = np.full((len(labels), setup.n_experiments), never)
         np.minimum.at(held_from, self._loci, candidates.held_from.T)
@@ -121,6 +124,10 @@ def run_trex(working: WorkingSet, setup: Setup, target_fdr: float) -> Run[Select
     next_proof = _FIRST_INTERIM_PROOF
     most_stops = min(experiments.n_dummies, -(-len(working.response.direction) // 2))
     while ballots[-1].fdp[-1] <= target_fdr and experiments.n_stops < most_stops:
+        # Once new candidates only merge into old loci, the estimate never ends the search. But
+        # no good selection lies where an experiment holds more null columns than there are loci.
+        if setup.grouping and experiments.n_stops / multiple > ballots[-1].sizes[0] + 2:
+            break
         if experiments.n_stops == next_proof:
             next_proof *= 2
             yield experiments.paths()

@@ -127,6 +127,17 @@ def test_estimates_count_loci(cohort):
     assert found.fdr == 1 / found.n_loci
 
 
+def test_trex_ends_early_when_one_locus_holds_every_column(cohort):
+    sizes = []
+
+    def one_locus(columns):
+        sizes.append(len(columns))
+        return np.zeros(len(columns), int)
+
+    assert trex(*cohort, loci=one_locus).n_loci == 1
+    assert max(sizes) < 30
+
+
 def test_inputs_are_not_changed_and_copies_work(cohort):
     X, y = cohort
     X[0, 0], y[1], covariates = np.nan, np.nan, X[:, 20:22] + 0.5

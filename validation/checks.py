@@ -1,0 +1,34 @@
+"""The named checks. One fails if its whole 95% Monte Carlo interval lies above its limit."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from .methods import SETTINGS
+from .scenarios import Scenario
+
+_Z = 1.96
+_MOST_TPP_LOST = 0.03
+
+
+def _quantities(scenario: Scenario, runs: pd.DataFrame) -> Iterator[tuple[str, pd.Series, float]]:
+    table = runs.pivot(index="run", columns=["family", "method"], values=["false", "fdp", "tpp"])
+    for method in ("ordinary", "confidence"):
+        yield f"false loci, {method}", table["false", "ours", method], 1
+    yield "FDR, T-Rex", table["fdp", "ours", "T-Rex"], SETTINGS.target_fdr
+    if scenario.needs_no_weights:
+        for method in ("ordinary", "confidence", "T-Rex"):
+            lost = table["tpp", "no weights", method] - table["tpp", "ours", method]
+            yield f"TPP lost to weights, {method}", lost, _MOST_TPP_LOST
+
+
+def run_checks(scenarios: Sequence[Scenario], runs: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for scenario in scenarios:
+        for check, values, limit in _quantities(scenario, runs[runs.scenario == scenario.name]):
+            mean, margin = values.mean(), _Z * values.sem()
+            verdict = "pass" if mean - margin <= limit else "FAIL"
+            verdict = verdict if scenario.promised else "not promised"
+            rows.append((scenario.name, check, len(values), mean, margin, limit, verdict))
+    columns = ["scenario", "check", "runs", "mean", "margin", "limit", "verdict"]
+    return pd.DataFrame(rows, columns=columns)
