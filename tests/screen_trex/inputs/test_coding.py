@@ -46,11 +46,12 @@ def test_trait_codings(bench, cells, options, binary, values):
         ("5|5|NA", {}, "constant"),
         ("no|no|no", {}, "constant"),
         ("NA||-9", {}, "empty"),
-        ("1.5|<0.1|3", {}, 'non-numeric: it has "<0.1" at line 3 of traits.txt'),
-        ("yes|no|maybe", {}, '"maybe" at line 4'),
+        ("1.5|<0.1|3", {}, "non-numeric: see line 3 of traits.txt"),
+        ("yes|no|maybe", {}, "see line 4"),
+        ('"3"4|5|6', {}, "non-numeric"),
         ("F|M|F", {}, "non-numeric"),
         ("10²|3|4", {}, "non-numeric"),
-        ("1.5|-Inf|3", {}, 'infinite value "-Inf" at line 3'),
+        ("1.5|-Inf|3", {}, "infinite value: see line 3"),
         ("0|1|2", {}, "inputs.zero_one_two"),
         ("0|2|2", {}, "inputs.zero_one_two"),
         ("0|1|1", {"zero_one_two": "plink"}, "no cases"),
@@ -99,6 +100,13 @@ def test_the_coding_and_the_counts_are_logged(bench, caplog):
     assert "1 = control, 2 = case; 1 case, 3 controls, 1 missing" in caplog.text
 
 
+def test_a_skipped_traits_value_is_in_the_log_but_not_in_the_results(bench, caplog):
+    with caplog.at_level(logging.INFO):
+        prepared = bench.columns({"born": ["1961-07-{01}", "1970-02-03"]})
+    assert '"1961-07-{01}" at line 2' in caplog.text
+    assert "1961" not in prepared.entries["born"]["skip_reason"]
+
+
 def covariate(bench, cells, **config):
     columns = {"y": range(3, 3 + len(cells)), "x": cells}
     return bench.columns(columns, covariate_columns=["x"], **config)
@@ -124,7 +132,7 @@ def test_covariate_codings(bench, cells, config, coded):
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
-        ([41, 52, "unknown", 60], '"unknown" at line 4 of traits.txt among numbers'),
+        ([41, 52, "unknown", 60], 'among numbers: see "unknown" at line 4 of traits.txt'),
         (["NA", "NA"], "is empty"),
         ([1, "inf"], "infinite"),
         ([-9, -10, 3], r"inputs\.minus_nine"),

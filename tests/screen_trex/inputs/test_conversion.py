@@ -98,7 +98,7 @@ def test_vcf_dosages(bench):
         ("chr1 11 x A G . . . GT 0/0 0/1/1 0/0 0/0 0/0", "chr1:11.*Polyploids"),
         ("chr1 11 x A G . . . GT 0/0 0/2 0/0 0/0 0/0", "chr1:11.*ALT does not list"),
         ("chr1 11 x A G . . . DS 0 1 2 3 0", "chr1:11.*from 0 to 2"),
-        ("chr1 11 x A G", "chr1:1"),
+        ("chr1 11 x A G . . .", "chr1:11.*no calls"),
     ],
 )
 def test_a_bad_record_is_refused_and_leaves_nothing_that_looks_finished(bench, record, message):
@@ -106,6 +106,10 @@ def test_a_bad_record_is_refused_and_leaves_nothing_that_looks_finished(bench, r
         bench.genotypes(vcf(bench, CALLED[0], record))
     assert not list(bench.genotype_folder.glob("*.bed*"))
     assert not (bench.genotype_folder / "manifest.json").exists()
+
+
+def test_a_blank_last_line_in_a_vcf_is_passed_over(bench):
+    assert len(bench.genotypes(vcf(bench, CALLED[0], CALLED[2], ""))[0]) == 2
 
 
 def test_a_vcf_cut_between_blocks_is_refused(bench):

@@ -47,6 +47,7 @@ FORMS = {
     "comma and space": TEXT.replace("\t", ", "),
     "semicolon and decimal commas": TEXT.replace("\t", ";").replace(".", ","),
     "quoted decimal commas": all_quoted(TEXT.replace(".", ","), ","),
+    "padded quotes": all_quoted(TEXT, " ; "),
     "quoted with spaces": all_quoted(TEXT, " "),
     "gzip": gzip.compress(TEXT.encode()),
     "bzip2": bz2.compress(TEXT.encode()),
@@ -89,6 +90,23 @@ def test_a_code_page_is_noted_and_can_be_named(bench):
         bench.table(content, inputs={"encoding": "utf-8"})
 
 
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        (TEXT + "f3\n", "from line 5 on was taken for a footer"),
+        (TEXT.replace("0\n", "0\t\n"), "line 3 has more separators than line 2"),
+        (FORMS["unnamed index"], "column 1 has no name"),
+        (FORMS["totals"], "1 row without a sample ID"),
+    ],
+)
+def test_what_is_passed_over_is_noted(bench, content, note):
+    assert note in bench.table(content).notes
+
+
+def test_plinks_pedigree_columns_are_no_traits(bench):
+    assert list(bench.table("#IID SID PAT MAT y\n7 0 0 0 3\n").entries) == ["y"]
+
+
 def test_plinks_layout_without_a_header(bench):
     prepared = bench.table(TEXT.split("\n", 1)[1])
     assert read(prepared) == {"PHENO1": EXPECTED["Größe"], "PHENO2": EXPECTED["b"]}
@@ -111,6 +129,8 @@ def test_a_quoted_cell_may_hold_separators_and_line_breaks(bench):
         ("IID\n7\n", "no trait"),
         ("mouse\ty\n7\t1\n", r'starts with "mouse", "y".*inputs\.id_column'),
         (TEXT.replace("1.5\t", ""), "line 3 has 3 tab-separated fields, but the header has 4"),
+        ("IID y z\n7  3\n007  4  5\n", "line 2 has 2 space-separated"),
+        (TEXT.replace("Größe", '"Größe'), "opens a quote"),
         (TEXT[:-3], "line 4 has 3"),
         (TEXT.replace("f1\t0010500022\tNA\t1", "f1 0010500022 NA 1"), "line 4 has 1"),
         (TEXT.replace("\t", ",").replace("1.5", "1,5"), "line 3 has 5 fields"),
@@ -153,6 +173,7 @@ def test_parquet(bench):
     more = {"exact": [1e-300, 1.234, 0.1 + 0.2], "nested": [None] * 3}
     assert read(prepared) == EXPECTED | more
     assert "non-numeric" in prepared.entries["nested"]["skip_reason"]
+    assert read(bench.prepare(path, inputs={"decimal": "comma"})) == EXPECTED | more
     bench.cohort(["0 12345678901", "0 5"])
     pq.write_table(pa.table({"eid": [5.0, 12345678901.0], "y": [3, 8]}), path)
     assert bench.prepare(path).values("y") == [8, 3]
@@ -193,6 +214,8 @@ def test_xlsx_numbers_stay_numbers_beside_text_with_decimal_commas(bench):
     prepared = bench.prepare(workbook(bench, data=SHEET))
     assert prepared.values("1936") == [2, None, 1.234]
     assert "mixes decimal points" in prepared.entries["Größe"]["skip_reason"]
+    prepared = bench.prepare(workbook(bench, data=SHEET), inputs={"decimal": "comma"})
+    assert read(prepared) == EXPECTED | {"1936": [2, None, 1.234]}
 
 
 def test_xlsx_sheets(bench):

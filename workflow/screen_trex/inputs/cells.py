@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -23,8 +24,18 @@ MARKS = {"point": ".", "comma": ","}
 SUSPECT_CODES = (-9999, -999, -99, 999, 9999)
 
 
+class Citation(NamedTuple):
+    value: str
+    place: str
+
+
 class Unusable(Exception):
-    """A column cannot be coded. The message says why, and what to do."""
+    """A column cannot be coded. The message says why and what to do, with a {} per cited cell."""
+
+    def __init__(self, message: str, *cited: Citation) -> None:
+        super().__init__(message.format(*(f"{quoted(c.value)} at {c.place}" for c in cited)))
+        # For results, which are shared and so must not hold an individual's value.
+        self.without_values = message.format(*(each.place for each in cited))
 
 
 @dataclass(frozen=True)
@@ -36,14 +47,14 @@ class Column:
     table_samples: Samples
     table_marks: frozenset[str]  # the decimal marks that the table is seen to use
 
-    def cite(self, cells: np.ndarray) -> str:
+    def cite(self, cells: np.ndarray) -> Citation:
         """The value and the place of the first of the marked cells."""
         marked = np.flatnonzero(cells)
         index = int(marked[self.rows[marked].argmin()])
         samples = self.table_samples
-        return (
-            f"{quoted(self.text[index].as_py().strip())} at {samples.unit} "
-            f"{samples.places[self.rows[index]]} of {os.path.basename(samples.source)}"
+        place = f"{samples.unit} {samples.places[self.rows[index]]}"
+        return Citation(
+            self.text[index].as_py().strip(), f"{place} of {os.path.basename(samples.source)}"
         )
 
 
@@ -133,8 +144,9 @@ def _decimal_mark(column: Column, text: pa.Array) -> str:
         proofs[decimal] &= matching(text, "[.,]")
     if proofs["."].any() and proofs[","].any():
         raise Unusable(
-            f"mixes decimal points ({column.cite(proofs['.'])}) and decimal commas "
-            f"({column.cite(proofs[','])}). Use one of them"
+            "mixes decimal points (see {}) and decimal commas (see {}). Use one of them",
+            column.cite(proofs["."]),
+            column.cite(proofs[","]),
         )
     shown = {mark for mark, cells in proofs.items() if cells.any()} or column.table_marks or {"."}
     decimal = "," if shown == {","} else "."
@@ -144,8 +156,9 @@ def _decimal_mark(column: Column, text: pa.Array) -> str:
     doubtful &= ~matching(text, f"[{decimal}]")
     if doubtful.any():
         raise Unusable(
-            f"has {column.cite(doubtful)}, whose mark may be decimal or separate thousands. "
-            "Set inputs.decimal to point or comma"
+            "has a number whose mark may be decimal or separate thousands: see {}. "
+            "Set inputs.decimal to point or comma",
+            column.cite(doubtful),
         )
     return decimal
 
@@ -158,8 +171,9 @@ def _settle_minus_nine(column: Column, cells: Cells, options: Options) -> None:
     if options.minus_nine == "auto" and len(others) and (lowest := others.min()) < 0:
         if lowest + 9 <= max(1, others.std()):
             raise Unusable(
-                f"has {column.cite(nines)} among values that go down to {lowest:g}, so -9 may be "
-                "a value or mean missing. Set inputs.minus_nine to missing or value"
+                "has -9 among values near it, so that it may be a value or mean missing: see {}. "
+                "Set inputs.minus_nine to missing or value",
+                column.cite(nines),
             )
         cells.notes.append(f"{counted(int(nines.sum()), 'value')} of -9 read as missing")
     cells.set_missing(nines)
@@ -168,8 +182,8 @@ def _settle_minus_nine(column: Column, cells: Cells, options: Options) -> None:
 def require_finite(column: Column, cells: Cells) -> None:
     if (infinite := np.isinf(cells.numbers)).any():
         raise Unusable(
-            f"has the infinite value {column.cite(infinite)}. Correct it, or list it in "
-            "inputs.missing_values"
+            "has an infinite value: see {}. Correct it, or list it in inputs.missing_values",
+            column.cite(infinite),
         )
 
 

@@ -64,19 +64,21 @@ def _require_plain_words(column: Column, cells: Cells) -> None:
     n_numbers = len(np.unique(cells.numbers[cells.is_number]))
     if cells.is_number.sum() > cells.is_word.sum() or n_numbers > max(n_words, FEW_CATEGORIES):
         raise Unusable(
-            f"has the text {column.cite(cells.is_word)} among numbers. Correct it, list it in "
-            f"inputs.missing_values, or {DECLARE}"
+            "has text among numbers: see {}. Correct it, list it in inputs.missing_values, or "
+            + DECLARE,
+            column.cite(cells.is_word),
         )
     amounts = matching(cells.text, AMOUNT_OR_DATE)
     if n_words > FEW_CATEGORIES and amounts.sum() > cells.is_word.sum() / 2:
         raise Unusable(
-            f"has amounts or dates as text, such as {column.cite(amounts)}. "
-            f"Write them as plain numbers, or {DECLARE}"
+            "has amounts or dates as text: see {}. Write them as plain numbers, or " + DECLARE,
+            column.cite(amounts),
         )
     if n_words > max(FEW_CATEGORIES, cells.is_word.sum() / 2):
         raise Unusable(
-            f"has {n_words:,} different texts, such as {column.cite(cells.is_word)}, so most "
-            f"samples would be a category of their own. Leave it out, or {DECLARE}"
+            f"has {n_words:,} different texts, so most samples would be a category of their own: "
+            "see {}. Leave it out, or " + DECLARE,
+            column.cite(cells.is_word),
         )
 
 

@@ -86,6 +86,8 @@ def _named(entry: Any) -> Fileset:
         for suffix in SUFFIXES[name]:
             if os.path.isfile(path + suffix) or _matching_labels(path + suffix):
                 return Fileset(name, {name: path + suffix})
+    if os.path.isdir(path):
+        raise UserError(f"{path} is a folder. Give `genotypes` a file in it, or the files' prefix.")
     if os.path.isfile(path):
         raise UserError(
             f"{path} is not a .bed, .pgen, .bgen, .vcf or .bcf file. "

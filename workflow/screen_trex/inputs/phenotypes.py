@@ -261,12 +261,12 @@ def _store_trait(
         entry |= {"n": len(present), "n_cases": int(present.sum()) if coded.binary else None}
         _require_variation(present, coded.binary)
     except Unusable as reason:
-        entry["skip_reason"] = f"The trait {reason}."
+        entry["skip_reason"] = f"The trait {reason.without_values}."
+        logger.info('Trait "%s" is skipped: it %s.', name, reason)
     if entry["binary"]:
         values = np.nan_to_num(values, nan=store.MISSING_STATUS).astype(np.int8)
     entry["digest"] = store.digest_of(values, entry["binary"], entry["skip_reason"], entry["notes"])
     if entry["skip_reason"]:
-        logger.info('Trait "%s": skipped. %s', name, entry["skip_reason"])
         return entry
     store.save_array(folder, f"{store.TRAIT_FOLDER}/{entry['digest']}", values)
     n, n_cases = entry["n"], entry["n_cases"]

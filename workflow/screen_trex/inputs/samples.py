@@ -146,19 +146,15 @@ def _near_misses(genotyped: Samples, other: Samples, rows: np.ndarray) -> list[s
     def relaxed(iid: str) -> str:
         return re.sub(r"^0+|[.,]0+$", "", iid).casefold()
 
-    unmatched = {relaxed(genotyped.iids[i]): i for i in np.flatnonzero(rows == ABSENT).tolist()}
-    misses = [
-        (row, unmatched[key])
-        for row in np.setdiff1d(np.arange(len(other)), rows).tolist()
-        if (key := relaxed(other.iids[row])) in unmatched
-    ]
+    unmatched = {relaxed(genotyped.iids[i]) for i in np.flatnonzero(rows == ABSENT).tolist()}
+    spare = np.setdiff1d(np.arange(len(other)), rows).tolist()
+    misses = [row for row in spare if relaxed(other.iids[row]) in unmatched]
     if not misses:
         return []
-    row, sample = misses[0]
     return [
         f"{counted(len(misses), 'ID')} in {other.source} did not match only because of the FID, "
-        f'letter case or leading zeros, such as "{other.label(row)}" against '
-        f'"{genotyped.label(sample)}". IDs are text: write them as the genotypes do.'
+        f"letter case or leading zeros, the first at {other.unit} {other.places[misses[0]]}. "
+        "IDs are text: write them as the genotypes do."
     ]
 
 

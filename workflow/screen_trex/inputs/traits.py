@@ -99,6 +99,7 @@ def _code_words(column: Column, cells: Cells) -> CodedTrait:
         if is_control.any() and is_case.any():
             strays = unexplained
     raise Unusable(
-        f"is non-numeric: it has {column.cite(strays)}. Recode it, or list that value in "
-        "inputs.missing_values if it means missing"
+        "is non-numeric: see {}. Recode it, or list that value in inputs.missing_values "
+        "if it means missing",
+        column.cite(strays),
     )

@@ -63,8 +63,11 @@ def _records(path: str) -> Iterator[Any]:
                 return
             except Exception:
                 raise UserError(
-                    f"{path} is damaged or truncated at {place}. Mend it, or copy it again."
+                    f"{path} is damaged, truncated or has a blank line at {place}. "
+                    "Mend it, or copy it again."
                 ) from None
+            if not record.CHROM:  # a blank line, whose other fields would crash cyvcf2
+                continue
             place = f"the record after {record.CHROM}:{record.POS}"
             yield record
 
@@ -85,11 +88,15 @@ def read_dosages(
 
 def _dosages(record: Any, n_alternatives: int, field: str, place: str) -> np.ndarray:
     """A row of dosages per alternative allele, with haploid samples on the scale of 0 to 2."""
+    if not record.FORMAT:
+        raise UserError(
+            f"{place}: the record has no calls. If it is truncated, copy the file again."
+        )
     usable = [each for each in ("DS", "GT") if each in record.FORMAT and field in ("auto", each)]
     if not usable:
         raise UserError(
             f"{place}: there is no {'GT or DS' if field == 'auto' else field} field, only "
-            f"{':'.join(record.FORMAT) or 'the site'}. Check inputs.vcf_field, or convert the file "
+            f"{':'.join(record.FORMAT)}. Check inputs.vcf_field, or convert the file "
             "with plink2 --vcf FILE dosage=FIELD --make-pgen."
         )
     counts, haploid = None, np.zeros(1, bool)

@@ -88,6 +88,10 @@ class RowTable(Table):
         header = self.header
         samples = Samples(self.path, unit=self.unit)
         without_id = []
+        if "" in header.names:
+            self.notes.append(
+                f"{self.path}: column {header.names.index('') + 1} has no name, and was left out."
+            )
         with tempfile.TemporaryFile(dir=scratch) as file:
             spill = _Spill(file, positions)
             for number, cells in self.rows():

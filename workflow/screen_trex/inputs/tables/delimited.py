@@ -10,7 +10,7 @@ from itertools import dropwhile, islice
 
 from screen_trex.errors import UserError
 from screen_trex.inputs.config import Options
-from screen_trex.inputs.names import counted, quoted
+from screen_trex.inputs.names import counted
 from screen_trex.inputs.tables.base import Row, RowTable
 from screen_trex.inputs.tables.header import (
     PREVIEW_ROWS,
@@ -42,11 +42,13 @@ class DelimitedTable(RowTable):
             preview, options, unnamed
         )
         self.header = Header(path, names, options.id_column)
-        self._single_spaced = any(
-            number == self._header_line and line.strip().count(" ") == len(self.header.names) - 1
-            for number, line in preview
-        )
         below = [line for line in preview if line[0] > self._header_line]
+        # Only then do two spaces in a row enclose an empty cell, rather than align columns.
+        self._single_spaced = all(
+            line.count(" ") == len(self.header.names) - 1
+            for number, line in preview
+            if number >= self._header_line and line.strip()
+        )
         self._first_rows = self._try_split(below, self._delimiter)
         if not options.encoding and detect_encoding(path) == LEGACY_ENCODING:
             self.notes.append(
@@ -101,6 +103,8 @@ class DelimitedTable(RowTable):
     ) -> tuple[str, int, list[str]]:
         """PLINK's layout: FID, IID and numbers."""
         first = next((line for _, line in preview if line.strip()), "")
+        if first.count('"') % 2:
+            raise UserError(f"{self.path} opens a quote in its first line that it does not close.")
         values = first.split()[2:]
         if options.id_column or not values or not all(map(NUMBER_OR_MISSING.fullmatch, values)):
             cells = [clean(cell).strip('"') for cell in re.split(r"[\t,; ]+", first.strip())]
@@ -127,19 +131,23 @@ class DelimitedTable(RowTable):
         continued = []
 
         def record() -> Iterator[str]:
-            yield line + "\n"
+            yield re.sub(f'"[ \xa0]+(?={delimiter}|$)', '"', line) + "\n"
             for _, more in lines:
                 continued.append(more)
                 yield more + "\n"
-            raise csv.Error
 
-        with suppress(csv.Error):
-            cells = next(csv.reader(record(), delimiter=delimiter, skipinitialspace=True))
+        try:
+            reader = csv.reader(record(), delimiter=delimiter, skipinitialspace=True, strict=True)
+            cells = next(reader)
+        except csv.Error as error:
+            if not continued and "expected after" in str(error):
+                return _split_plain(line, delimiter)  # as in `"Big" Joe`, the quotes are text
+        else:
             # A cell may hold line breaks, but one that holds whole rows comes of a stray quote.
-            if not continued or 2 * line.count(delimiter) <= len(cells) - 1:
-                return cells
-            inside = sum(cell.count(delimiter) for cell in cells if "\n" in cell)
-            if inside < len(cells) - 1:
+            inside = (
+                sum(cell.count(delimiter) for cell in cells if "\n" in cell) if continued else 0
+            )
+            if inside < max(1, len(cells) - 1):
                 return cells
         raise UserError(
             f"{self.path}, line {number} opens a quote that it does not close. "
@@ -155,11 +163,12 @@ class DelimitedTable(RowTable):
         if self._header_line:
             next(rows)
         footer: list[Row] = []
+        first_of_width: dict[int, int] = {}
         for number, cells, line in rows:
             if len(cells) != width and line.startswith("#"):
                 continue
             if len(cells) < width and self._delimiter == " " and self._single_spaced:
-                spaced = line.split(" ")  # two spaces in a row may enclose an empty cell
+                spaced = line.split(" ")
                 cells = spaced if len(spaced) == width and '"' not in line else cells
             if len(cells) == 1 < width and not self._is_row_in_other_form(line):
                 footer.append((number, cells))
@@ -172,10 +181,17 @@ class DelimitedTable(RowTable):
                 "Quote any value that holds the separator, and name every column "
                 "(in R, write with row.names = FALSE).",
             )
+            first_of_width.setdefault(len(cells), number)
             yield number, cells
+        if len(first_of_width) > 1:
+            narrow, wide = (first_of_width[pick(first_of_width)] for pick in (min, max))
+            self.notes.append(
+                f"{self.path}: line {wide} has more separators than line {narrow}. "
+                "Its last fields are empty; check that its values have not shifted."
+            )
         if footer:
             self.notes.append(
-                f"{self.path}: the text from line {footer[0][0]} on, {quoted(footer[0][1][0])}, "
+                f"{self.path}: the text from line {footer[0][0]} on "
                 "was taken for a footer. If the file is truncated, copy it again."
             )
 

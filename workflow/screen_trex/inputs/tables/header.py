@@ -28,6 +28,7 @@ ID_NAMES = (
     "fid",
 )
 NEVER_DATA = ID_NAMES[: ID_NAMES.index("id2")]
+PLINK_PEDIGREE = ("SID", "PAT", "MAT")
 INVISIBLE = "\ufeff\u200b\u200e\u200f"
 # Far more than any title takes, and enough to see how numbers are written.
 PREVIEW_ROWS = 200
@@ -98,6 +99,8 @@ class Header:
             for position, name in enumerate(self.names)
             if name and position not in (iid, self.fid) and plain[position] not in NEVER_DATA
         ]
+        if self.names[0] in ("#FID", "#IID"):
+            self.data_names = [name for name in self.data_names if name not in PLINK_PEDIGREE]
         self.has_configured_id = plain[iid] == _plain(id_column or "")
         self._positions: dict[str, list[int]] = {}
         for position, name in enumerate(self.names):

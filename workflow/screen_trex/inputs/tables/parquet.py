@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from screen_trex.errors import UserError
@@ -23,6 +24,7 @@ class ParquetTable(Table):
 
     def __init__(self, path: str, options: Options) -> None:
         super().__init__(path)
+        self._decimal_comma = options.decimal == "comma"
         with self._open() as file:
             self._fields = file.schema_arrow.names
             n_rows = file.metadata.num_rows
@@ -55,7 +57,10 @@ class ParquetTable(Table):
             def text(position: int) -> pa.Array:
                 name = self._fields[position]
                 with self._explained():
-                    return _as_text(file.read([name], use_threads=False).column(name))
+                    column = file.read([name], use_threads=False).column(name)
+                if self._decimal_comma and _is_fractional(column.type):  # as it will be read
+                    return pc.replace_substring(_as_text(column), ".", ",")
+                return _as_text(column)
 
             iids = [clean(each) for each in text(self.header.iid).to_pylist()]
             fids = None if self.header.fid is None else text(self.header.fid).to_pylist()
@@ -69,6 +74,10 @@ class ParquetTable(Table):
                 samples.require_distinct(),
                 lambda position, indices: text(position).take(rows[indices]),
             )
+
+
+def _is_fractional(kind: pa.DataType) -> bool:
+    return pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
 
 def _as_text(column: pa.ChunkedArray) -> pa.Array:

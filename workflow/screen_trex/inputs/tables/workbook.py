@@ -34,6 +34,7 @@ class WorkbookTable(RowTable):
 
     def __init__(self, path: str, options: Options) -> None:
         super().__init__(path)
+        self._mark = "," if options.decimal == "comma" else "."  # as numbers will be read
         with self._open() as book:
             sheets = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
             if options.sheet in book.sheetnames:
@@ -43,7 +44,9 @@ class WorkbookTable(RowTable):
                     f'{path} has no sheet "{options.sheet}", only '
                     f"{examples(sheets, 8)}.{nearest(options.sheet, sheets)}"
                 )
-            previews = {name: list(islice(_rows(book[name]), ROWS_SEARCHED)) for name in sheets}
+            previews = {
+                name: list(islice(self._rows(book[name]), ROWS_SEARCHED)) for name in sheets
+            }
         headers = {
             name: row for name in sheets if (row := _header(previews[name], options.id_column))
         }
@@ -76,10 +79,28 @@ class WorkbookTable(RowTable):
     def rows(self) -> Iterator[Row]:
         width = len(self.header.names)
         with self._open() as values, self._open(data_only=False) as formulas:
-            for number, cells in _rows(values[self._sheet], formulas[self._sheet], self.path):
+            for number, cells in self._rows(values[self._sheet], formulas[self._sheet]):
                 if number > self._header_row:
                     self._refuse_surplus(number, cells, "Name every column, or clear the cell.")
                     yield number, cells + [""] * (width - len(cells))
+
+    def _rows(self, sheet: Any, formulas: Any = None) -> Iterator[Row]:
+        sheet.reset_dimensions()  # some programs state them wrongly
+        written = None
+        if formulas is not None:
+            formulas.reset_dimensions()
+            written = formulas.iter_rows()
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            for cell, source in zip(row, next(written) if written else (), strict=False):
+                # A formula whose result is empty text has the type "str".
+                if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+                    raise UserError(
+                        f"{self.path}, cell {source.coordinate} holds a formula that was never "
+                        "calculated. Open the workbook in a spreadsheet program and save it."
+                    )
+            cells = [_text(cell, self._mark) for cell in row]
+            if any(map(clean, cells)):
+                yield number, cells
 
 
 def _header(rows: list[Row], id_column: str | None) -> Row | None:
@@ -87,34 +108,15 @@ def _header(rows: list[Row], id_column: str | None) -> Row | None:
     return next((row for row, below in pairs if is_header(row[1], below[1], id_column)), None)
 
 
-def _rows(sheet: Any, formulas: Any = None, path: str = "") -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    written = None
-    if formulas is not None:
-        formulas.reset_dimensions()
-        written = formulas.iter_rows()
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        for cell, source in zip(row, next(written) if written else (), strict=False):
-            # A formula whose result is empty text has the type "str".
-            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
-                raise UserError(
-                    f"{path}, cell {source.coordinate} holds a formula that was never calculated. "
-                    "Open the workbook in a spreadsheet program and save it."
-                )
-        cells = [_text(cell) for cell in row]
-        if any(map(clean, cells)):
-            yield number, cells
-
-
-def _text(cell: Any) -> str:
+def _text(cell: Any, mark: str) -> str:
     value = cell.value
     if value is None:
         return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if value != int(value):
-        text = repr(value)
+        text = repr(value).replace(".", mark)
         # A further zero keeps a true number from looking like text with a thousands mark.
-        return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
+        return text + "0" if re.fullmatch(r"-?\d+[.,]\d{3}", text) else text
     padded = re.fullmatch("0+", cell.number_format or "")  # an ID shown with leading zeros
     return str(int(value)).zfill(len(padded[0]) if padded else 0)
