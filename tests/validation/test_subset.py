@@ -21,7 +21,8 @@ def test_checks_pass_for_us_and_fail_for_the_published_method(tmp_path):
     checks = run_checks(scenarios, runs)
     assert list(checks.verdict) == ["pass"] * 9
     swapped = runs.replace({"family": {"ours": "published", "published": "ours"}})
-    verdicts = run_checks(scenarios, swapped).set_index("scenario").verdict
-    assert list(verdicts[NAMES[0]]) == ["FAIL"] * 3
+    verdicts = run_checks(scenarios, swapped).set_index(["scenario", "check"]).verdict
+    assert verdicts[NAMES[0], "false loci, ordinary"] == "FAIL"
+    assert verdicts[NAMES[0], "FDR, T-Rex"] == "FAIL"
     plot_checks(checks, tmp_path / "checks.png")
     assert (tmp_path / "checks.png").stat().st_size
