@@ -138,6 +138,9 @@ class _DenseColumns(Columns):
     def decode(self, places: np.ndarray) -> np.ndarray:
         return self._block[places]
 
+    def combine(self, places: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+        return amounts @ self._block[places]
+
     def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
         return np.asarray(vectors, float) @ self._block[places].T
 

@@ -78,8 +78,8 @@ class _Rows:
     def combine(self, amounts: np.ndarray) -> np.ndarray:
         """amounts @ matrix"""
         count, width = self._head.shape
-        combined = amounts[count:] @ self._tail
-        combined[:width] += amounts[:count] @ self._head
+        combined = amounts[..., count:] @ self._tail
+        combined[..., :width] += amounts[..., :count] @ self._head
         return combined
 
     def apply(self, values: np.ndarray) -> np.ndarray:
@@ -227,39 +227,25 @@ class Path:
         self.segments[self.size] = rss, omega_squares + omega**2, eta, omega, 0, np.inf
         self._find_end()
 
-    def _fit(self, size: int, level: float) -> np.ndarray:
-        steps = self.segments[1 : size + 1]
-        return steps[:, ETA] - level * steps[:, OMEGA]
-
     def coefficients(self, size: int, level: float) -> np.ndarray:
         """Of the first `size` unit columns and dummies, at a level on segment `size`."""
-        fit = self._fit(size, level)
+        steps = self.segments[1 : size + 1]
+        fit = steps[:, ETA] - level * steps[:, OMEGA]
         for k in range(size - 1, -1, -1):
             along_basis, length = self._cholesky[k]
             fit[k] /= length
             fit[:k] -= fit[k] * along_basis
         return fit
 
-    def residual(self, segment: int, level: float) -> np.ndarray:
-        """The residual as a vector of length n."""
-        fit = np.zeros(self.size)
-        fit[:segment] = self._fit(segment, level)
-        amounts = -self._recipes.combine(fit)[: segment + 1]
-        amounts[0] += 1
-        return self.working.combine(np.array(self.atoms[: segment + 1]), amounts)
+    def reached(self) -> tuple[np.ndarray, np.ndarray]:
+        """This path's own segments that an experiment has relied on, and where that ended.
 
-    def reached(self) -> np.ndarray:
-        """This path's own segments that an experiment has relied on."""
-        own = np.arange(self.first_own_segment, self.size + 1)
-        return own[self.segments[own, REACH] < np.inf]
-
-    def correlations(self, atom_products: np.ndarray, segments: np.ndarray) -> np.ndarray:
-        """Products with the residuals where `segments` reach, as (segment, vector).
-
-        `atom_products` is (atom of the working set, vector).
+        They come as rows of `segments`, and as the residuals in terms of `atoms`.
         """
-        along_basis = self._recipes.apply(atom_products[self.atoms])
-        steps = self.segments[1 : self.size + 1]
-        fits = steps[:, ETA] - self.segments[segments, REACH, None] * steps[:, OMEGA]
-        fits *= np.arange(self.size) < segments[:, None]
-        return atom_products[0] - fits @ along_basis
+        own = np.arange(self.first_own_segment, self.size + 1)
+        own = own[self.segments[own, REACH] < np.inf]
+        rows = self.segments[own]
+        unfitted = rows[:, REACH, None] * self._of_basis(OMEGA) - self._of_basis(ETA)
+        residuals = self._recipes.combine(unfitted * (np.arange(self.size) < own[:, None]))
+        residuals[:, 0] += 1
+        return rows, residuals

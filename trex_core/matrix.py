@@ -51,6 +51,10 @@ class Columns(ABC):
         """The columns themselves, as (place, sample)."""
 
     @abstractmethod
+    def combine(self, places: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+        """The sum of the columns times their amounts."""
+
+    @abstractmethod
     def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
         """Products, as (vector, place)."""
 

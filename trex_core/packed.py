@@ -18,13 +18,15 @@ from .matrix import (
     for_each_chunk,
     reciprocal_root,
 )
-from .packed_products import Digits, SampleLayout
+from .packed_products import Digits, SampleLayout, add_rows
 from .simd import BLOCK_BYTES
 
 _DOSAGE_OF_CODE = np.array([2.0, np.nan, 1.0, 0.0])
 _DOSAGES_OF_BYTE = _DOSAGE_OF_CODE[np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3]
+_DIGITS_OF_BYTE = np.array([np.nan_to_num(_DOSAGES_OF_BYTE), np.isnan(_DOSAGES_OF_BYTE)], np.int8)
 _CHUNK_BYTES = 32 << 20
 _CHUNK_ROWS = 8192
+_ROWS_PER_COPY = 64
 # Below this many genotypes times vectors, starting threads costs more than it saves.
 _WORK_FOR_THREADS = 1 << 27
 _EXACT = 1e-15
@@ -204,18 +206,25 @@ class PackedColumns(Columns):
         self.means = np.concatenate([self.means, means])
         self.squares = np.concatenate([self.squares, squares])
 
-    def _look_up(self, row: np.ndarray, values_of_byte: np.ndarray) -> np.ndarray:
-        values, samples = values_of_byte.take(row, axis=0).ravel(), self._layout.samples
+    def _own(self, values: np.ndarray) -> np.ndarray:
+        """From values for whole .bed rows to those of the samples."""
+        samples = self._layout.samples
         everyone = len(samples) == self._genotypes.n_samples
-        return values[: len(samples)] if everyone else values.take(samples)
+        return values[..., : len(samples)] if everyone else values.take(samples, axis=-1)
 
     def decode(self, places: np.ndarray) -> np.ndarray:
-        decoded = np.empty((len(places), len(self._layout.samples)))
         rows = self._genotypes._bytes_of(self._variants[places])
-        for target, row, mean in zip(decoded, rows, self.means[places], strict=True):
-            centred = np.where(np.isnan(_DOSAGES_OF_BYTE), 0, _DOSAGES_OF_BYTE - mean)
-            target[:] = self._look_up(row, centred)
-        return decoded
+        decoded = np.zeros((len(places), 4 * rows.shape[1]))
+        add_rows(rows, self.means[places], np.ones(len(places)), decoded)
+        return self._own(decoded)
+
+    def combine(self, places: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+        total = np.zeros((1, 4 * self._genotypes._row_bytes))
+        for start in range(0, len(places), _ROWS_PER_COPY):
+            some = slice(start, start + _ROWS_PER_COPY)
+            rows = self._genotypes._bytes_of(self._variants[places[some]])
+            add_rows(rows, self.means[places[some]], amounts[some], total)
+        return self._own(total[0])
 
     def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
         tolerances = _EXACT * np.sqrt(np.einsum("ij,ij->i", vectors, vectors, dtype=float))
@@ -232,9 +241,7 @@ class PackedColumns(Columns):
 
     def cross(self, others: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
         # Dosages and missing flags take one digit each, where a centred column would take seven.
-        missing = np.isnan(_DOSAGES_OF_BYTE)
-        tables = np.where(missing, 0, _DOSAGES_OF_BYTE).astype(np.int8), missing.astype(np.int8)
         rows = self._genotypes._bytes_of(self._variants[others])
-        vectors = np.array([self._look_up(row, table) for table in tables for row in rows])
-        products = self.dot(vectors, places)
+        vectors = _DIGITS_OF_BYTE.take(rows, axis=1).reshape(2 * len(others), -1)
+        products = self.dot(self._own(vectors), places)
         return products[: len(others)] + self.means[others, None] * products[len(others) :]

@@ -173,3 +173,26 @@ def _multiply(
         for vector in range(len(groups)):
             for row in range(rows):
                 products[vector, first + row] -= means[groups[vector], row] * vector_sums[vector]
+
+
+@kernel
+def add_rows(rows: np.ndarray, means: np.ndarray, amounts: np.ndarray, totals: np.ndarray) -> None:
+    """Add multiples of imputed, centred .bed rows to a row of `totals` each, or to its only one."""
+    table = np.empty((16, 2))
+    for row in range(len(rows)):
+        mean, amount, total = means[row], amounts[row], totals[row % len(totals)]
+        of_code = (amount * (2 - mean), 0.0, amount * (1 - mean), -amount * mean)
+        for half in range(16):
+            table[half, 0], table[half, 1] = of_code[half & 3], of_code[half >> 2]
+        for at in range(rows.shape[1]):
+            low, high = rows[row, at] & 15, rows[row, at] >> 4
+            first, second, third, fourth = (
+                table[low, 0],
+                table[low, 1],
+                table[high, 0],
+                table[high, 1],
+            )
+            total[4 * at] += first
+            total[4 * at + 1] += second
+            total[4 * at + 2] += third
+            total[4 * at + 3] += fourth

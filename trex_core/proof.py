@@ -8,6 +8,7 @@ to look where each segment's use ends.
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .working_set import WorkingSet
 
 # All are shares of the level λ.
 _MARGIN = 1e-3  # far above float32 rounding in the bounds, and above the tie tolerance
-_SLACK_AFTER_PASS = 0.15
+_SLACK_AFTER_PASS = 0.1, 0.5
 _SLACK_WORTH_TRYING = 0.6
 _ROUNDING_PER_ANCHOR = 0.02
 
@@ -41,25 +42,28 @@ class _Knots:
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self._working = paths[0].working
-        self._parts = [(path, path.reached()) for path in paths]
-        self._owners = [(path, segment) for path, some in self._parts for segment in some.tolist()]
-        self._atoms = np.unique(np.concatenate([path.atoms for path, _ in self._parts]))
-        rows = np.concatenate([path.segments[some] for path, some in self._parts])
-        self._levels = np.maximum(rows[:, REACH], _LOWEST_LEVEL)
-        self.squares = rows[:, RSS] / self._levels**2 + rows[:, OMEGA_SQUARES]
+        self._parts, squares = [], []
+        for path in paths:
+            rows, residuals = path.reached()
+            levels = np.maximum(rows[:, REACH], _LOWEST_LEVEL)
+            self._parts.append((np.array(path.atoms), residuals / levels[:, None]))
+            squares.append(rows[:, RSS] / levels**2 + rows[:, OMEGA_SQUARES])
+        self._atoms = np.unique(np.concatenate([atoms for atoms, _ in self._parts]))
+        self.squares = np.concatenate(squares)
 
     def products(self, atom_products: np.ndarray) -> np.ndarray:
         """From (atom, vector) to (knot, vector)."""
-        parts = [path.correlations(atom_products, some) for path, some in self._parts]
-        return np.concatenate(parts) / self._levels[:, None]
+        return np.concatenate([block @ atom_products[atoms] for atoms, block in self._parts])
 
     def along(self, vectors: np.ndarray) -> np.ndarray:
-        columns = [self._working.atom_products(vector, self._atoms) for vector in vectors]
-        return self.products(np.column_stack(columns))
+        return self.products(self._working.atom_products(vectors, self._atoms))
 
     def residual(self, knot: int) -> np.ndarray:
-        path, segment = self._owners[knot]
-        return path.residual(segment, path.segments[segment, REACH])
+        for atoms, block in self._parts:
+            if knot < len(block):
+                return self._working.combine(atoms, block[knot])
+            knot -= len(block)
+        raise IndexError(knot)
 
     def distances(self, along: np.ndarray) -> np.ndarray:
         """From the anchors' span, rounded up to cover cancellation."""
@@ -70,6 +74,8 @@ class Prover:
     def __init__(self, working: WorkingSet, scan: Scan, eligible: np.ndarray) -> None:
         self._working = working
         self.outside = eligible.copy()
+        # So many exact checks cost about as much as one more anchor in a pass.
+        self._affordable = max(128, len(eligible) // 512)
         self.anchors = Anchors(
             working.response.direction[None], scan.cosines[None], np.array([scan.error])
         )
@@ -90,8 +96,7 @@ class Prover:
         suspects = None
         if self._slack(knots, along).max() < _SLACK_WORTH_TRYING:
             suspects = self._suspects(knots, along)
-        # An exact check costs a few dozen times what a pass spends on a column.
-        if suspects is None or len(suspects) > max(256, len(self.outside) // 64):
+        if suspects is None or len(suspects) > 4 * self._affordable:
             n_known = along.shape[1]
             along = yield from self._add_anchors(knots, along)
             if suspects is None or along.shape[1] > n_known:
@@ -112,12 +117,17 @@ class Prover:
     ) -> Generator[PassRequest, PassResult, np.ndarray]:
         """Take the worst-covered residuals as anchors, and ask for a pass with them."""
         known, vectors = self.anchors, self.anchors.vectors
+        # Leave the slack at which null columns would give an affordable number of suspects.
+        z = -NormalDist().inv_cdf(min(self._affordable / len(self.outside), 0.5) / 2)
+        spread = np.sqrt(knots.squares / self._working.response.design.dimensions)
+        allowed = np.clip(1 - z * spread, *_SLACK_AFTER_PASS)
+        # No anchor helps a knot at a level of about 0.
+        allowed[knots.squares > 1e9] = np.inf
         for _ in range(_MAX_ANCHORS_PER_PASS):
-            # No anchor helps a knot at a level of about 0.
-            distances = np.where(knots.squares < 1e9, knots.distances(along), 0)
-            if distances.max() <= _SLACK_AFTER_PASS:
+            excess = knots.distances(along) / allowed
+            if excess.max() <= 1:
                 break
-            vector = knots.residual(int(distances.argmax()))
+            vector = knots.residual(int(excess.argmax()))
             for _ in range(2):
                 vector -= (vectors @ vector) @ vectors
             vectors = np.vstack([vectors, vector / np.linalg.norm(vector)])

@@ -158,24 +158,23 @@ class WorkingSet:
             products[at] = raw - noise.along_design @ other.along_design
         return products
 
-    def atom_products(self, vector: np.ndarray, atoms: np.ndarray) -> np.ndarray:
-        """Products of a projected vector with all atoms; only those in `atoms` are filled in."""
-        products = np.zeros(self.n_atoms)
-        products[0] = self.response.direction @ vector
+    def atom_products(self, vectors: np.ndarray, atoms: np.ndarray) -> np.ndarray:
+        """Products with projected vectors, as (atom, vector); filled in for `atoms` only."""
+        products = np.zeros((self.n_atoms, len(vectors)))
+        products[0] = vectors @ self.response.direction
         places = self._place_of_atom[atoms]
         real, places = atoms[places >= 0], places[places >= 0]
-        products[real] = self._columns.dot(vector[None], places)[0] * self.scales[places]
+        products[real] = (self._columns.dot(vectors, places) * self.scales[places]).T
         for atom in self._noise.keys() & set(atoms.tolist()):
-            products[atom] = _dot_as_float64(self._noise[atom].vector, vector)
+            products[atom] = vectors @ self._noise[atom].vector
         return products
 
     def combine(self, atoms: np.ndarray, amounts: np.ndarray) -> np.ndarray:
         """A combination of atoms as a vector of length n. The first atom is the response."""
-        vector = amounts[0] * self.response.direction
-        for atom, amount in zip(atoms[1:], amounts[1:], strict=True):
-            place = self._place_of_atom[atom]
-            if place < 0:
-                vector += np.multiply(self._noise[atom].vector, amount, dtype=float)
-            else:
-                vector += self._columns.decode(np.array([place]))[0] * (amount * self.scales[place])
+        places = self._place_of_atom[atoms]
+        real = (places >= 0) & (amounts != 0)
+        vector = self._columns.combine(places[real], amounts[real] * self.scales[places[real]])
+        vector += amounts[0] * self.response.direction
+        for at in np.flatnonzero((places < 0) & (amounts != 0) & (atoms > 0)):
+            vector += np.multiply(self._noise[atoms[at]].vector, amounts[at], dtype=float)
         return self.response.design.project(vector)
