@@ -120,9 +120,3 @@ rule paper_gwas_summary:
     shell:
         "python3 -m screen_trex.paper gwas-summary --runs {input:q}"
         " --out {output[0]:q} > {log:q} 2>&1"
-
-
-rule paper_model_x:
-    """Only the GWAS's model-X+ jobs, for a run with a time limit."""
-    input:
-        lambda wildcards: PAPER.gwas_knockoff_runs(),

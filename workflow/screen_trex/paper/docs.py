@@ -45,12 +45,13 @@ def _blocks(results: Path, timings: bool) -> dict[str, str]:
         stem: tables.read_table(results / f"{stem}.tsv") for stem in [*_FIGURES, "hiv_selections"]
     }
     model, study, simulator, drugs, counts = read.values()
+    # Like the paper, the page gives times for the GWAS only.
     shown = {
-        "linear_model": (linear.caption(model), linear.display(model, timings)),
+        "linear_model": (linear.caption(model), linear.display(model, timings=False)),
         "simulated_gwas": (gwas.caption(study), gwas.display(study, timings=False)),
         "simulated_gwas_cost": (gwas.COST_CAPTION, gwas.display_cost(study, timings)),
         "simulator_check": (check.caption(simulator), check.display(simulator)),
         "hiv": (hiv.caption(drugs), hiv.display(drugs)),
-        "hiv_selections": (hiv.SELECTIONS_CAPTION, hiv.display_selections(counts, timings)),
+        "hiv_selections": (hiv.SELECTIONS_CAPTION, hiv.display_selections(counts, timings=False)),
     }
     return {name: f"{text}\n\n{tables.markdown(table)}" for name, (text, table) in shown.items()}

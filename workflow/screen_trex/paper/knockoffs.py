@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from time import perf_counter
 
 import numpy as np
 from knockpy.knockoff_stats import LassoStatistic, data_dependent_threshhold
@@ -43,24 +44,31 @@ def coefficient_difference(
 
 def fixed_x_statistics(
     X: np.ndarray, y: np.ndarray, rng: np.random.Generator
-) -> Iterator[np.ndarray]:
-    """Endless draws of W, the signed maximum of the lasso's entry points. X has full rank."""
+) -> Iterator[tuple[np.ndarray, float]]:
+    """Endless draws of W, the signed maximum of the lasso's entry points. X has full rank.
+
+    Each comes with the seconds that it would take alone, including the work that they share.
+    """
+    start = perf_counter()
     n, p = X.shape
     X, y = X - X.mean(axis=0), y - y.mean()
     X /= np.linalg.norm(X, axis=0)
     S = compute_smatrix(X.T @ X, method="mvr")
     noise = np.linalg.norm(y - X @ np.linalg.lstsq(X, y)[0]) / np.sqrt(n - p - 1)
     extra = max(2 * p - (n - 1), 0)
+    shared = perf_counter() - start
     while True:
+        start = perf_counter()
         # Rotating the constant away fits the intercept; the shuffle varies the knockoffs.
         rows = _without_constant(np.column_stack([X, y])[rng.permutation(n)])
         # Below n = 2p, Barber and Candès add empty rows whose response is noise.
         padding = np.column_stack([np.zeros((extra, p)), noise * rng.standard_normal(extra)])
         design, response = np.hsplit(np.vstack([rows, padding]), [p])
         knockoffs = FXSampler(design, S=S).sample_knockoffs()
-        yield LassoStatistic(mx=False).fit(
+        W = LassoStatistic(mx=False).fit(
             design, knockoffs, response[:, 0], zstat="lars_path", antisym="sm", max_iter=p
         )
+        yield W, shared + perf_counter() - start
 
 
 def filter_both(W: np.ndarray, target_fdr: float, method: str, seconds: float) -> list[Selection]:

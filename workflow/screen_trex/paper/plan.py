@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.errors import UserError
+from screen_trex.paper.config import resolve
 from screen_trex.paper.files import read_record
 from screen_trex.simulation.hapgen2 import find_program
 from screen_trex.simulation.panel import find_hapmap_files, hapmap_file_names
@@ -143,3 +144,11 @@ class Plan:
     def _gwas_files(self, kind: str) -> list[str]:
         numbers = range(1, self.config["gwas"]["data_sets"] + 1)
         return [self.path(f"runs/gwas/{kind}/{number}.tsv") for number in numbers]
+
+
+def preflight(given: dict[str, Any], out: Path) -> None:
+    """The target's checks, for a short message before Snakemake starts.
+
+    Whether knockpy is at hand depends on Snakemake's flags, so that is left to the target.
+    """
+    Plan(resolve(given) | {"out": str(out), "knockoffs": False}).check()

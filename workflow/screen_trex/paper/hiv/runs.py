@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from time import perf_counter
 
 from screen_trex.paper.files import JobSettings, write_rows
 from screen_trex.paper.hiv.data import Drug, read_drugs, read_tsm_positions
@@ -41,9 +40,7 @@ def knockoffs(drug_class: str, files: list[Path], out: Path, settings: JobSettin
         columns = independent_columns(drug.mutations)
         draws = benchmark.fixed_x_statistics(drug.mutations[:, columns], drug.resistance, rng)
         for number in range(1, settings["seeds"] + 1):
-            start = perf_counter()
-            W = next(draws)
-            seconds = perf_counter() - start
+            W, seconds = next(draws)
             for each in benchmark.filter_both(W, settings["target_fdr"], "fixed_x", seconds):
                 yield number, replace(each, selected=columns[each.selected])
 
