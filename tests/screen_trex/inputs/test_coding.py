@@ -75,6 +75,9 @@ def test_the_other_columns_settle_a_doubtful_mark_but_never_make_it_thousands(be
         prepared = bench.columns({"bmi": [proof, 3], **doubtful}, traits=list(doubtful))
         assert prepared.values(settled) == [1.782, 1.65]
         assert "inputs.decimal" in prepared.entries[unsettled]["skip_reason"]
+    mixed = bench.columns({"a": ["26,04", 3], "b": ["26.04", "1.782"], **doubtful})
+    assert mixed.values("b") == [26.04, 1.782]
+    assert all("inputs.decimal" in mixed.entries[name]["skip_reason"] for name in doubtful)
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 SPACED_THOUSANDS = r"^[+-]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}\x{2009}]\d{3})+([.,]\d+)?$"
 NUMBER_START = r"^([+\-−－.,\pN]|(?i:inf))"
 FULL_WIDTH = r"^[＋-９+\-.,]+$"
+EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 MARKS = {"point": ".", "comma": ","}
 SUSPECT_CODES = (-9999, -999, -99, 999, 9999)
 
@@ -104,9 +105,9 @@ def _floats(text: pa.Array) -> np.ndarray:
 def _numbers(column: Column, text: pa.Array, options: Options) -> np.ndarray:
     marks = {MARKS[options.decimal]} if options.decimal in MARKS else column.table_marks
     with suppress(pa.ArrowInvalid):
-        if marks != {","}:
+        if "," not in marks or (len(marks) > 1 and not matching(text, EITHER_WAY).any()):
             return _floats(text)
-        if not mask(pc.match_substring(text, ".")).any():
+        if marks == {","} and not mask(pc.match_substring(text, ".")).any():
             return _floats(pc.replace_substring(text, ",", "."))
     return _irregular_numbers(column, text, options)
 
@@ -136,7 +137,7 @@ def _grouped(thousands: str, decimal: str) -> str:
 
 def _decimal_mark(column: Column, text: pa.Array) -> str:
     """The column decides, else its table. If 1,234 still reads both ways, the user must."""
-    doubtful = matching(text, r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
+    doubtful = matching(text, EITHER_WAY)
     proofs = {}
     for decimal, thousands in (".,", ",."):
         plain = rf"^[+-]?\d*[{decimal}]\d+([eE][+-]?\d+)?$"
@@ -153,7 +154,8 @@ def _decimal_mark(column: Column, text: pa.Array) -> str:
     # The other mark separates thousands for certain only beside a value such as 1,234.5.
     if matching(text, r"\d[.,]\d{3}[.,]\d").any() and proofs[decimal].any():
         return decimal
-    doubtful &= ~matching(text, f"[{decimal}]")
+    if len(shown) == 1:
+        doubtful &= ~matching(text, f"[{decimal}]")
     if doubtful.any():
         raise Unusable(
             "has a number whose mark may be decimal or separate thousands: see {}. "
