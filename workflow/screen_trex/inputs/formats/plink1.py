@@ -62,7 +62,7 @@ def _position(text: str) -> int | None:
 
 def count_variants(fileset: Fileset, samples: Samples) -> int:
     """The number of variants, once the three files are seen to belong together."""
-    bed, bim = fileset.main, fileset.paths["bim"]
+    bed, bim, fam = (fileset.paths[role] for role in ("bed", "bim", "fam"))
     _check_magic(bed)
     with open_bytes(bim) as file:
         n_variants = sum(1 for line in file if not line.isspace())
@@ -78,7 +78,7 @@ def count_variants(fileset: Fileset, samples: Samples) -> int:
         cause = "is truncated, or the .bim or .fam" if size < expected else "is too long: the .bim"
         raise UserError(
             f"{bed} has {size:,} bytes, but the {n_variants:,} variants of {bim} and the "
-            f"{len(samples):,} samples of {samples.source} need {expected:,}"
+            f"{len(samples):,} samples of {fam} need {expected:,}"
             + ("" if rest else f" (it has room for {held:,} variants)")
             + f". The .bed {cause}{'' if size < expected else ' or .fam'} belongs to another set. "
             "Copy the three files again."
