@@ -1,4 +1,4 @@
-"""Peak memory of preparing a large table: python measure_memory.py ROWS COLUMNS [--scratch DIR]
+"""Peak memory of preparing a large table: python table_memory.py ROWS COLUMNS [--scratch DIR]
 
 One column in five is quantitative and the rest are 0/1. Rows are in another order than the
 genotypes, and some of the stored columns are compared with what was written.
