@@ -27,10 +27,10 @@ class Experiment:
                 return
             self.path.add_next_column()
 
-    def admit_dummy(self, atom: int) -> None:
+    def admit_dummy(self, atom: int, n_common: int) -> None:
         assert self.waiting is not None
         if self.path is self._shared:
-            self.path = self.path.branch(self.dummies.segment)
+            self.path = self.path.branch(self.dummies.segment, n_common)
         self.path.add_dummy(self.dummies.take_entering(), self.waiting, atom)
         self.waiting = None
 
@@ -74,8 +74,9 @@ class Experiments:
         """Let the waiting dummies enter, and give the experiments that had one."""
         running = [each for each in self.members if each.waiting is not None]
         streams = [each.streams.under("noise", self.n_stops) for each in running]
+        n_common = min(each.dummies.segment for each in self.members)
         for experiment, atom in zip(running, self._working.noise_atoms(streams), strict=True):
-            experiment.admit_dummy(atom)
+            experiment.admit_dummy(atom, n_common)
         return running
 
     def advance(self) -> None:

@@ -46,11 +46,19 @@ def _find_next(
     return first
 
 
+@kernel
+def _update(state: np.ndarray, row: np.ndarray, eta: float, omega: float) -> None:
+    for j in range(len(row)):
+        state[0, j] -= eta * row[j]
+        state[1, j] += omega * row[j]
+        state[2, j] -= row[j] * row[j]
+
+
 class _Rows:
     """A matrix that grows by rows, perhaps wider ones, under a head shared with another path."""
 
     def __init__(self, head: np.ndarray) -> None:
-        self._head = head
+        self.head = head
         self._store = np.zeros((4, head.shape[1]))
         self._tail = self._store[:0]
 
@@ -65,7 +73,7 @@ class _Rows:
 
     def widen(self, head: np.ndarray, columns: np.ndarray) -> None:
         """Take a wider head, and add the columns of the rows under it."""
-        self._head = head
+        self.head = head
         self._store = self._tail = np.hstack([self._tail, columns[len(head) :]])
 
     def first(self, count: int, width: int) -> np.ndarray:
@@ -73,18 +81,18 @@ class _Rows:
         return self._tail[:count, :width]
 
     def column(self, at: int) -> np.ndarray:
-        return np.concatenate([self._head[:, at], self._tail[:, at]])
+        return np.concatenate([self.head[:, at], self._tail[:, at]])
 
-    def combine(self, amounts: np.ndarray) -> np.ndarray:
-        """amounts @ matrix"""
-        count, width = self._head.shape
+    def combine(self, amounts: np.ndarray, skip: int = 0) -> np.ndarray:
+        """amounts @ matrix, without the first `skip` rows of the head"""
+        count, width = self.head.shape
         combined = amounts[..., count:] @ self._tail
-        combined[..., :width] += amounts[..., :count] @ self._head
+        combined[..., :width] += amounts[..., skip:count] @ self.head[skip:]
         return combined
 
     def apply(self, values: np.ndarray) -> np.ndarray:
         """matrix @ values"""
-        return np.concatenate([self._head @ values[: self._head.shape[1]], self._tail @ values])
+        return np.concatenate([self.head @ values[: self.head.shape[1]], self._tail @ values])
 
 
 class Path:
@@ -97,6 +105,9 @@ class Path:
         self.first_own_segment = 0
         self.segments = np.zeros((32, 6))
         self.segments[0, RSS], self.segments[0, REACH] = 1, np.inf
+        # Steps that all branches share, and the table's rows less their part in those steps.
+        self._n_common = 0
+        self._deflated: dict[int, np.ndarray] = {}
         self._cholesky: list[tuple[np.ndarray, float]] = []
         self._products = _Rows(np.empty((0, len(working))))  # of the basis with the columns
         self._recipes = _Rows(np.empty((0, 1)))  # the basis in terms of the atoms
@@ -123,9 +134,13 @@ class Path:
                 break
         self.segments[k, END] = self._levels[self._next] if self._next >= 0 else 0.0
 
-    def branch(self, size: int) -> Path:
-        """The first `size` steps of the shared path, ready for a dummy to enter."""
+    def branch(self, size: int, n_common: int) -> Path:
+        """The first `size` steps of the shared path, ready for a dummy to enter.
+
+        All branches of a path must have the same `n_common`, the least of their sizes.
+        """
         other = copy.copy(self)
+        other._n_common = n_common
         other.places, other.atoms = self.places[:size], self.atoms[: size + 1]
         other.first_own_segment = size + 1
         other.segments = self.segments[: size + 8].copy()
@@ -159,6 +174,7 @@ class Path:
             head = np.empty((0, len(self.working)))
             if self is not shared:
                 head = shared._products.first(n_shared, len(self.working))
+            self._deflated.clear()
             self._products.widen(head, products)
             self._state = np.hstack([self._state, self._state_from(products, new)])
             self._levels = np.empty(len(self.working))
@@ -173,7 +189,13 @@ class Path:
         target = math.copysign(self.working.penalties[place], intercept)
         atom = self.working.column_atom(place, self._levels)
         eta, omega = intercept / length, (target - slope) / length
-        self._add(place, atom, 1 / length, 0.0, along_basis / length, eta, omega)
+        row, common = self.working.table[atom], self._n_common
+        if common:
+            if place not in self._deflated:
+                self._deflated[place] = row - along_basis[:common] @ self._products.head[:common]
+            row = self._deflated[place]
+        row = (row - self._products.combine(along_basis, common)) / length
+        self._add(place, atom, row, self._recipe(1 / length, 0, along_basis / length), eta, omega)
 
     def add_dummy(self, dummy: np.ndarray, level: float, atom: int) -> None:
         """Let a row of `Dummies` enter. Its part outside y and the basis points along `atom`."""
@@ -193,29 +215,23 @@ class Path:
         of_y = (along_rest / length - of_atom * noise_along_rest) / rest_length
         eta = along_rest * rest_length / length
         omega = (math.copysign(1, along_rest) - slope) / length
-        self._add(-1, atom, of_atom, of_y, of_atom * noise_along_basis + of_y * etas, eta, omega)
-
-    def _add(
-        self,
-        place: int,
-        atom: int,
-        of_atom: float,
-        of_y: float,
-        of_basis: np.ndarray,
-        eta: float,
-        omega: float,
-    ) -> None:
-        """Add the basis vector `of_atom · atom + of_y · y − of_basis · basis`."""
-        table = self.working.table
+        of_basis, table = of_atom * noise_along_basis + of_y * etas, self.working.table
         row = of_atom * table[atom] + of_y * table[0] - self._products.combine(of_basis)
-        self._products.append(row)
+        self._add(-1, atom, row, self._recipe(of_atom, of_y, of_basis), eta, omega)
+
+    def _recipe(self, of_atom: float, of_y: float, of_basis: np.ndarray) -> np.ndarray:
+        """`of_atom · a new atom + of_y · y − of_basis · basis`, in terms of the atoms."""
         recipe = np.concatenate([-self._recipes.combine(of_basis), [of_atom]])
         recipe[0] += of_y
-        self._recipes.append(recipe)
-        self._state[0] -= eta * row
-        self._state[1] += omega * row
-        self._state[2] -= row * row
+        return recipe
 
+    def _add(
+        self, place: int, atom: int, row: np.ndarray, recipe: np.ndarray, eta: float, omega: float
+    ) -> None:
+        """Add a basis vector, given by its products with the columns and by its recipe."""
+        self._products.append(row)
+        self._recipes.append(recipe)
+        _update(self._state, row, eta, omega)
         rss, omega_squares = self.segments[self.size, :2].tolist()
         self.places.append(place)
         self.atoms.append(atom)
