@@ -23,8 +23,11 @@ test: $(INSTALLED)
 	$(BIN)/python -c 'import trex_core; trex_core.warm_up()'
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-test-recovery test-wheel: test-%: $(INSTALLED)
-	$(BIN)/pytest -m $* tests/workflow
+test-recovery: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 -m recovery tests/workflow
+
+test-wheel: $(INSTALLED)
+	$(BIN)/pytest -m wheel tests/workflow
 
 test-slurm: $(INSTALLED)
 	bash .ci/with-slurm $(BIN)/pytest -m slurm tests/workflow

@@ -121,11 +121,14 @@ def _paper_config(
 ) -> tuple[Path, dict[str, Any]]:
     from screen_trex.config import resolve
     from screen_trex.paper.config import absolute_paths
+    from screen_trex.paper.plan import preflight
 
     paper = resolve(given).get("paper", {})
     paper |= {flag: value for flag in ("quick", "data") if (value := getattr(options, flag))}
     out = _out(options.out or paper.get("out"))
-    return out, {"paper": absolute_paths(paper, Path.cwd()) | {"out": "."}}
+    paper = absolute_paths(paper, Path.cwd()) | {"out": "."}
+    preflight(paper, out)
+    return out, {"paper": paper}
 
 
 def _out(folder: str | None) -> Path:
