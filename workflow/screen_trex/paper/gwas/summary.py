@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -105,7 +106,7 @@ def _figure(table: pd.DataFrame) -> Figure:
     places = np.arange(len(_METHODS))
     by = {scoring: rows for scoring, rows in table.groupby("scoring")}
     names = [
-        f"{LABELS[method].replace(' ', chr(10))}\n({count or tables.NOT_RUN})"
+        f"{textwrap.fill(LABELS[method], 11)}\n({count or tables.NOT_RUN})"
         for method, count in zip(_METHODS, by["cluster"]["data_sets"], strict=True)
     ]
     for axes, column in zip(panels.flat, ["fdp", "tpp"], strict=True):

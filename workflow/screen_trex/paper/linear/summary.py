@@ -80,7 +80,8 @@ def _figure(table: pd.DataFrame) -> Figure:
         axes.set_ylim(0, 102 if place % 2 else 1.3 * axes.get_ylim()[1] if place == 0 else None)
         axes.set(xlabel="SNR", ylabel="TPR (%)" if place % 2 else "FDR (%)")
         axes.set_title(f"({'abcdef'[place]}) {titles[place // 2]}", loc="left")
-        axes.legend(frameon=False, fontsize=8, ncols=2 if place == 0 else 1)
+        corner = "upper left" if place % 2 else "upper right"
+        axes.legend(loc=corner, frameon=False, fontsize=8, ncols=2 if place == 0 else 1)
     figure.supxlabel("Bars are 95% intervals. Open circles: the authors' R package.", fontsize=9)
     return figure
 
