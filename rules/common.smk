@@ -17,9 +17,7 @@ BENCHMARKS = LAYOUT.benchmarks
 STAMP = str(PLAN.stamp)
 GENOTYPES = str(PLAN.genotypes / "manifest.json")
 SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
-TABLES = [
-    str(LAYOUT.out / f"{name}.{kind}") for name in layout.TABLES for kind in ("tsv", "parquet")
-]
+TABLES = [str(path) for path in LAYOUT.tables]
 DEMO_FILES = [
     str(LAYOUT.cohort / name)
     for name in ("cohort.bed", "cohort.bim", "cohort.fam", "phenotypes.tsv", "covariates.tsv")

@@ -18,6 +18,9 @@ def finished(tmp_path_factory):
     cohort = Cohort.create(base / "my data's {1}")
     for seed, name in enumerate(NAMES):
         cohort.table[name] = cohort.trait(range(seed + 2, 80, 10), seed)
+    cohort.table["contact"] = (
+        cohort.table["IID"] + " at home"
+    )  # skipped, for a reason that cites it
     cohort.save_table()
     before = sorted(cohort.folder.iterdir())
     out = base / "my $HOME {results}"
@@ -29,13 +32,13 @@ def finished(tmp_path_factory):
 def test_a_run_shows_progress_then_a_summary(finished):
     _, out, printed = finished
     assert re.search(r"\d+ of \d+ jobs done. Running: screen", printed)
-    assert "Phenotypes:    13 (" in printed and str(out / "report.html") in printed
+    assert "Phenotypes:    14 (" in printed and str(out / "report.html") in printed
     assert (out / "benchmarks" / "aggregate.tsv").exists()
 
 
 def test_awkward_names_stay_text(finished):
     _, out, _ = finished
-    names = ["many", "one", "none", *NAMES]
+    names = ["many", "one", "none", *NAMES, "contact"]
     assert list(table(out, "summary")["phenotype"]) == names
     assert set(table(out, "discoveries")["phenotype"]) >= set(NAMES)
     in_tsv = pd.read_csv(out / "summary.tsv", sep="\t", dtype=str)["phenotype"]

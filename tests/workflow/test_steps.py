@@ -186,6 +186,19 @@ def test_a_failing_phenotype_stops_no_other_and_is_tried_again(
     assert_same_results(out, tmp_path / "fresh")
 
 
+def test_the_users_files_in_the_output_folder_are_safe(cohort, out):
+    own = [out / "work" / "genotypes" / "chr1.bed", out / ".notes.partial"]
+    for path in own:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("mine")
+    (cohort.folder / "traits.tsv").rename(out / "summary.tsv")
+    with pytest.raises(UserError, match="results would replace it"):
+        run_steps(cohort.config(out, phenotypes=str(out / "summary.tsv")))
+    (out / "summary.tsv").rename(cohort.folder / "traits.tsv")
+    run_steps(cohort.config(out, traits=["many"]))
+    assert [path.read_text() for path in own] == ["mine", "mine"]
+
+
 def test_a_folder_of_a_newer_release_is_refused(cohort, out):
     run_steps(cohort.config(out, traits=["many"]))
     assert run_record(out)["format_version"] == 1

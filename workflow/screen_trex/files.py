@@ -14,14 +14,16 @@ from typing import Any
 from screen_trex.errors import UserError
 
 FORMAT_VERSION = 1
-PARTIAL_SUFFIX = ".partial"
+# The only names that are ever cleared away: the output folder may hold the user's files too.
+DIGEST_GLOB = "[0-9a-f]" * 16
+PARTIAL_GLOB = f".*.{'[0-9a-f]' * 8}.partial"
 
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """Yield a name to write to, which replaces `path` only if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         yield partial
         with open(partial, "rb") as written:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.errors import UserError
-from screen_trex.files import PARTIAL_SUFFIX, read_json, write_text
+from screen_trex.files import DIGEST_GLOB, PARTIAL_GLOB, read_json, write_text
 from screen_trex.inputs.store import read_manifest
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
@@ -81,15 +81,9 @@ def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -
 
 def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -> None:
     layout = plan.layout
-    current = {
-        plan.genotypes,
-        plan.phenotypes,
-        layout.phenotypes_ready,
-        plan.components,
-        plan.analysis,
-    }
+    current = {plan.genotypes, plan.phenotypes, plan.components, plan.analysis}
     for folder in (layout.genotypes, layout.phenotypes, layout.components, layout.analyses):
-        for path in set(folder.glob("*")) - current:
+        for path in {*folder.glob(DIGEST_GLOB), *folder.glob(f"{DIGEST_GLOB}.*")} - current:
             _remove(path)
     _remove(plan.analysis / "reusable")
     # The result of a trait that is no longer asked for stays, in case it is asked for again.
@@ -104,9 +98,8 @@ def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) 
             )
             if superseded and batch not in in_use:
                 plan.result(step, batch).unlink()
-    partial = f".*{PARTIAL_SUFFIX}"  # left by a killed job
-    for path in [*layout.out.glob(partial), *layout.work.rglob(partial)]:
-        _remove(path)
+    for path in [*layout.out.glob(PARTIAL_GLOB), *layout.work.rglob(PARTIAL_GLOB)]:
+        _remove(path)  # left by a killed job
 
 
 def _remove(path: Path) -> None:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import json
 import logging
-import shutil
 import sys
 from pathlib import Path
 
 from screen_trex.errors import UserError
-from screen_trex.files import write_text
+from screen_trex.files import DIGEST_GLOB, write_text
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
@@ -22,7 +21,8 @@ def plan(layout: Layout, stamp: str) -> None:
     made = make_plan(json.load(sys.stdin), layout)
     if made.stamp.name != Path(stamp).name:
         raise UserError("Files changed while the run was starting. Run the same command again.")
-    shutil.rmtree(layout.stamps, ignore_errors=True)
+    for outdated in (*layout.stamps.glob(DIGEST_GLOB), layout.finished):
+        outdated.unlink(missing_ok=True)
     made.save()
     write_text(made.stamp, "")
     phenotypes = sum(map(len, made.batches.values()))

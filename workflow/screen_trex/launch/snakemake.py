@@ -65,7 +65,7 @@ class Launch:
             write_text(config, json.dumps(self.config, indent=2))
         except OSError as error:
             raise UserError(f"Cannot write to {self.out}: {error.strerror}.") from None
-        command = [sys.executable, "-m", "snakemake", self.target]
+        command = [sys.executable, "-P", "-m", "snakemake", self.target]
         command += ["--configfile", str(config), "--snakefile", str(workflow_root() / "Snakefile")]
         command += ["--workflow-profile", str(workflow_root() / "profiles" / "default")]
         command += ["--directory", str(self.out.absolute()), "--nocolor"]

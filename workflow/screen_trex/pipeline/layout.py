@@ -18,6 +18,9 @@ class Layout:
         self.out = Path(out)
         self.cohort = self.out / "cohort"  # the demo's
         self.scores = self.out / "scores.tsv"  # the demo's
+        self.tables = [
+            self.out / f"{name}.{kind}" for name in TABLES for kind in ("tsv", "parquet")
+        ]
         self.run = self.out / "run.json"
         self.report = self.out / "report.html"
         self.logs = self.out / "logs"

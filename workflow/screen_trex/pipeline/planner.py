@@ -50,6 +50,12 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
     members = [*check_inputs(config), *range(1, config["null_controls"] + 1)]
     genotypes, phenotypes = input_files(config)
     inputs = _fingerprints(genotypes + phenotypes)
+    for table in layout.tables:
+        if table.exists() and any(map(table.samefile, phenotypes)):
+            raise UserError(
+                f"{table.absolute()} is an input, and the results would replace it. "
+                "Choose another output folder."
+            )
     plan = Plan(layout, config, inputs, _keys(config, genotypes, phenotypes), {})
 
     finished = finished_batches(plan.analysis / "screen")
