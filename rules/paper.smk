@@ -15,10 +15,6 @@ except UserError as error:
     raise WorkflowError(f"{ERROR_MARK}{error}") from None
 
 
-def paper_growing(amount):
-    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
-
-
 rule paper:
     """Regenerate the paper's tables and figures; see docs/paper.md."""
     input:
@@ -31,8 +27,8 @@ rule paper:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(20),
     params:
         settings=lambda wildcards: json.dumps(PAPER.config),
     shell:
@@ -53,8 +49,8 @@ rule paper_download_hiv:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(20),
     params:
         url=PAPER.config["downloads"]["hiv_url"],
         verify=json.dumps(PAPER.config["downloads"]["verify"]),
@@ -73,8 +69,8 @@ rule paper_download_hapmap:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(120),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(120),
     params:
         url=PAPER.config["downloads"]["hapmap_url"],
         verify=json.dumps(PAPER.config["downloads"]["verify"]),

@@ -9,8 +9,8 @@ rule paper_gwas_panel:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(20),
     params:
         settings=lambda wildcards: PAPER.settings("panel"),
     shell:
@@ -23,19 +23,20 @@ rule paper_gwas_check:
     input:
         PAPER.path("runs/gwas/panel.npz"),
     output:
-        PAPER.outputs("simulator_check"),
+        table=PAPER.path("simulator_check.tsv"),
+        beside=PAPER.outputs("simulator_check", "tex pdf png"),
     log:
         PAPER.path("logs/gwas/check.log"),
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(2000),
-        runtime=paper_growing(120),
+        mem_mb=paper_plan.doubling(2000),
+        runtime=paper_plan.doubling(120),
     params:
         settings=lambda wildcards: PAPER.settings("check"),
     shell:
         "python3 -m screen_trex.paper gwas-check --panel {input:q}"
-        " --out {output[0]:q} --settings {params.settings:q} > {log:q} 2>&1"
+        " --out {output.table:q} --settings {params.settings:q} > {log:q} 2>&1"
 
 
 rule paper_gwas_simulate:
@@ -51,8 +52,8 @@ rule paper_gwas_simulate:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(2000),
-        runtime=paper_growing(60),
+        mem_mb=paper_plan.doubling(2000),
+        runtime=paper_plan.doubling(60),
     params:
         settings=lambda wildcards: PAPER.settings("disease", "sample"),
     shell:
@@ -73,8 +74,8 @@ rule paper_gwas_selectors:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(2000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(2000),
+        runtime=paper_plan.doubling(20),
     params:
         settings=lambda wildcards: PAPER.settings("gwas"),
     shell:
@@ -95,8 +96,8 @@ rule paper_gwas_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_growing(8000),
-        runtime=paper_growing(180),
+        mem_mb=paper_plan.doubling(8000),
+        runtime=paper_plan.doubling(180),
     params:
         settings=lambda wildcards: PAPER.settings("gwas_knockoffs"),
     shell:
@@ -109,14 +110,15 @@ rule paper_gwas_summary:
     input:
         lambda wildcards: PAPER.gwas_runs(),
     output:
-        PAPER.outputs("simulated_gwas"),
+        table=PAPER.path("simulated_gwas.tsv"),
+        beside=PAPER.outputs("simulated_gwas", "tex pdf png"),
     log:
         PAPER.path("logs/gwas/summary.log"),
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(20),
     shell:
         "python3 -m screen_trex.paper gwas-summary --runs {input:q}"
-        " --out {output[0]:q} > {log:q} 2>&1"
+        " --out {output.table:q} > {log:q} 2>&1"

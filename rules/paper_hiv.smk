@@ -11,8 +11,8 @@ rule paper_hiv_selectors:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(120),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(120),
     params:
         settings=lambda wildcards: PAPER.settings("hiv"),
     shell:
@@ -33,8 +33,8 @@ rule paper_hiv_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(120),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(120),
     params:
         settings=lambda wildcards: PAPER.settings("hiv"),
     shell:
@@ -47,15 +47,16 @@ rule paper_hiv_summary:
     input:
         lambda wildcards: PAPER.hiv_runs(),
     output:
-        PAPER.outputs("hiv"),
-        PAPER.outputs("hiv_selections", "tsv tex"),
+        table=PAPER.path("hiv.tsv"),
+        beside=PAPER.outputs("hiv", "tex pdf png"),
+        selections=PAPER.outputs("hiv_selections", "tsv tex"),
     log:
         PAPER.path("logs/hiv/summary.log"),
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(20),
     shell:
         "python3 -m screen_trex.paper hiv-summary --runs {input:q}"
-        " --out {output[0]:q} > {log:q} 2>&1"
+        " --out {output.table:q} > {log:q} 2>&1"

@@ -10,8 +10,8 @@ rule paper_linear_selectors:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(60),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(60),
     params:
         settings=lambda wildcards: PAPER.settings("linear"),
     shell:
@@ -31,8 +31,8 @@ rule paper_linear_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(60),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(60),
     params:
         settings=lambda wildcards: PAPER.settings("linear"),
     shell:
@@ -45,16 +45,17 @@ rule paper_linear_summary:
     input:
         lambda wildcards: PAPER.linear_runs(),
     output:
-        PAPER.outputs("linear_model"),
+        table=PAPER.path("linear_model.tsv"),
+        beside=PAPER.outputs("linear_model", "tex pdf png"),
     log:
         PAPER.path("logs/linear/summary.log"),
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_growing(1000),
-        runtime=paper_growing(20),
+        mem_mb=paper_plan.doubling(1000),
+        runtime=paper_plan.doubling(20),
     params:
         settings=lambda wildcards: PAPER.settings("linear"),
     shell:
         "python3 -m screen_trex.paper linear-summary --runs {input:q}"
-        " --out {output[0]:q} --settings {params.settings:q} > {log:q} 2>&1"
+        " --out {output.table:q} --settings {params.settings:q} > {log:q} 2>&1"

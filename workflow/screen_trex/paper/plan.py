@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -36,7 +37,7 @@ class Plan:
         path = Path(self.config["out"]) / name
         return str(path.absolute() if str(path).startswith("-") else path)
 
-    def outputs(self, stem: str, suffixes: str = "tsv tex pdf png") -> list[str]:
+    def outputs(self, stem: str, suffixes: str) -> list[str]:
         return [self.path(f"{stem}.{suffix}") for suffix in suffixes.split()]
 
     def settings(self, *groups: str) -> str:
@@ -152,3 +153,8 @@ def preflight(given: dict[str, Any], out: Path) -> None:
     Whether knockpy is at hand depends on Snakemake's flags, so that is left to the target.
     """
     Plan(resolve(given) | {"out": str(out), "knockoffs": False}).check()
+
+
+def doubling(amount: int) -> Callable[[Any, int], int]:
+    """A rule's resource, doubled with each retry."""
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
