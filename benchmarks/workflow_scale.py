@@ -16,11 +16,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 import trex_core
 from screen_trex.analysis.model import Settings
@@ -57,20 +60,33 @@ def write_cohort(folder: Path, phenotypes: int) -> list[str]:
 
 
 def measure(command: Sequence[str], stop_at: str | None = None) -> tuple[float, float]:
-    """Wall seconds until the end, or until `stop_at` is printed; and the largest process's MB."""
+    """Wall seconds until the end, or until `stop_at` is printed; and its processes' peak MB."""
     started, seconds, tail = time.perf_counter(), None, ""
     process = subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True
     )
-    for line in process.stdout or ():
-        tail = (tail + line)[-3000:]
-        if stop_at and stop_at in line and seconds is None:
-            seconds = time.perf_counter() - started
-            os.killpg(process.pid, signal.SIGINT)
-    _, status, usage = os.wait4(process.pid, 0)
+    with ThreadPoolExecutor(1) as pool:
+        peak = pool.submit(peak_megabytes, process)
+        for line in process.stdout or ():
+            tail = (tail + line)[-3000:]
+            if stop_at and stop_at in line and seconds is None:
+                seconds = time.perf_counter() - started
+                os.killpg(process.pid, signal.SIGINT)
+        status, ended = process.wait(), time.perf_counter()
     if seconds is None and (status or stop_at):
         sys.exit(f"{' '.join(command)} did not go as planned:\n{tail}")
-    return seconds or time.perf_counter() - started, usage.ru_maxrss / 1000
+    return seconds or ended - started, peak.result()
+
+
+def peak_megabytes(process: subprocess.Popen[str]) -> float:
+    """Resident memory, summed over the process and its descendants, five times a second."""
+    peak, root = 0, psutil.Process(process.pid)
+    while process.returncode is None:
+        with suppress(psutil.NoSuchProcess):
+            family = [root, *root.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+        time.sleep(0.2)
+    return peak / 1e6
 
 
 def copy_results(plan: Plan, step: str, real: Path) -> None:
@@ -136,7 +152,7 @@ def batched_run(folder: Path, phenotypes: int, batch: int, cores: int) -> None:
     print(
         f"\n{phenotypes:,} phenotypes ({SAMPLES} x {VARIANTS:,}), {batch} to a job, {cores} cores; "
         f"{(summary['method'] == 'trex').sum()} went to T-Rex\n"
-        f"  wall time {seconds:.1f} s, largest process {megabytes:.0f} MB\n"
+        f"  wall time {seconds:.1f} s, peak memory {megabytes:.0f} MB\n"
         f"  analysis {analysis:.1f} s, or {analysis / cores:.1f} s per core\n"
         f"  overhead {overhead:.1f} s, or {1000 * overhead / phenotypes:.0f} ms per phenotype"
     )
