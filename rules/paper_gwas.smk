@@ -96,8 +96,8 @@ rule paper_gwas_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_plan.doubling(8000),
-        runtime=paper_plan.doubling(180),
+        mem_mb=paper_plan.doubling(20000),
+        runtime=paper_plan.doubling(360),
     params:
         settings=lambda wildcards: PAPER.settings("gwas_knockoffs"),
     shell:
