@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 from knockpy.knockoff_stats import LassoStatistic, data_dependent_threshhold
@@ -49,16 +49,16 @@ def fixed_x_statistics(
 
     Each comes with the seconds that it would take alone, including the work that they share.
     """
-    start = perf_counter()
+    start = process_time()
     n, p = X.shape
     X, y = X - X.mean(axis=0), y - y.mean()
     X /= np.linalg.norm(X, axis=0)
     S = compute_smatrix(X.T @ X, method="mvr")
     noise = np.linalg.norm(y - X @ np.linalg.lstsq(X, y)[0]) / np.sqrt(n - p - 1)
     extra = max(2 * p - (n - 1), 0)
-    shared = perf_counter() - start
+    shared = process_time() - start
     while True:
-        start = perf_counter()
+        start = process_time()
         # Rotating the constant away fits the intercept; the shuffle varies the knockoffs.
         rows = _without_constant(np.column_stack([X, y])[rng.permutation(n)])
         # Below n = 2p, Barber and Candès add empty rows whose response is noise.
@@ -68,7 +68,7 @@ def fixed_x_statistics(
         W = LassoStatistic(mx=False).fit(
             design, knockoffs, response[:, 0], zstat="lars_path", antisym="sm", max_iter=p
         )
-        yield W, shared + perf_counter() - start
+        yield W, shared + process_time() - start
 
 
 def filter_both(W: np.ndarray, target_fdr: float, method: str, seconds: float) -> list[Selection]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from time import perf_counter
+from time import process_time
 from typing import Any
 
 import numpy as np
@@ -23,11 +23,11 @@ def run_selectors(
     """Both screens and T-Rex; also Algorithm 1, if `fdr_bounds` are given."""
     _load_kernels()
     options: dict[str, Any] = {"seed": seed, "tail_weights": False, "threads": 1}
-    start = perf_counter()
+    start = process_time()
     screens = trex_core.screen(X, y, **options)
-    screened = perf_counter()
+    screened = process_time()
     calibrated = trex_core.trex(X, y, target_fdr=target_fdr, **options)
-    finished = perf_counter()
+    finished = process_time()
     results = {
         "ordinary": (screens.ordinary, screened - start),
         "confidence": (screens.confidence, screened - start),
@@ -40,7 +40,7 @@ def run_selectors(
     if fdr_bounds is not None:
         bounds = (fdr_bounds[0], fdr_bounds[1])
         chosen = trex_core.select(X, y, target_fdr=target_fdr, fdr_bounds=bounds, **options)
-        seconds = perf_counter() - finished
+        seconds = process_time() - finished
         selections.append(
             Selection("algorithm_1", chosen.selected, chosen.fdr, seconds, chosen.method)
         )

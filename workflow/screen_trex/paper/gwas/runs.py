@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 
@@ -37,13 +37,13 @@ def knockoffs(data: Path, out: Path, settings: JobSettings) -> None:
     study = load_data_set(data)
     benchmark.seed_knockpy(stream(settings["seed"], "gwas knockoffs", study.number))
     X = study.dosages[:, study.representatives].astype(float)
-    start = perf_counter()
+    start = process_time()
     X = (X - X.mean(axis=0)) / X.std(axis=0)
     copies = benchmark.second_order_knockoffs(X)
     # The pilot's rows favour the real SNPs, which were picked on them, so they must tie.
     copies[study.pilot] = X[study.pilot]
     W = benchmark.coefficient_difference(X, copies, study.status, _LASSO_STEPS)
-    _, plus = benchmark.filter_both(W, settings["target_fdr"], "model_x", perf_counter() - start)
+    _, plus = benchmark.filter_both(W, settings["target_fdr"], "model_x", process_time() - start)
     write_rows(out, _rows(study, plus, study.representatives))
 
 
@@ -58,11 +58,11 @@ def _workflow_rows(study: DataSet, seed: int, settings: JobSettings) -> list[Row
     trait = Trait("disease", study.status, binary=True)
     options = Settings(seed, settings["target_fdr"], tuple(settings["fdr_bounds"]))
     screen_traits(cohort, [trait], options)  # loads the kernels outside the timing
-    start = perf_counter()
+    start = process_time()
     (outcome,) = screen_traits(cohort, [trait], options)
     if outcome.status == "unresolved":
         outcome = resolve_with_trex(cohort, trait, options, outcome.reusable)
-    seconds = perf_counter() - start
+    seconds = process_time() - start
     if outcome.fdr is None:
         raise UserError(f"The workflow skipped data set {study.number}: {outcome.reason}")
     selected = np.array([each.variant for each in outcome.discoveries], np.int64)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 from scipy import linalg, stats
@@ -30,10 +30,10 @@ def p_values(X: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def step_up_selections(X: np.ndarray, y: np.ndarray, target_fdr: float) -> list[Selection]:
-    start = perf_counter()
+    start = process_time()
     columns = independent_columns(X)
     tests = p_values(X[:, columns], y)
-    seconds = perf_counter() - start
+    seconds = process_time() - start
     adjusted = {name: stats.false_discovery_control(tests, method=name) for name in ("bh", "by")}
     return [
         Selection(name, columns[values <= target_fdr], target_fdr, seconds)

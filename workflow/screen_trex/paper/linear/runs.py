@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 
@@ -65,13 +65,13 @@ def knockoffs(first: int, last: int, out: Path, settings: JobSettings) -> None:
     for number in range(first, last + 1):
         data = Replication.draw(number, settings)
         benchmark.seed_knockpy(stream(settings["seed"], "linear knockoffs", number))
-        start = perf_counter()
+        start = process_time()
         copies = benchmark.independent_knockoffs(data.X)
-        sampling = perf_counter() - start
+        sampling = process_time() - start
         for snr in settings["snr"]:
-            start = perf_counter()
+            start = process_time()
             W = benchmark.coefficient_difference(data.X, copies, data.response(snr), steps)
-            seconds = sampling + perf_counter() - start
+            seconds = sampling + process_time() - start
             rows += data.rows(
                 snr, benchmark.filter_both(W, settings["target_fdr"], "model_x", seconds)
             )
