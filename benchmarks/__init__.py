@@ -1,0 +1,1 @@
+"""Timings against baselines and peers. Run `python -m benchmarks --help`."""

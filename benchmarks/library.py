@@ -1,0 +1,69 @@
+"""trex_core in a warm process, against the simplest operation on the same data."""
+
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from trex_core import PackedGenotypes, screen, trex
+
+from .cohorts import random_packed, trait
+from .measuring import Row, ratio, seconds
+
+_PEER = """
+import sys, time, numpy as np
+from trexselector import screen_trex
+X, y = np.load(sys.argv[1] + "/X.npy"), np.load(sys.argv[1] + "/y.npy")
+started = time.perf_counter()
+screen_trex(X, y, seed=0, verbose=False)
+print(time.perf_counter() - started)
+"""
+
+
+def dense(work: Path, peer: Path | None) -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    X, times = rng.standard_normal((1000, 20_000)), []
+    for seed in range(22):
+        signal = X[:, rng.choice(20_000, 10, replace=False)].sum(axis=1)
+        y = signal + signal.std() * rng.standard_normal(1000)
+        runs = [seconds(method, X, y, seed=seed, threads=1) for method in (screen, trex)]
+        times.append([min(seconds(np.matmul, X.T, y) for _ in range(3)), *runs])
+    product, screens, full = np.median(times[1:], axis=0)
+    yield ratio("Dense 1,000 × 20,000: both screens / `X.T @ y`", screens, product, 8)
+    yield ratio("The same: T-Rex / `X.T @ y`", full, product, 40)
+    case = "The same: the screen of `trexselector` / ours"
+    if peer is None:
+        yield Row(case, "not run")
+        return
+    np.save(work / "X.npy", X)
+    np.save(work / "y.npy", y)
+    printed = subprocess.run([peer, "-c", _PEER, work], check=True, stdout=subprocess.PIPE).stdout
+    yield ratio(case, float(printed.split()[-1]), screens, None)
+
+
+def _first_screen(n: int, p: int, threads: int, seed: int) -> tuple[float, float]:
+    """Seconds for a screen of new bytes, and for one read of them."""
+    rng = np.random.default_rng([n, p, seed])
+    rows = random_packed(n, p, rng)
+    y = trait(PackedGenotypes(rows, n), 15, min(0.1, 4000 / n), rng)
+    ours = seconds(lambda: screen(PackedGenotypes(rows, n), y, seed=seed, threads=threads))
+    words = rows.reshape(-1).view(np.uint64)
+    return ours, min(seconds(np.bitwise_xor.reduce, words) for _ in range(3))
+
+
+def packed() -> Iterator[Row]:
+    def timed(n: int, p: int, threads: int = 1) -> list[float]:
+        runs = [_first_screen(n, p, threads, seed) for seed in range(3)]
+        return [median(column) for column in zip(*runs, strict=True)]
+
+    ours, read = timed(40_000, 100_000)
+    yield ratio("Packed 40,000 × 100,000: screen / one read", ours, read, 25)
+    yield ratio(
+        "Ten times n: 400,000 / 40,000",
+        timed(400_000, 100_000 // 4)[0],
+        timed(40_000, 100_000 // 4)[0],
+        12,
+    )
+    yield ratio("Ten times p: 100,000 / 10,000", ours, timed(40_000, 10_000)[0], 12)
