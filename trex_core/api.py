@@ -6,13 +6,12 @@ from numpy.typing import ArrayLike
 from .checks import check_bounds, check_integer, check_target
 from .dense import DenseMatrix
 from .jit import default_threads
-from .matrix import Matrix
+from .matrix import Matrix, Result
 from .packed import PackedGenotypes
 from .problem import Problem, Task, run_together
 from .response import prepare_response
 from .scan import scan_responses
 from .selection import Grouping, ScreenResult, Selection
-from .selectors import Result
 
 
 class _Solver:

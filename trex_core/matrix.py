@@ -10,10 +10,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 logger = logging.getLogger(__name__)
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # Passes report in float32, and this covers the rounding.
 FLOAT32_ERROR = 2e-7
@@ -94,6 +98,15 @@ def for_each_chunk(work: Callable[[slice], None], length: int, size: int, thread
     else:
         with ThreadPoolExecutor(threads) as pool:
             follow(pool.map(work, chunks))
+
+
+def map_in_threads(
+    work: Callable[[Item], Result], items: Sequence[Item], threads: int
+) -> list[Result]:
+    if threads == 1 or len(items) <= 1:
+        return list(map(work, items))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))
 
 
 def reciprocal_root(squares: np.ndarray) -> np.ndarray:

@@ -145,7 +145,8 @@ class PackedGenotypes(Matrix):
                     np.concatenate([requests[number].tolerances for number in numbers]),
                 )
                 for numbers in members
-            ]
+            ],
+            self.n_variants,
         )
         counts = np.empty((len(members), 4, self.n_variants), np.int32)
         varies = np.empty((len(members), self.n_variants), bool)
@@ -227,9 +228,8 @@ class PackedColumns(Columns):
         return self._own(total[0])
 
     def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
-        tolerances = _EXACT * np.sqrt(np.einsum("ij,ij->i", vectors, vectors, dtype=float))
-        digits = Digits([(self._layout, vectors, tolerances)])
         addresses = self._genotypes._addresses[self._variants[places]]
+        digits = Digits([(self._layout, vectors, np.full(len(vectors), _EXACT))], len(addresses))
         products = np.empty((len(vectors), len(addresses)))
 
         def work(chunk: slice) -> None:

@@ -4,19 +4,34 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .jit import kernel
-from .simd import BLOCK_BYTES, BLOCK_SAMPLES, TILE_DIGITS, TILE_ROWS, count_bits, multiply_tile
+from .simd import (
+    BLOCK_BYTES,
+    BLOCK_SAMPLES,
+    LOOK_UP_DIGITS,
+    TILE_DIGITS,
+    TILE_ROWS,
+    count_bits,
+    missing_bits,
+    multiply_tile,
+    sum_rows,
+)
 
 # Seven digits hold 55 bits: all of a float64.
 _MAX_DIGITS = 7
 # A band of rows stays in the second-level cache while stretches of the digits pass over it.
 _BAND_BYTES = 256 * 1024
 _STRETCH_BLOCKS = 128
+# With many digits, it is quicker to look up the few missing calls than to multiply by their flags.
+_DIGITS_FOR_LOOK_UP = 16
+_ROWS_FOR_LOOK_UP = 4096
+_MISSING_SHARE_FOR_LOOK_UP = 0.02
 
 
-def _aligned_zeros(rows: int, width: int) -> np.ndarray:
-    raw = np.zeros(rows * width + BLOCK_BYTES, np.int8)
+def _aligned(rows: int, width: int) -> np.ndarray:
+    raw = np.empty(rows * width + BLOCK_BYTES, np.int8)
     start = -raw.ctypes.data % BLOCK_BYTES
     return raw[start : start + rows * width].reshape(rows, width)
 
@@ -33,6 +48,10 @@ class SampleLayout:
         low_bits[2 * samples] = 1
         self.mask = np.packbits(low_bits, bitorder="little")
 
+    def arrange(self, vector: np.ndarray, target: np.ndarray) -> None:
+        target.fill(0)
+        target[self.places] = vector
+
 
 @kernel
 def _peel_digit(rest: np.ndarray, step: float, digit: np.ndarray) -> None:
@@ -45,36 +64,56 @@ def _peel_digit(rest: np.ndarray, step: float, digit: np.ndarray) -> None:
         rest[i] -= value * step
 
 
+def _cut(
+    vector: np.ndarray, layout: SampleLayout, tolerance: float, digits: np.ndarray
+) -> tuple[list[float], float, float]:
+    """Fill the first rows of `digits`, and give their steps, their sum and their error."""
+    if vector.dtype == np.int8:
+        layout.arrange(vector, digits[0])
+        return [1.0], float(vector.sum()), 0.0
+    rest, steps = np.empty(layout.width), list[float]()
+    layout.arrange(vector, rest)
+    total, length = rest.sum(), math.sqrt(rest @ rest)
+    step, error = 2.0 ** math.frexp(float(max(vector.max(), -vector.min())) / 127)[1], length
+    while error > tolerance * length and len(steps) < _MAX_DIGITS:
+        _peel_digit(rest, step, digits[len(steps)])
+        steps.append(step)
+        step, error = step / 256, math.sqrt(rest @ rest)
+    return steps, total - rest.sum(), error
+
+
 class Digits:
     """Vectors over subsets of the samples, each cut into as few digits as its tolerance allows."""
 
-    def __init__(self, groups: Sequence[tuple[SampleLayout, np.ndarray, np.ndarray]]) -> None:
-        """Take (layout, vectors, tolerances): a tolerance bounds the norm of a vector's error."""
+    def __init__(
+        self, groups: Sequence[tuple[SampleLayout, np.ndarray, np.ndarray]], n_rows: int = 0
+    ) -> None:
+        """Take (layout, vectors, tolerances), the last as shares of the vectors' lengths.
+
+        `n_rows` is about how many rows they will be multiplied with.
+        """
         width = groups[0][0].width
-        digits, steps, owners, errors, sums = [], [], [], [], list[float]()
+        room = _aligned(_MAX_DIGITS * sum(len(group[1]) for group in groups), width)
+        steps, owners, sums, errors = list[float](), list[int](), list[float](), list[float]()
         for layout, vectors, tolerances in groups:
             for vector, tolerance in zip(vectors, tolerances, strict=True):
-                rest = np.zeros(width)
-                rest[layout.places] = vector
-                total, error = rest.sum(), math.sqrt(rest @ rest)
-                step = 2.0 ** math.frexp(max(rest.max(), -rest.min()) / 127)[1]
-                for _ in range(_MAX_DIGITS):
-                    if error <= tolerance:
-                        break
-                    digits.append(np.empty(width, np.int8))
-                    _peel_digit(rest, step, digits[-1])
-                    steps.append(step)
-                    owners.append(len(sums))
-                    step, error = step / 256, math.sqrt(rest @ rest)
-                sums.append(total - rest.sum())
+                own_steps, total, error = _cut(vector, layout, tolerance, room[len(steps) :])
+                steps += own_steps
+                owners += [len(sums)] * len(own_steps)
+                sums.append(total)
                 errors.append(error)
         self.errors = np.array(errors)
-        self._digits = _aligned_zeros(len(digits), width)
-        if digits:
-            np.stack(digits, out=self._digits)
+        self._digits = room[: len(steps)]
+        self._by_sample = np.empty((0, 0), np.int8)
+        if len(steps) >= _DIGITS_FOR_LOOK_UP and n_rows >= _ROWS_FOR_LOOK_UP:
+            self._by_sample = _aligned(width, len(steps) + -len(steps) % LOOK_UP_DIGITS)
+            planes = self._digits.reshape(len(steps), -1, 4, BLOCK_BYTES).transpose(1, 3, 2, 0)
+            self._by_sample.reshape(-1, BLOCK_BYTES, 4, self._by_sample.shape[1])[
+                ..., : len(steps)
+            ] = planes
         self._steps, self._owners = np.array(steps, float), np.array(owners, np.int64)
         self._sums = np.array(sums, float)
-        self._masks = _aligned_zeros(len(groups), width // 4)
+        self._masks = _aligned(len(groups), width // 4)
         self._masks[:] = [layout.mask for layout, _, _ in groups]
         self._sizes = np.array([len(layout.samples) for layout, _, _ in groups])
         self._groups = np.repeat(np.arange(len(groups)), [len(group[1]) for group in groups])
@@ -90,10 +129,11 @@ class Digits:
         n_blocks = self._masks.shape[1] // BLOCK_BYTES
         band = TILE_ROWS * min(max(_BAND_BYTES // (TILE_ROWS * n_blocks * BLOCK_BYTES), 4), 16)
         _multiply(
-            np.pad(addresses, (0, -len(addresses) % TILE_ROWS), mode="edge"),
+            np.concatenate([addresses, addresses[-1:].repeat(band + TILE_ROWS)]),
             self._masks,
             self._sizes,
             self._digits,
+            self._by_sample,
             self._steps,
             self._owners,
             self._groups,
@@ -108,24 +148,52 @@ class Digits:
 
 
 @kernel
+def _look_up_missing(
+    address: int, by_sample: np.ndarray, lists: np.ndarray, totals: np.ndarray
+) -> None:
+    """Sum the digits of the samples whose call in this row is missing."""
+    # Lists are built without branches, which would mostly be mispredicted.
+    starts, flags, samples = lists[0], lists[1], lists[2]
+    n_words = n_samples = 0
+    for word in range(len(by_sample) // 32):
+        starts[np.uint64(n_words)] = word
+        n_words += missing_bits(address + 8 * word) != 0
+    for at in range(n_words):
+        flags[at] = missing_bits(address + 8 * starts[at])
+    while n_words:
+        n_left = 0
+        for at in range(n_words):
+            start, bits = starts[at], flags[at]
+            samples[np.uint64(n_samples + at)] = 32 * start + (trailing_zeros(bits) >> 1)
+            starts[np.uint64(n_left)], flags[np.uint64(n_left)] = start, bits & (bits - 1)
+            n_left += bits & (bits - 1) != 0
+        n_samples, n_words = n_samples + n_words, n_left
+    for start in range(0, len(totals), LOOK_UP_DIGITS):
+        table, target = by_sample.ctypes.data + start, totals.ctypes.data + 4 * start
+        sum_rows(table, len(totals), samples.ctypes.data, n_samples, target)
+
+
+@kernel
 def _multiply(
-    addresses: np.ndarray,  # (rows, rounded up to whole tiles)
+    addresses: np.ndarray,  # (rows, and a band and a tile of valid padding)
     masks: np.ndarray,  # (group, byte)
     sizes: np.ndarray,  # (group)
     digits: np.ndarray,  # (digit, sample)
+    by_sample: np.ndarray,  # (sample in .bed order, digit), or empty
     steps: np.ndarray,  # (digit)
     owners: np.ndarray,  # (digit): its vector
     groups: np.ndarray,  # (vector): its group
     vector_sums: np.ndarray,  # (vector)
     means: np.ndarray,  # scratch (group, row of the band)
     sums: np.ndarray,  # scratch (tile, dosage or missing, digit, row of the tile)
-    scratch: np.ndarray,  # three bit counts, then whether each tile has a missing call
+    scratch: np.ndarray,  # three bit counts, then each tile's most missing calls in a row
     counts: np.ndarray,
     products: np.ndarray,
 ) -> None:
     n_rows, band = products.shape[1], means.shape[1]
     n_digits, width = digits.shape
     n_blocks = width // BLOCK_SAMPLES
+    lists, totals = np.empty((3, len(by_sample)), np.int64), np.empty(by_sample.shape[1], np.int32)
     for first in range(0, n_rows, band):
         rows = min(band, n_rows - first)
         scratch.fill(0)
@@ -142,18 +210,29 @@ def _multiply(
                 counts[group, 2, first + row] = twos
                 counts[group, 3, first + row] = missing
                 means[group, row] = (ones + 2 * twos) / max(sizes[group] - missing, 1)
-                if missing:
-                    scratch[3 + row // TILE_ROWS] = 1
+                scratch[3 + row // TILE_ROWS] = max(scratch[3 + row // TILE_ROWS], missing)
 
         sums.fill(0)
+        n_tiles = (rows + TILE_ROWS - 1) // TILE_ROWS
+        for tile in range(n_tiles):
+            if 0 < scratch[3 + tile] < _MISSING_SHARE_FOR_LOOK_UP * len(by_sample):
+                scratch[3 + tile] = 0
+                for place in range(TILE_ROWS):
+                    _look_up_missing(
+                        addresses[first + tile * TILE_ROWS + place], by_sample, lists, totals
+                    )
+                    for digit in range(n_digits):
+                        sums[tile, 1, digit, place] = totals[digit]
         for block in range(0, n_blocks, _STRETCH_BLOCKS):
             for digit in range(0, n_digits, TILE_DIGITS):
-                for tile in range((rows + TILE_ROWS - 1) // TILE_ROWS):
-                    for plane in range(1 + scratch[3 + tile]):
+                for tile in range(n_tiles):
+                    table = addresses.ctypes.data + 8 * (first + tile * TILE_ROWS)
+                    for plane in range(1 + min(scratch[3 + tile], 1)):
                         multiply_tile(
                             plane,
                             min(TILE_DIGITS, n_digits - digit),
-                            addresses.ctypes.data + 8 * (first + tile * TILE_ROWS),
+                            table,
+                            table + 8 * band * (digit + plane == 0),
                             block,
                             min(_STRETCH_BLOCKS, n_blocks - block),
                             digits.ctypes.data + digit * width,

@@ -8,12 +8,12 @@ from statistics import NormalDist
 import numpy as np
 
 from .checks import check_integer, check_target
-from .matrix import Matrix, PassRequest, PassResult
+from .matrix import Matrix, PassRequest, PassResult, Result, map_in_threads
 from .proof import Anchors, Prover
 from .response import Response
 from .scan import Scan
 from .selection import Grouping, ScreenResult, Selection
-from .selectors import Result, Run, Setup, run_screens, run_trex
+from .selectors import Run, Setup, run_screens, run_trex
 from .streams import Streams
 from .tail_weights import TailWeights
 from .working_set import WorkingSet
@@ -136,14 +136,18 @@ def run_together(matrix: Matrix, tasks: Sequence[Task[Result]], threads: int = 1
     """Finish the tasks, answering each round of their requests with one pass."""
     results: dict[int, Result] = {}
     answers: dict[int, PassResult | None] = dict.fromkeys(range(len(tasks)))
+
+    def resume(number: int) -> PassRequest | None:
+        task, answer = tasks[number], answers[number]
+        try:
+            return next(task) if answer is None else task.send(answer)
+        except StopIteration as finished:
+            results[number] = finished.value
+            return None
+
     while answers:
-        requests = {}
-        for number, answer in answers.items():
-            task = tasks[number]
-            try:
-                requests[number] = next(task) if answer is None else task.send(answer)
-            except StopIteration as finished:
-                results[number] = finished.value
+        asked = zip(answers, map_in_threads(resume, list(answers), threads), strict=True)
+        requests = {number: request for number, request in asked if request is not None}
         if not requests:
             break
         logger.info("a further pass over the genotypes, for %d phenotypes", len(requests))

@@ -2,7 +2,6 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from .calibration import estimate_fdp, voting_levels
 from .confidence import outside_interval
 from .experiments import Candidates, Experiments
 from .lars import Path
+from .matrix import Result
 from .selection import Grouping, ScreenResult, Selection, make_selection
 from .streams import Streams
 from .working_set import WorkingSet
 
-Result = TypeVar("Result")
 Run = Generator[list[Path], None, Result]
 
 _MAX_DUMMIES_PER_COLUMN = 10

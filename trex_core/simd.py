@@ -19,6 +19,7 @@ BLOCK_SAMPLES = 256
 # Rows and digit vectors whose sums fit in the registers together.
 TILE_ROWS = 4 if INSTRUCTION_SET == "avx512vnni" else 2
 TILE_DIGITS = 4
+LOOK_UP_DIGITS = 16
 
 _WIDTH = {"avx512vnni": 64, "avx2": 32, "portable": 16}[INSTRUCTION_SET]
 _I8, _I16, _I32, _I64 = (ir.IntType(bits) for bits in (8, 16, 32, 64))
@@ -43,6 +44,11 @@ class _Emitter:
 
     def load(self, kind: ir.Type, address: ir.Value, offset: int = 0) -> ir.Value:
         return self.builder.load(self.pointer(kind, address, offset), align=1)
+
+    def prefetch(self, address: ir.Value) -> None:
+        """For reading, into the second-level cache."""
+        pointer = self.pointer(_I8, address)
+        self.call("llvm.prefetch.p0", ir.VoidType(), pointer, _I32(0), _I32(2), _I32(1))
 
     def step(self, address: ir.Value, count: ir.Value, size: int) -> ir.Value:
         return self.builder.add(address, self.builder.mul(count, _I64(size)))
@@ -109,8 +115,9 @@ _BLOCKS_PER_RUN = (
 
 def _emit_tile(emit: _Emitter, missing: bool, n_digits: int, arguments: list[ir.Value]) -> None:
     builder = emit.builder
-    row_table, first_block, n_blocks, digits, digit_stride, sums = arguments
+    row_table, next_table, first_block, n_blocks, digits, digit_stride, sums = arguments
     rows = [emit.load(_I64, row_table, 8 * row) for row in range(TILE_ROWS)]
+    next_rows = [emit.load(_I64, next_table, 8 * row) for row in range(TILE_ROWS)]
     vectors = [emit.step(digits, digit_stride, digit) for digit in range(n_digits)]
     pairs = [(row, digit) for row in range(TILE_ROWS) for digit in range(n_digits)]
     totals = {pair: emit.new_sum(_INTS) for pair in pairs}
@@ -120,6 +127,8 @@ def _emit_tile(emit: _Emitter, missing: bool, n_digits: int, arguments: list[ir.
         lanes = {pair: emit.new_sum(_LANES) for pair in pairs}
         stop = emit.call("llvm.smin.i64", _I64, builder.add(start, run_length), last_block)
         with cgutils.for_range_slice(builder, start, stop, _I64(1)) as (block, _):
+            for row in next_rows:
+                emit.prefetch(emit.step(row, block, BLOCK_BYTES))
             for part in range(0, BLOCK_BYTES, _WIDTH):
                 numbers = [
                     emit.decode(
@@ -149,6 +158,7 @@ def multiply_tile(
     missing: Any,
     n_digits: Any,
     row_table: Any,
+    next_table: Any,
     first_block: Any,
     n_blocks: Any,
     digits: Any,
@@ -159,6 +169,7 @@ def multiply_tile(
 
     `row_table` (int64 row addresses), `digits` (int8) and `sums` (int64, digit by row) are
     addresses. With `missing`, a row counts as 1 where its call is missing, else as its dosage.
+    The rows of `next_table` are fetched from memory meanwhile.
     """
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
@@ -171,7 +182,7 @@ def multiply_tile(
                 with builder.if_then(wanted):
                     _emit_tile(_Emitter(builder), flag, count, arguments[2:])
 
-    return types.void(*[types.int64] * 8), generate
+    return types.void(*[types.int64] * 9), generate
 
 
 @intrinsic
@@ -198,3 +209,36 @@ def count_bits(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> A
             emit.add_lanes_to(emit.pointer(_I64, sums, 8 * place), total)
 
     return types.void(*[types.int64] * 4), generate
+
+
+@intrinsic
+def missing_bits(context: Any, address: Any) -> Any:
+    """The 32 codes at an address, as a word with the low bit of each missing call set."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        codes = _Emitter(builder).load(_I64, arguments[0])
+        low = builder.and_(codes, _I64(0x5555555555555555))
+        return builder.and_(low, builder.not_(builder.lshr(codes, _I64(1))))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def sum_rows(context: Any, table: Any, stride: Any, rows: Any, n_rows: Any, totals: Any) -> Any:
+    """Write to `totals` (int32) the sums of LOOK_UP_DIGITS int8 over some rows of a table.
+
+    `table`, `rows` (int64 indices) and `totals` are addresses.
+    """
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
+        table, stride, rows, n_rows, totals = arguments
+        emit, wide = _Emitter(builder), ir.VectorType(_I32, LOOK_UP_DIGITS)
+        total = emit.new_sum(wide)
+        with cgutils.for_range(builder, n_rows) as loop:
+            row = emit.load(_I64, emit.step(rows, loop.index, 8))
+            address = builder.add(table, builder.mul(row, stride))
+            digits = emit.load(ir.VectorType(_I8, LOOK_UP_DIGITS), address)
+            emit.update(total, builder.add, builder.sext(digits, wide))
+        builder.store(builder.load(total), emit.pointer(wide, totals), align=1)
+
+    return types.void(*[types.int64] * 5), generate

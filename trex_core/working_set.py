@@ -165,8 +165,12 @@ class WorkingSet:
         places = self._place_of_atom[atoms]
         real, places = atoms[places >= 0], places[places >= 0]
         products[real] = (self._columns.dot(vectors, places) * self.scales[places]).T
-        for atom in self._noise.keys() & set(atoms.tolist()):
-            products[atom] = vectors @ self._noise[atom].vector
+        noise = [atom for atom in atoms.tolist() if atom in self._noise]
+        for start in range(0, len(noise), 8):
+            some = noise[start : start + 8]
+            products[some] = (
+                np.array([self._noise[atom].vector for atom in some], float) @ vectors.T
+            )
         return products
 
     def combine(self, atoms: np.ndarray, amounts: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from trex_core import PackedGenotypes, jit
+from trex_core import PackedGenotypes, jit, packed_products
 from trex_core.matrix import PassRequest
 from trex_core.packed_products import _multiply
 
@@ -21,7 +21,11 @@ def centred(dosages):
 
 @pytest.mark.parametrize("n", [5, 255, 256, 1027, 70_001])
 @pytest.mark.parametrize("missing", [0, 0.01])
-def test_kernel_products(n, missing):
+@pytest.mark.parametrize("look_up", [False, True])
+def test_kernel_products(n, missing, look_up, monkeypatch):
+    if look_up:
+        monkeypatch.setattr(packed_products, "_DIGITS_FOR_LOOK_UP", 1)
+        monkeypatch.setattr(packed_products, "_ROWS_FOR_LOOK_UP", 0)
     rng = np.random.default_rng(n)
     dosages = rng.binomial(2, rng.random(23), (n, 23)).astype(float)
     dosages[rng.random(dosages.shape) < missing] = np.nan

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from trex_core import Selection
+from trex_core import ScreenResult, Selection
 from trex_core.checks import UnusablePhenotype
+from trex_core.matrix import map_in_threads
 from trex_core.problem import Problem, run_together
 from trex_core.response import Design, Response, complete_samples, prepare_response
 from trex_core.scan import Scan, scan_responses
@@ -80,8 +81,8 @@ class _Analysis:
         threads: int,
         progress: Mapping[str, np.ndarray] | None = None,
     ) -> None:
-        self.outcome, self.scan, self.keep = outcome, scan, keep
-        self._cohort, self._response = cohort, response
+        self.outcome, self._scan, self._keep = outcome, scan, keep
+        self._cohort, self._response, self._settings = cohort, response, settings
         self._loci = Loci(cohort, response.design.samples, settings.loci)
         self.problem = Problem(
             cohort.genotypes,
@@ -103,6 +104,20 @@ class _Analysis:
         if warning := inflation_warning(outcome.lambda_gc, outcome.n_variants):
             outcome.warnings.append(warning)
 
+    def conclude_screen(self, result: ScreenResult) -> None:
+        outcome, estimates = self.outcome, (result.ordinary.fdr, result.confidence.fdr)
+        outcome.fdr_ordinary, outcome.fdr_confidence = estimates
+        outcome.n_loci_ordinary = n_loci = result.ordinary.n_loci
+        outcome.passes += self.problem.n_passes
+        if chosen := result.accepted(self._settings.fdr_bounds):
+            self.resolve(chosen)
+            return
+        outcome.status = "unresolved"
+        outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
+        scan = replace(self._scan, varies=self._keep, counts=None)
+        screened = Screened(scan, self.problem.progress(), outcome.qc_removed, estimates, n_loci)
+        outcome.reusable = pack(screened, self._settings)
+
     def resolve(self, chosen: Selection) -> None:
         outcome = self.outcome
         outcome.status, outcome.reason, outcome.method = "resolved", "", chosen.method
@@ -123,7 +138,7 @@ class _Analysis:
                     float(found.standard_error[at]),
                     float(found.neg_log_10_p_value[at]),
                     int(chosen.votes[at]),
-                    self._loci.proxies(variant, self.keep) if lead else (),
+                    self._loci.proxies(variant, self._keep) if lead else (),
                 )
             )
 
@@ -138,7 +153,7 @@ def _scan_batch(
         return []
     logger.info("first pass over the genotypes, for %d phenotypes", len(begun))
     scans = scan_responses(cohort.genotypes, [response for _, response in begun], threads)
-    analyses, filtered = [], {}
+    usable, filtered = [], {}
     for (outcome, response), scan in zip(begun, scans, strict=True):
         assert scan.counts is not None
         if response.design not in filtered:
@@ -146,11 +161,15 @@ def _scan_batch(
         keep, removed = filtered[response.design]
         outcome.qc_removed, outcome.passes = dict(removed), 1
         if keep.any():
-            analyses.append(_Analysis(cohort, settings, outcome, response, scan, keep, threads))
+            usable.append((outcome, response, scan, keep))
         else:
             counts = ", ".join(f"{name} {count}" for name, count in removed.items() if count)
             outcome.reason = f"no variant passes QC (removed: {counts})"
-    return analyses
+    # A batch spreads its phenotypes over the threads; one alone spreads its products.
+    own_threads = threads if len(usable) == 1 else 1
+    return map_in_threads(
+        lambda each: _Analysis(cohort, settings, *each, own_threads), usable, threads
+    )
 
 
 def screen_traits(
@@ -170,20 +189,8 @@ def screen_traits(
         analyses = _scan_batch(cohort, begun, settings, threads)
         tasks = [analysis.problem.screen() for analysis in analyses]
         results = run_together(cohort.genotypes, tasks, threads)
-        for analysis, result in zip(analyses, results, strict=True):
-            outcome, estimates = analysis.outcome, (result.ordinary.fdr, result.confidence.fdr)
-            outcome.fdr_ordinary, outcome.fdr_confidence = estimates
-            outcome.n_loci_ordinary = n_loci = result.ordinary.n_loci
-            outcome.passes += analysis.problem.n_passes
-            if chosen := result.accepted(settings.fdr_bounds):
-                analysis.resolve(chosen)
-            else:
-                outcome.status = "unresolved"
-                outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
-                scan = replace(analysis.scan, varies=analysis.keep, counts=None)
-                progress = analysis.problem.progress()
-                screened = Screened(scan, progress, outcome.qc_removed, estimates, n_loci)
-                outcome.reusable = pack(screened, settings)
+        pairs = list(zip(analyses, results, strict=True))
+        map_in_threads(lambda pair: pair[0].conclude_screen(pair[1]), pairs, threads)
         for outcome in outcomes:
             outcome.seconds = (time.perf_counter() - started) / len(outcomes)
             logger.info("%r: %s after %d passes", outcome.phenotype, outcome.status, outcome.passes)
