@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .jit import kernel
 from .simd import (
@@ -17,6 +16,7 @@ from .simd import (
     missing_bits,
     multiply_tile,
     sum_rows,
+    trailing_zeros,
 )
 
 # Seven digits hold 55 bits: all of a float64.

@@ -242,3 +242,11 @@ def sum_rows(context: Any, table: Any, stride: Any, rows: Any, n_rows: Any, tota
         builder.store(builder.load(total), emit.pointer(wide, totals), align=1)
 
     return types.void(*[types.int64] * 5), generate
+
+
+@intrinsic
+def trailing_zeros(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate

@@ -20,7 +20,9 @@ from .methods import run_once
 from .presentation import plot_checks, plot_methods, update_docs
 from .scenarios import Scenario, all_scenarios
 
-N_SAMPLES, N_INDEPENDENT, N_CHROMOSOMES = 5000, 10_000, 3
+N_SAMPLES, N_INDEPENDENT = 5000, 10_000
+# Uncorrected structure makes long paths, so the two populations get a shorter genome.
+N_CHROMOSOMES = {"CEU": 3, "CEU+MKK": 1}
 ROOT = Path(__file__).resolve().parents[1]
 
 # Forked workers find the genotypes here, without a copy.
@@ -35,7 +37,9 @@ def _population(name: str, data: Path) -> cohorts.Population:
     rng = Streams((name,)).generator()
     if name == "independent":
         return cohorts.independent(N_SAMPLES, N_INDEPENDENT, rng)
-    return cohorts.from_hapmap(data / "hapmap3", name.split("+"), N_SAMPLES, N_CHROMOSOMES, rng)
+    return cohorts.from_hapmap(
+        data / "hapmap3", name.split("+"), N_SAMPLES, N_CHROMOSOMES[name], rng
+    )
 
 
 def _runs_file(out: Path, scenario: Scenario) -> Path:

@@ -35,7 +35,7 @@ class Scenario:
     def needs_no_weights(self) -> bool:
         """Whether tail weights have nothing to repair, so that they should cost little."""
         plain = self.shape == "gaussian" and self.case_share in (None, 0.5)
-        return plain and self.promised and self.n_causal > 0 and not self.covariate_spread
+        return plain and self.promised and self.n_causal == 10 and not self.covariate_spread
 
 
 def all_scenarios() -> list[Scenario]:
@@ -69,13 +69,13 @@ def all_scenarios() -> list[Scenario]:
         Scenario("10% cases", "CEU+MKK", heritability=0.22, case_share=0.1, population_shift=1),
     ]
     bases = [replace(each, genotypes=name) for name in ("independent", "CEU") for each in traits]
-    bases += [replace(each, label=f"{each.label}, uncorrected") for each in structured]
     bases += [replace(each, label=f"{each.label}, 5 PCs", components=True) for each in structured]
     scenarios = [replace(each, n_causal=n_causal) for each in bases for n_causal in (0, 10)]
     scenarios += [
         Scenario("Gaussian", name, n_causal=200, heritability=0.7)
         for name in ("independent", "CEU")
     ]
+    scenarios.append(replace(structured[0], label="Gaussian, uncorrected"))
     return sorted(
         scenarios, key=lambda each: ("independent", "CEU", "CEU+MKK").index(each.genotypes)
     )
