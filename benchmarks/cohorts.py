@@ -31,7 +31,10 @@ def random_rows(n: int, p: int, missing: float, rng: np.random.Generator) -> Ite
 
 
 def random_packed(n: int, p: int, rng: np.random.Generator) -> np.ndarray:
-    return np.concatenate(list(random_rows(n, p, 0, rng)))
+    rows = np.empty((p, -(-n // 4)), np.uint8)
+    for number, block in enumerate(random_rows(n, p, 0, rng)):
+        rows[number * _ROWS_PER_BLOCK :][: len(block)] = block
+    return rows
 
 
 def trait(

@@ -43,27 +43,21 @@ def dense(work: Path, peer: Path | None) -> Iterator[Row]:
     yield ratio(case, float(printed.split()[-1]), screens, None)
 
 
-def _first_screen(n: int, p: int, threads: int, seed: int) -> tuple[float, float]:
-    """Seconds for a screen of new bytes, and for one read of them."""
-    rng = np.random.default_rng([n, p, seed])
-    rows = random_packed(n, p, rng)
-    y = trait(PackedGenotypes(rows, n), 15, min(0.1, 4000 / n), rng)
-    ours = seconds(lambda: screen(PackedGenotypes(rows, n), y, seed=seed, threads=threads))
-    words = rows.reshape(-1).view(np.uint64)
-    return ours, min(seconds(np.bitwise_xor.reduce, words) for _ in range(3))
+def _first_screens(n: int, p: int) -> tuple[float, float]:
+    """Median seconds for a screen that starts from the bare bytes, and for one read of them."""
+    rng = np.random.default_rng([n, p])
+    rows, times = random_packed(n, p, rng), []
+    for seed in range(5):
+        y = trait(PackedGenotypes(rows, n), 15, min(0.1, 4000 / n), rng)
+        ours = seconds(
+            lambda *given: screen(PackedGenotypes(rows, n), *given, threads=1), y, None, seed
+        )
+        times.append((ours, seconds(np.bitwise_xor.reduce, rows.reshape(-1).view(np.uint64))))
+    return median(ours for ours, _ in times), median(read for _, read in times)
 
 
 def packed() -> Iterator[Row]:
-    def timed(n: int, p: int, threads: int = 1) -> list[float]:
-        runs = [_first_screen(n, p, threads, seed) for seed in range(3)]
-        return [median(column) for column in zip(*runs, strict=True)]
-
-    ours, read = timed(40_000, 100_000)
+    ours, read = _first_screens(40_000, 100_000)
     yield ratio("Packed 40,000 × 100,000: screen / one read", ours, read, 25)
-    yield ratio(
-        "Ten times n: 400,000 / 40,000",
-        timed(400_000, 100_000 // 4)[0],
-        timed(40_000, 100_000 // 4)[0],
-        12,
-    )
-    yield ratio("Ten times p: 100,000 / 10,000", ours, timed(40_000, 10_000)[0], 12)
+    yield ratio("Ten times n / the same", _first_screens(400_000, 100_000)[0], ours, 12)
+    yield ratio("Ten times p / the same", _first_screens(40_000, 1_000_000)[0], ours, 12)

@@ -122,7 +122,7 @@ class Prover:
         spread = np.sqrt(knots.squares / self._working.response.design.dimensions)
         allowed = np.clip(1 - z * spread, *_SLACK_AFTER_PASS)
         # No anchor helps a knot at a level of about 0.
-        allowed[knots.squares > 1e9] = np.inf
+        allowed[knots.squares > 1e8] = np.inf
         for _ in range(_MAX_ANCHORS_PER_PASS):
             excess = knots.distances(along) / allowed
             if excess.max() <= 1:
