@@ -82,7 +82,7 @@ def _in_process(run: Run) -> Iterator[Row]:
         assert np.array_equal(alone.z_scores, outcome.z_scores, equal_nan=True)
     one, two = (
         statistics.median(
-            seconds(screen_traits, cohort, [each], Settings(), threads) for each in traits[:3]
+            seconds(screen_traits, cohort, [each], Settings(), threads) for each in traits[:7]
         )
         for threads in (1, 2)
     )

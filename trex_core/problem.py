@@ -58,7 +58,7 @@ class Problem:
         self.n_passes = 0  # beyond the scan
         weights = TailWeights(response, self.n_columns) if tail_weights else None
         self._working = WorkingSet(
-            matrix.columns(response.design.samples, threads), response, weights
+            matrix.columns(response.design.samples, threads), response, weights, threads
         )
         self._prover = Prover(self._working, scan, eligible)
         if progress is None:

@@ -127,7 +127,7 @@ class TailWeights:
             self._strata = strata = np.zeros_like(strata)
             sizes, residuals = np.bincount(strata), response.direction
         residuals = residuals / math.sqrt(np.mean(residuals**2))
-        self._variances = np.bincount(strata, residuals**2) / sizes
+        self._sample_variances = (np.bincount(strata, residuals**2) / sizes)[strata]
         bins = _histogram(residuals, strata, len(sizes))
         bins[0] /= sizes[:, None]
         filled_first = np.argsort(bins[0] == 0, axis=1, kind="stable")
@@ -136,8 +136,8 @@ class TailWeights:
 
     def of(self, column: np.ndarray) -> float:
         """The weight of a unit column from which the covariates are projected out."""
-        root_n, n_strata = math.sqrt(len(column)), len(self._variances)
-        spread = math.sqrt(np.bincount(self._strata, column**2, n_strata) @ self._variances)
+        root_n, n_strata = math.sqrt(len(column)), self._residuals.shape[1]
+        spread = math.sqrt((column * column) @ self._sample_variances)
         if spread < 1e-6:
             return 1.0
         bins = _histogram(column * root_n, self._strata, n_strata)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .jit import kernel
-from .matrix import Columns, reciprocal_root
+from .matrix import Columns, map_in_threads, reciprocal_root
 from .response import Response
 from .streams import Streams
 from .tail_weights import TailWeights
@@ -21,6 +21,7 @@ _SPANNED = 1e-8
 # Noise lies on a grid as fine as float32 is at 8, so that three digits hold it exactly.
 _NOISE_GRID = 2.0**-20
 _ATOMS_PER_PRODUCT = 32
+_SAMPLES_FOR_THREADS = 20_000
 
 
 @kernel
@@ -44,9 +45,11 @@ class _Noise:
 
 
 class WorkingSet:
-    def __init__(self, columns: Columns, response: Response, weights: TailWeights | None) -> None:
+    def __init__(
+        self, columns: Columns, response: Response, weights: TailWeights | None, threads: int = 1
+    ) -> None:
         self.response = response
-        self._columns, self._weights = columns, weights
+        self._columns, self._weights, self._threads = columns, weights, threads
         self.indices = np.empty(0, np.int64)  # in the matrix; all else is by place in this array
         self.scales = np.empty(0)  # 1 / a column's length; 0 if it cannot enter
         # 1 / tail weight. It is 1, a lower bound, until `weigh` is asked for it.
@@ -133,17 +136,22 @@ class WorkingSet:
             self._fill_column_atoms(atoms, slice(None))
         return self._atom_of_place[place]
 
+    def _draw_noise(self, stream: Streams) -> _Noise:
+        direction, basis = self.response.direction, self.response.design.basis
+        vector = stream.generator().standard_normal(len(direction))
+        vector /= _NOISE_GRID
+        np.rint(vector, out=vector)
+        vector *= _NOISE_GRID
+        along = np.concatenate([[vector.sum() / len(vector) ** 0.5], basis @ vector])
+        return _Noise(vector.astype(np.float32), along, direction @ vector)
+
     def noise_atoms(self, streams: Sequence[Streams]) -> list[int]:
         """The atoms of these streams' noise vectors. Asking for many at once is cheaper."""
         new = [each for each in streams if each not in self._atom_of_stream]
         atoms = self._new_atoms(len(new))
-        direction, basis = self.response.direction, self.response.design.basis
-        for stream, atom in zip(new, atoms, strict=True):
-            vector = stream.generator().standard_normal(len(direction))
-            vector = np.rint(vector / _NOISE_GRID) * _NOISE_GRID
-            along = np.concatenate([[vector.sum() / len(vector) ** 0.5], basis @ vector])
-            self._atom_of_stream[stream] = atom
-            self._noise[atom] = _Noise(vector.astype(np.float32), along, direction @ vector)
+        threads = self._threads if len(self.response.direction) >= _SAMPLES_FOR_THREADS else 1
+        self._noise.update(zip(atoms, map_in_threads(self._draw_noise, new, threads), strict=True))
+        self._atom_of_stream.update(zip(new, atoms, strict=True))
         self._fill_noise_atoms(atoms, slice(None))
         return [self._atom_of_stream[each] for each in streams]
 
