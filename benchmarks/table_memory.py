@@ -7,6 +7,7 @@ genotypes, and some of the stored columns are compared with what was written.
 import argparse
 import resource
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ PERIOD = 5
 WINDOWS = 100_000
 
 
-def write_inputs(folder, n_rows, n_columns):
+def write_inputs(folder: Path, n_rows: int, n_columns: int) -> Callable[[int], np.ndarray]:
     """Each row is a window on one long row, so that writing takes neither time nor memory."""
     rng = np.random.default_rng(0)
     values = rng.integers(0, 2, PERIOD * WINDOWS + n_columns).astype(float)
@@ -39,7 +40,7 @@ def write_inputs(folder, n_rows, n_columns):
     return lambda column: values[starts + column]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", type=int)
     parser.add_argument("columns", type=int)
