@@ -37,7 +37,9 @@ def _find_next(
         intercept, slope, unexplained = state[0, j], state[1, j], state[2, j]
         gap = penalties[j] - (slope if intercept > 0 else -slope)
         can_enter = unexplained > _SPANNED and abs(intercept) > 1e-13
-        levels[j] = min(abs(intercept) / max(gap, 1e-300), now) if can_enter else 0.0
+        level = abs(intercept) / max(gap, 1e-300) if can_enter else 0.0
+        # A tie with the last entry is a step of exactly 0, which draws no random numbers.
+        levels[j] = now if level > now * (1 - TIE) else level
         highest = max(highest, levels[j])
     first = -1
     for j in range(len(levels)):

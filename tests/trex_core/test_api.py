@@ -78,6 +78,18 @@ def test_ties_go_to_the_lower_index(cohort):
     assert not {10, 400} & found
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_rounding_at_a_tie_of_different_columns_changes_nothing(seed):
+    rng = np.random.default_rng(seed)
+    y = np.repeat([0.0, 1.0], 100)
+    X = rng.binomial(2, 0.3, (200, 60)).astype(float)
+    X[:, 0] = rng.binomial(2, 0.2 + 0.25 * y)
+    for j in (1, 2):  # the same counts among cases and among controls
+        X[:, j] = rng.permuted(X[:, 0].reshape(2, 100), axis=1).ravel()
+    expected = answers(PackedGenotypes.from_dosages(X), y, tail_weights=False)
+    assert answers(X * rng.uniform(1, 2, 60), y) == expected
+
+
 def test_missing_values_equal_dropped_rows_and_imputed_means(cohort):
     X, y = cohort
     rng = np.random.default_rng(1)
