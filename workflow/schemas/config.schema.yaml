@@ -191,6 +191,20 @@ properties:
     minimum: 0
     default: 0
     description: Ancestry components to compute from the genotypes and add to the covariates.
+  relatedness:
+    enum: [auto, none, sparse, dense]
+    default: auto
+    description: The model for relatives and population structure. auto chooses from the genotypes.
+  kinship:
+    type: [string, 'null']
+    default: null
+    description: A file of related pairs (.kin0, .grm.sp or UK Biobank's table), used in place of
+      computing them.
+  paths:
+    enum: [auto, joint, by_chromosome]
+    default: auto
+    description: One path over the genome, or one per chromosome. auto takes the latter for a
+      polygenic trait, and under a model for relatives.
   null_controls:
     type: integer
     minimum: 0
