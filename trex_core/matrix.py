@@ -31,6 +31,7 @@ class PassRequest:
     samples: np.ndarray
     vectors: np.ndarray
     tolerances: np.ndarray
+    n_missing_sums: int = 0  # so many of the last vectors are also summed over missing calls
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class PassResult:
     errors: np.ndarray  # (vector): a bound on the error of each of its cosines
     varies: np.ndarray  # (column)
     counts: np.ndarray | None = None  # (4, column): dosages 0, 1, 2 and missing calls
+    missing_sums: np.ndarray | None = None  # float32 (vector, column), if asked for
 
 
 class Columns(ABC):

@@ -131,6 +131,10 @@ class PackedGenotypes(Matrix):
     def columns(self, samples: np.ndarray, threads: int = 1) -> PackedColumns:
         return PackedColumns(self, SampleLayout(samples, self.n_samples), threads)
 
+    def counts(self, samples: np.ndarray, variants: np.ndarray) -> np.ndarray:
+        """(4, variant): dosages 0, 1, 2 and missing calls. Reads only these variants' rows."""
+        return _count(SampleLayout(samples, self.n_samples), self._addresses[variants])
+
     def run_pass(self, requests: Sequence[PassRequest], threads: int = 1) -> list[PassResult]:
         # Requests on the same samples share their counts.
         groups: dict[bytes, list[int]] = {}
@@ -159,14 +163,20 @@ class PackedGenotypes(Matrix):
                 spans[number] = group, span
                 cosines = np.empty((span.stop - span.start, self.n_variants), np.float32)
                 errors = digits.errors[span] + FLOAT32_ERROR
-                results[number] = PassResult(cosines, errors, varies[group], counts[group])
+                wanted = requests[number].n_missing_sums
+                sums = np.empty((wanted, self.n_variants), np.float32) if wanted else None
+                results[number] = PassResult(cosines, errors, varies[group], counts[group], sums)
+        any_sums = any(request.n_missing_sums for request in requests)
 
         def work(chunk: slice) -> None:
-            counts[:, :, chunk], products = digits.multiply(self._addresses[chunk])
+            at_missing = np.zeros((len(digits.errors) * any_sums, chunk.stop - chunk.start))
+            counts[:, :, chunk], products = digits.multiply(self._addresses[chunk], at_missing)
             scales = reciprocal_root(_moments(counts[:, :, chunk].swapaxes(0, 1))[1])
             varies[:, chunk] = scales > 0
             for number, (group, span) in spans.items():
                 np.multiply(products[span], scales[group], out=results[number].cosines[:, chunk])
+                if (sums := results[number].missing_sums) is not None:
+                    sums[:, chunk] = at_missing[span.stop - len(sums) : span.stop]
 
         rows = min(max(_CHUNK_BYTES // self._row_bytes, 64), _CHUNK_ROWS)
         for_each_chunk(work, self.n_variants, rows, threads)
@@ -181,6 +191,10 @@ def _checked_rows(variants: ArrayLike, n_rows: int) -> np.ndarray:
     if rows.size and (rows[0] < 0 or rows[-1] >= n_rows or (np.diff(rows) <= 0).any()):
         raise ValueError(f"variants must be increasing row indices from 0 to {n_rows - 1}")
     return rows
+
+
+def _count(layout: SampleLayout, addresses: np.ndarray) -> np.ndarray:
+    return Digits([(layout, np.empty((0, 0)), np.empty(0))]).multiply(addresses)[0][0]
 
 
 def _moments(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -201,8 +215,7 @@ class PackedColumns(Columns):
         return PackedColumns(self._genotypes, self._layout, self._threads)
 
     def append(self, indices: np.ndarray) -> None:
-        counter = Digits([(self._layout, np.empty((0, 0)), np.empty(0))])
-        means, squares = _moments(counter.multiply(self._genotypes._addresses[indices])[0][0])
+        means, squares = _moments(_count(self._layout, self._genotypes._addresses[indices]))
         self._variants = np.concatenate([self._variants, indices])
         self.means = np.concatenate([self.means, means])
         self.squares = np.concatenate([self.squares, squares])

@@ -118,11 +118,14 @@ class Digits:
         self._sizes = np.array([len(layout.samples) for layout, _, _ in groups])
         self._groups = np.repeat(np.arange(len(groups)), [len(group[1]) for group in groups])
 
-    def multiply(self, addresses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def multiply(
+        self, addresses: np.ndarray, missing_sums: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """For the rows at `addresses`: counts (group, 4, row) and products (vector, row).
 
         The counts are of dosages 0, 1, 2 and of missing calls. For the products, a row is
-        mean-imputed and centred on the samples of the vector's group.
+        mean-imputed and centred on the samples of the vector's group. Each vector's sum over each
+        row's missing calls is added to `missing_sums` (vector, row), if that is given.
         """
         counts = np.empty((len(self._masks), 4, len(addresses)), np.int32)
         products = np.zeros((len(self._sums), len(addresses)))
@@ -143,6 +146,7 @@ class Digits:
             np.empty(3 + band // TILE_ROWS, np.int64),
             counts,
             products,
+            np.empty((0, 0)) if missing_sums is None else missing_sums,
         )
         return counts, products
 
@@ -189,6 +193,7 @@ def _multiply(
     scratch: np.ndarray,  # three bit counts, then each tile's most missing calls in a row
     counts: np.ndarray,
     products: np.ndarray,
+    missing_sums: np.ndarray,  # (vector, row), or empty
 ) -> None:
     n_rows, band = products.shape[1], means.shape[1]
     n_digits, width = digits.shape
@@ -249,6 +254,10 @@ def _multiply(
                 products[vector, first + row] += steps[digit] * (
                     sums[tile, 0, digit, place] + imputed
                 )
+            if len(missing_sums):
+                for row in range(rows):
+                    at_missing = sums[row // TILE_ROWS, 1, digit, row % TILE_ROWS]
+                    missing_sums[vector, first + row] += steps[digit] * at_missing
         for vector in range(len(groups)):
             for row in range(rows):
                 products[vector, first + row] -= means[groups[vector], row] * vector_sums[vector]

@@ -24,6 +24,7 @@ class Scan:
     explained_error: float
     varies: np.ndarray
     counts: np.ndarray | None = None  # (4, column): dosages 0, 1, 2 and missing calls
+    missing_sums: np.ndarray | None = None  # of the response, over each column's missing calls
 
     def correlations(self) -> np.ndarray:
         """Each column's correlation with the phenotype, given the covariates."""
@@ -43,6 +44,7 @@ def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int =
                 [_COVARIATE_TOLERANCE, _Z_TOLERANCE / math.sqrt(design.dimensions)],
                 [len(design.basis), len(batch)],
             ),
+            n_missing_sums=len(batch),
         )
         for design, batch in members.items()
     ]
@@ -59,5 +61,6 @@ def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int =
                 explained_error,
                 result.varies,
                 result.counts,
+                None if result.missing_sums is None else result.missing_sums[row - rank],
             )
     return [scans[at] for at in range(len(responses))]

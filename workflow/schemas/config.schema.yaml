@@ -249,7 +249,15 @@ properties:
         minimum: 0
         maximum: 1
         default: 1.0e-15
-        description: The lowest Hardy-Weinberg p-value, on autosomes. 0 turns the test off.
+        description: The lowest Hardy-Weinberg p-value, on autosomes and in a binary trait's controls.
+          The cohort's inbreeding and structure are allowed for. 0 turns the test off.
+      min_missingness_p:
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 1.0e-5
+        description: The lowest p-value for a link between the trait and a variant's missing calls.
+          0 turns the test off.
       min_cases:
         type: integer
         minimum: 1

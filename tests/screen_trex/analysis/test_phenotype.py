@@ -185,4 +185,4 @@ def test_mice_give_the_known_leads_and_the_inflation_warning(shared_data):
         outcome = resolve_with_trex(cohort, Trait(name, table[name].values, False, male), SETTINGS)
         assert bim[1][outcome.discoveries[0].variant] == lead
         assert outcome.lambda_gc == pytest.approx(11, abs=1)
-        assert "relatedness" in outcome.warnings[0]
+        assert "relatedness" in outcome.warnings[-1]

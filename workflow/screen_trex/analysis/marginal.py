@@ -66,8 +66,9 @@ def inflation_factor(z_scores: np.ndarray) -> float:
     return float(np.median(z_scores**2)) / _MEDIAN_CHI_SQUARE
 
 
-def inflation_warning(lambda_gc: float, n_variants: int) -> str | None:
-    if lambda_gc <= _TOLERATED_INFLATION + 3 * _INFLATION_NOISE / math.sqrt(n_variants):
+def inflation_warning(lambda_gc: float, n_variants: int, allowance: float = 0.0) -> str | None:
+    """`allowance` is the part of the factor that has another known cause."""
+    if lambda_gc - allowance <= _TOLERATED_INFLATION + 3 * _INFLATION_NOISE / math.sqrt(n_variants):
         return None
     return (
         f"Genomic inflation factor {lambda_gc:.2f}: this suggests population structure or "

@@ -11,6 +11,8 @@ import numpy as np
 if TYPE_CHECKING:
     from trex_core import PackedGenotypes
 
+UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
+
 
 @dataclass(frozen=True)
 class QcSettings:
@@ -22,6 +24,7 @@ class QcSettings:
     min_hwe_p: float = 1e-15
     min_cases: int = 10
     min_samples: int = 20
+    min_missingness_p: float = 1e-5
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,9 @@ class Cohort:
     chromosome: np.ndarray  # integer codes; equal codes mean the same chromosome
     position: np.ndarray  # base pairs
     autosomal: np.ndarray  # False on sex chromosomes and mitochondria
+    chromosome_names: tuple[str, ...] = ()  # by code: 1, 2, ..., X, Y, XY, MT, Z or W
+    sex: np.ndarray | None = None  # per sample: UNKNOWN_SEX, MALE or FEMALE
+    unknown_ploidy: tuple[str, ...] = ()  # chromosomes whose dosages mix the scales 0–1 and 0–2
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,7 @@ class Trait:
     binary: bool = False
     covariates: np.ndarray | None = None  # numeric, no intercept; NaN leaves the sample out
     covariate_names: tuple[str, ...] = ()
+    inverse_normal: bool | None = None  # in place of the run's setting
 
 
 @dataclass(frozen=True)

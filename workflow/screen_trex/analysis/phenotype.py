@@ -18,8 +18,11 @@ from trex_core.scan import Scan, scan_responses
 from .loci import Loci
 from .marginal import effects, inflation_factor, inflation_warning, t_statistics
 from .model import Cohort, Discovery, Outcome, Settings, Trait
-from .qc import filter_variants
+from .outliers import inflation_allowance, outlier_warning
+from .qc import QualityControl
+from .qc_warnings import PREFIX as QC_PREFIX
 from .reuse import Screened, pack, unpack
+from .sex import allele_frequencies, with_sex
 from .transform import inverse_normal
 
 logger = logging.getLogger(__name__)
@@ -51,9 +54,11 @@ def _begin(
     if outcome.reason:
         return outcome, None
 
-    if settings.inverse_normal and not trait.binary:
+    ranked = settings.inverse_normal if trait.inverse_normal is None else trait.inverse_normal
+    if ranked and not trait.binary:
         values = values.copy()
         values[samples] = inverse_normal(values[samples])
+    trait, outcome.warnings = with_sex(cohort, trait, samples)
     try:
         response = prepare_response(values, trait.covariates, cohort.genotypes.n_samples, known)
     except UnusablePhenotype as error:
@@ -64,6 +69,8 @@ def _begin(
         outcome.warnings.append(
             f"Covariate {name} was dropped: it is constant or collinear in these samples."
         )
+    if not (ranked or trait.binary) and (warning := outlier_warning(response.direction)):
+        outcome.warnings.append(warning)
     return outcome, response
 
 
@@ -101,7 +108,8 @@ class _Analysis:
         outcome.z_scores = np.where(keep, z_scores, np.float32("nan"))
         outcome.n_variants = self.problem.n_columns
         outcome.lambda_gc = inflation_factor(z_scores[keep])
-        if warning := inflation_warning(outcome.lambda_gc, outcome.n_variants):
+        allowance = 0 if outcome.n_cases else inflation_allowance(response.direction)
+        if warning := inflation_warning(outcome.lambda_gc, outcome.n_variants, allowance):
             outcome.warnings.append(warning)
 
     def conclude_screen(self, result: ScreenResult) -> None:
@@ -114,8 +122,10 @@ class _Analysis:
             return
         outcome.status = "unresolved"
         outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
-        scan = replace(self._scan, varies=self._keep, counts=None)
-        screened = Screened(scan, self.problem.progress(), outcome.qc_removed, estimates, n_loci)
+        scan = replace(self._scan, varies=self._keep, counts=None, missing_sums=None)
+        warned = tuple(each for each in outcome.warnings if each.startswith(QC_PREFIX))
+        progress = self.problem.progress()
+        screened = Screened(scan, progress, outcome.qc_removed, estimates, n_loci, warned)
         outcome.reusable = pack(screened, self._settings)
 
     def resolve(self, chosen: Selection) -> None:
@@ -126,6 +136,7 @@ class _Analysis:
         if not chosen.n_loci:
             return
         found = effects(self._cohort.genotypes, self._response, chosen.selected)
+        frequency = allele_frequencies(self._cohort, self._response.design.samples, chosen.selected)
         for at in np.lexsort((~chosen.leads, chosen.loci)):
             variant, lead = int(chosen.selected[at]), bool(chosen.leads[at])
             outcome.discoveries.append(
@@ -133,7 +144,7 @@ class _Analysis:
                     variant,
                     int(chosen.loci[at]) + 1,
                     lead,
-                    float(found.frequency[at]),
+                    float(frequency[at]),
                     float(found.beta[at]),
                     float(found.standard_error[at]),
                     float(found.neg_log_10_p_value[at]),
@@ -145,26 +156,21 @@ class _Analysis:
 
 def _scan_batch(
     cohort: Cohort,
-    begun: Sequence[tuple[Outcome, Response]],
+    begun: Sequence[tuple[Trait, Outcome, Response]],
     settings: Settings,
     threads: int,
 ) -> list[_Analysis]:
     if not begun:
         return []
     logger.info("first pass over the genotypes, for %d phenotypes", len(begun))
-    scans = scan_responses(cohort.genotypes, [response for _, response in begun], threads)
-    usable, filtered = [], {}
-    for (outcome, response), scan in zip(begun, scans, strict=True):
-        assert scan.counts is not None
-        if response.design not in filtered:
-            filtered[response.design] = filter_variants(scan.counts, cohort.autosomal, settings.qc)
-        keep, removed = filtered[response.design]
-        outcome.qc_removed, outcome.passes = dict(removed), 1
-        if keep.any():
-            usable.append((outcome, response, scan, keep))
-        else:
-            counts = ", ".join(f"{name} {count}" for name, count in removed.items() if count)
-            outcome.reason = f"no variant passes QC (removed: {counts})"
+    scans = scan_responses(cohort.genotypes, [response for *_, response in begun], threads)
+    usable, control = [], QualityControl(cohort, settings)
+    for (trait, outcome, response), scan in zip(begun, scans, strict=True):
+        verdict = control.check(trait, response, scan)
+        outcome.qc_removed, outcome.reason, outcome.passes = verdict.removed, verdict.reason, 1
+        outcome.warnings += verdict.warnings
+        if not verdict.reason:
+            usable.append((outcome, response, scan, verdict.keep))
     # A batch spreads its phenotypes over the threads; one alone spreads its products.
     own_threads = threads if len(usable) == 1 else 1
     return map_in_threads(
@@ -179,13 +185,13 @@ def screen_traits(
     # The threads go to the genotype kernels. BLAS on one thread rounds the same way every time.
     with threadpool_limits(1, "blas"):
         started = time.perf_counter()
-        outcomes, begun = [], list[tuple[Outcome, Response]]()
+        outcomes, begun = [], list[tuple[Trait, Outcome, Response]]()
         for trait in traits:
-            designs = list(dict.fromkeys(response.design for _, response in begun))
+            designs = list(dict.fromkeys(response.design for *_, response in begun))
             outcome, response = _begin(cohort, trait, settings, designs)
             outcomes.append(outcome)
             if response is not None:
-                begun.append((outcome, response))
+                begun.append((trait, outcome, response))
         analyses = _scan_batch(cohort, begun, settings, threads)
         tasks = [analysis.problem.screen() for analysis in analyses]
         results = run_together(cohort.genotypes, tasks, threads)
@@ -219,6 +225,7 @@ def resolve_with_trex(
             outcome.passes = again.passes
         outcome.qc_removed, outcome.n_loci_ordinary = screened.qc_removed, screened.n_loci_ordinary
         outcome.fdr_ordinary, outcome.fdr_confidence = screened.estimates
+        outcome.warnings += screened.qc_warnings
         scan = screened.scan
         analysis = _Analysis(
             cohort, settings, outcome, response, scan, scan.varies, threads, screened.progress

@@ -1,59 +1,109 @@
 """Variant filters, from the genotype counts in a phenotype's own samples."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from .model import QcSettings
+from trex_core.response import Design, Response
+from trex_core.scan import Scan
+
+from .hardy_weinberg import departures, departures_in_controls, fails_hardy_weinberg
+from .marginal import t_statistics
+from .missingness import follows_trait
+from .model import Cohort, QcSettings, Settings, Trait
+from .qc_warnings import FILTERS, KEPT, code_of, loss_warnings, lost_hit_warning, reason_to_skip
+from .sex import Alleles, count_alleles, on_chromosomes
+
+__all__ = ["QualityControl", "Verdict", "fails_hardy_weinberg", "filter_variants"]
 
 
-def _log_probability(
-    ones: np.ndarray, minor: np.ndarray, n: np.ndarray, log_factorial: np.ndarray
-) -> np.ndarray:
-    """Of this many heterozygotes among n, given the minor allele count, under Hardy–Weinberg."""
-    twos = (minor - ones) // 2
-    genotypes = log_factorial[n] - log_factorial[ones] - log_factorial[twos]
-    genotypes += ones * math.log(2) - log_factorial[n - ones - twos]
-    return genotypes - log_factorial[2 * n] + log_factorial[minor] + log_factorial[2 * n - minor]
+@dataclass(frozen=True)
+class Verdict:
+    keep: np.ndarray
+    removed: dict[str, int]  # filter -> variants it removed, of those that reached it
+    warnings: list[str]
+    reason: str  # why the trait cannot be screened, if so
 
 
-def fails_hardy_weinberg(counts: np.ndarray, threshold: float) -> np.ndarray:
-    """Whether the exact test's p-value is below `threshold`, for counts (dosage, variant)."""
-    zeros, ones, twos = counts[:3].astype(np.int64)
-    if threshold <= 0 or not len(ones):
-        return np.zeros(len(ones), bool)
-    n, minor = zeros + ones + twos, ones + 2 * np.minimum(zeros, twos)
-    log_factorial = np.cumsum(np.log(np.maximum(np.arange(2 * n.max() + 1), 1)))
-    observed = _log_probability(ones, minor, n, log_factorial) - math.log(threshold)
-    # The p-value lies between the observed table's probability and that times the tables' number.
-    fails = observed < -np.log1p(minor // 2)
-    for j in np.flatnonzero((observed < 0) & ~fails):
-        expected = minor[j] * (1 - minor[j] / (2 * n[j]))
-        reach = 2 * int(2 * abs(ones[j] - expected) + 20)  # the tables beyond add nothing
-        tables = np.arange(max(ones[j] - reach, ones[j] % 2), min(ones[j] + reach, minor[j]) + 1, 2)
-        each = _log_probability(tables, minor[j], n[j], log_factorial) - math.log(threshold)
-        fails[j] = np.exp(each[each <= observed[j] + 1e-7]).sum() < 1
-    return fails
+def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
+    """For each variant, the code of the first of the filters on counts that it fails, or KEPT."""
+    minor = np.minimum(alleles.first, alleles.total - alleles.first)
+    causes = np.full(len(minor), KEPT, np.int8)
+    for name, fails in (
+        ("mac", minor < settings.min_mac),
+        ("maf", minor / np.maximum(alleles.total, 1) < settings.min_maf),
+        ("constant", alleles.constant),
+        ("call_rate", alleles.call_rate < settings.min_call_rate),
+    ):
+        causes[fails] = code_of(name)
+    return causes
+
+
+def _tally(causes: np.ndarray, names: tuple[str, ...]) -> dict[str, int]:
+    return {name: int(np.count_nonzero(causes == code_of(name))) for name in names}
 
 
 def filter_variants(
     counts: np.ndarray, autosomal: np.ndarray, settings: QcSettings
 ) -> tuple[np.ndarray, dict[str, int]]:
-    """The variants to keep, and how many each filter removed of those that reached it."""
-    zeros, ones, twos, missing = counts
-    called = zeros + ones + twos
-    minor = ones + 2 * np.minimum(zeros, twos)
-    keep = np.ones(len(called), bool)
-    removed = {}
-    for name, fails in (
-        ("call_rate", called / (called + missing) < settings.min_call_rate),
-        ("constant", counts[:3].max(axis=0) == called),
-        ("maf", minor / np.maximum(2 * called, 1) < settings.min_maf),
-        ("mac", minor < settings.min_mac),
-    ):
-        removed[name] = int(np.count_nonzero(keep & fails))
-        keep &= ~fails
-    tested = np.flatnonzero(keep & autosomal)
-    failed = tested[fails_hardy_weinberg(counts[:, tested], settings.min_hwe_p)]
-    keep[failed] = False
-    return keep, removed | {"hwe": len(failed)}
+    """The filters that need neither a trait nor sexes: the variants kept, and each one's toll."""
+    causes = _first_failures(Alleles.of_diploids(counts), settings)
+    tested = np.flatnonzero((causes == KEPT) & autosomal)
+    causes[tested[departures(counts[:, tested], settings.min_hwe_p)]] = code_of("hwe")
+    return causes == KEPT, _tally(causes, FILTERS[: FILTERS.index("hwe") + 1])
+
+
+class QualityControl:
+    """All the filters, for a batch of traits. Those on the same samples share most of the work."""
+
+    def __init__(self, cohort: Cohort, settings: Settings) -> None:
+        self._cohort, self._settings = cohort, settings
+        self._by_design: dict[Design, np.ndarray] = {}
+        self._departed: dict[Design, np.ndarray] = {}
+
+    def check(self, trait: Trait, response: Response, scan: Scan) -> Verdict:
+        cohort, settings, design = self._cohort, self._settings, response.design
+        assert scan.counts is not None
+        assert scan.missing_sums is not None
+        causes = self._on_counts(design, scan.counts).copy()
+        causes[self._hardy_weinberg(trait, design, scan.counts)] = code_of("hwe")
+        z_scores = t_statistics(scan.correlations(), design.dimensions)
+        biased = follows_trait(
+            response, scan.counts, scan.missing_sums, z_scores, settings.qc.min_missingness_p
+        )
+        causes[biased[causes[biased] == KEPT]] = code_of("missingness")
+
+        removed = _tally(causes, FILTERS)
+        warnings = loss_warnings(cohort, causes, removed)
+        if warning := lost_hit_warning(
+            cohort, causes, z_scores, scan.counts, response.direction, settings.loci.window_kb
+        ):
+            warnings.append(warning)
+        return Verdict(causes == KEPT, removed, warnings, reason_to_skip(len(causes), removed))
+
+    def _on_counts(self, design: Design, counts: np.ndarray) -> np.ndarray:
+        if design not in self._by_design:
+            cohort = self._cohort
+            causes = _first_failures(
+                count_alleles(cohort, design.samples, counts), self._settings.qc
+            )
+            causes[on_chromosomes(cohort, cohort.unknown_ploidy)] = code_of("ploidy")
+            self._by_design[design] = causes
+        return self._by_design[design]
+
+    def _hardy_weinberg(self, trait: Trait, design: Design, counts: np.ndarray) -> np.ndarray:
+        if not trait.binary and design in self._departed:
+            return self._departed[design]
+        threshold = self._settings.qc.min_hwe_p
+        tested = np.flatnonzero((self._by_design[design] == KEPT) & self._cohort.autosomal)
+        if not trait.binary:
+            self._departed[design] = tested[departures(counts[:, tested], threshold)]
+            return self._departed[design]
+        controls = design.samples[np.asarray(trait.values)[design.samples] == 0]
+        places = departures_in_controls(
+            counts[:, tested],
+            threshold,
+            len(controls) / len(design.samples),
+            lambda some: self._cohort.genotypes.counts(controls, tested[some]),
+        )
+        return tested[places]

@@ -11,7 +11,7 @@ from trex_core.scan import Scan
 
 from .model import Settings
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Screened:
     qc_removed: dict[str, int]
     estimates: tuple[float, float]  # ordinary, confidence-based
     n_loci_ordinary: int
+    qc_warnings: tuple[str, ...] = ()
 
 
 def _stamp(settings: Settings) -> list[object]:
@@ -31,7 +32,7 @@ def _stamp(settings: Settings) -> list[object]:
 def pack(screened: Screened, settings: Settings) -> dict[str, np.ndarray]:
     scan = screened.scan
     facts = [_stamp(settings), scan.explained_error, screened.qc_removed, screened.estimates]
-    facts.append(screened.n_loci_ordinary)
+    facts += [screened.n_loci_ordinary, screened.qc_warnings]
     # The scan's cosines are the first anchor's.
     return {
         "facts": np.array(json.dumps(facts)),
@@ -56,7 +57,7 @@ def unpack(
         return None
     if np.linalg.norm(direction - response.direction) > 1e-10:
         return None
-    explained_error, qc_removed, estimates, n_loci_ordinary = facts
+    explained_error, qc_removed, estimates, n_loci_ordinary, qc_warnings = facts
     cosines, error = arrays["anchor_cosines"][0], float(arrays["anchor_errors"][0])
     scan = Scan(cosines, error, arrays["explained"], explained_error, arrays["keep"])
-    return Screened(scan, arrays, qc_removed, tuple(estimates), n_loci_ordinary)
+    return Screened(scan, arrays, qc_removed, tuple(estimates), n_loci_ordinary, tuple(qc_warnings))

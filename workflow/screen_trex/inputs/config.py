@@ -21,6 +21,7 @@ PATH_KEYS = (
     "remove_samples",
     "keep_variants",
     "remove_variants",
+    "kinship",
 )
 GENOTYPE_KEYS = (
     "genotypes",
@@ -147,12 +148,18 @@ def absolute_paths(config: Config, base: str | os.PathLike[str]) -> dict[str, An
     return {key: absolute(value) if key in PATH_KEYS else value for key, value in config.items()}
 
 
+def path_list(config: Config, *keys: str) -> list[str]:
+    """The paths that these keys name, each key holding none, one or a list."""
+    paths: list[str] = []
+    for key in keys:
+        given = config.get(key) or []
+        paths += map(os.fspath, given if isinstance(given, list | tuple) else [given])
+    return list(dict.fromkeys(paths))
+
+
 def given_files(config: Config, *keys: str) -> list[str]:
     """The files that these keys name, each of which must exist."""
-    paths = []
-    for key in keys:
-        if config.get(key):
-            paths.append(require_file(os.fspath(config[key]), f"`{key}`"))
+    paths = (require_file(path, f"`{key}`") for key in keys for path in path_list(config, key))
     return list(dict.fromkeys(paths))
 
 

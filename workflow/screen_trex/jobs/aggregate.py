@@ -15,6 +15,7 @@ from screen_trex.inputs.variants import load_variants
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import read_outcomes
+from screen_trex.report.overview import qc_warnings
 from screen_trex.tables import write_table
 from screen_trex.version import VERSION
 
@@ -164,6 +165,7 @@ def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Reco
                 for method in ("ordinary", "confidence", "trex")
             },
             "with_warnings": int((summary["warnings"] != "").sum()),
+            "qc_warnings": qc_warnings(summary),
             "loci": int(summary["n_loci"].sum()),
             "expected_false_loci": float(summary["expected_false_loci"].sum()),
             "seconds": float(summary["seconds"].sum()),

@@ -54,6 +54,13 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
         lines["Warnings"] = (
             f"on {totals['with_warnings']:,} of the phenotypes; read them before using the loci"
         )
+    if (qc := totals.get("qc_warnings")) and qc["phenotypes"]:
+        keys = ", ".join(f"{key} for {count:,}" for key, count in qc["keys"].items())
+        lines["QC"] = (
+            f"removed many variants, or a strong hit, for {qc['phenotypes']:,} of the phenotypes"
+            + (f" ({keys})" if keys else "")
+        )
+        lines["For example"] = qc["example"]
     rows = [*lines.items(), *(("Note", note) for note in notes)]
     return "".join(f"{label + ':':<15}{text}\n" for label, text in rows)
 

@@ -12,7 +12,7 @@ from screen_trex.analysis.model import Settings
 from screen_trex.demo.traits import TRAIT_NAMES
 from screen_trex.errors import UserError
 from screen_trex.files import digest, read_json
-from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, params
+from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, params, path_list
 from screen_trex.inputs.genotypes import check_genotypes, genotype_files
 from screen_trex.inputs.names import nearest
 from screen_trex.inputs.phenotypes import list_traits, phenotype_files, prepare_phenotypes
@@ -29,9 +29,10 @@ def input_files(config: Mapping[str, Any]) -> tuple[list[str], list[str]]:
     """The files that the genotypes and the phenotypes are read from, but for generated ones."""
     if not is_demo(config):
         return genotype_files(config), phenotype_files(config)
-    keys = ("keep_variants", "remove_variants"), ("covariates", "keep_samples", "remove_samples")
-    genotypes, phenotypes = ([config[key] for key in each if config[key]] for each in keys)
-    return genotypes, phenotypes
+    return (
+        path_list(config, "keep_variants", "remove_variants", "sample_sex"),
+        path_list(config, "covariates", "keep_samples", "remove_samples"),
+    )
 
 
 def check_inputs(config: Mapping[str, Any]) -> list[str]:
@@ -78,7 +79,7 @@ def ensure_phenotypes(plan: Plan) -> None:
 
 
 def _tables_exist(plan: Plan) -> bool:
-    return os.path.exists(plan.layout.with_inputs(plan.config)["phenotypes"])
+    return all(map(os.path.exists, path_list(plan.layout.with_inputs(plan.config), "phenotypes")))
 
 
 def _keys(config: Mapping[str, Any], genotype_paths: list[str], table_paths: list[str]) -> Keys:
@@ -92,8 +93,7 @@ def _keys(config: Mapping[str, Any], genotype_paths: list[str], table_paths: lis
     components = ""
     if config["principal_components"]:
         lists = [
-            _fingerprints([config[key]] if config[key] else [])
-            for key in ("keep_samples", "remove_samples")
+            _fingerprints(path_list(config, key)) for key in ("keep_samples", "remove_samples")
         ]
         components = digest(
             genotypes, config["principal_components"], settings["seed"], settings["qc"], lists

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
-from scipy import stats
+
+from screen_trex.analysis.qc_warnings import FILTER_KEYS, PREFIX
 
 QC_PREFIX = "removed_"
 QC_LABELS = {
@@ -13,6 +14,8 @@ QC_LABELS = {
     "maf": "Minor allele frequency",
     "mac": "Minor allele count",
     "hwe": "Hardy–Weinberg",
+    "missingness": "Differential missingness",
+    "ploidy": "Unknown ploidy",
 }
 METHOD_LABELS = {
     "ordinary": "Ordinary screen",
@@ -58,11 +61,31 @@ def totals(summary: pd.DataFrame) -> dict[str, Any]:
         "max_variants": int(max(_numbers(summary, "n_variants"), default=0)),
         "inflated": len(inflated),
         "max_lambda": max(_numbers(inflated, "lambda_gc"), default=None),
+        "qc_warnings": qc_warnings(summary),
+    }
+
+
+def qc_warnings(summary: pd.DataFrame) -> dict[str, Any]:
+    """How many phenotypes QC warned of, how many of them under each config key, and an example."""
+    pattern = rf"(?:^|; )({PREFIX}[^;]*)"
+    found = summary["warnings"].fillna("").astype(str).str.findall(pattern)
+    warned = [
+        (name, " ".join(each))
+        for name, each in zip(summary["phenotype"], found, strict=True)
+        if each
+    ]
+    keys = {key: sum(key in text for _, text in warned) for key in FILTER_KEYS.values()}
+    return {
+        "phenotypes": len(warned),
+        "keys": {key: count for key, count in keys.items() if count},
+        "example": ": ".join(warned[0]) if warned else "",
     }
 
 
 def null_control_checks(controls: pd.DataFrame, target_fdr: float) -> list[dict[str, Any]]:
     """Each promise that the controls can test, with what they showed. Every locus is false."""
+    from scipy import stats  # slow to import, and the tables' job needs none of it
+
     controls = analysed(controls)
     checks = []
     screened = _numbers(controls, "n_loci_ordinary")

@@ -1,0 +1,121 @@
+"""Sex chromosomes: allele counts by each sample's ploidy, and sex as a covariate."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trex_core.response import Design
+
+from .model import FEMALE, MALE, UNKNOWN_SEX, Cohort, Trait
+
+# Copies in a male and in a female, where these are not two each.
+_PLOIDY = {"X": (1, 2), "Y": (1, 0), "Z": (2, 1), "W": (0, 1), "MT": (1, 1)}
+_SEX_CHROMOSOMES = ("X", "Y", "XY", "Z", "W")
+# Reported and genetic sex differ in a few samples, which is no reason to fit both.
+_UNEXPLAINED_SEX = 0.01
+_SAMPLES_FOR_A_GLANCE = 4096
+
+
+@dataclass(frozen=True)
+class Alleles:
+    """Per variant, over the samples that have its chromosome."""
+
+    first: np.ndarray  # copies of the .bim's first allele
+    total: np.ndarray
+    call_rate: np.ndarray
+    constant: np.ndarray
+
+    @classmethod
+    def of_diploids(cls, counts: np.ndarray) -> Alleles:
+        zeros, ones, twos, missing = counts
+        called = zeros + ones + twos
+        call_rate = np.divide(called, called + missing, np.ones(len(called)), where=missing > 0)
+        return cls(ones + 2.0 * twos, 2.0 * called, call_rate, counts[:3].max(axis=0) == called)
+
+
+def on_chromosomes(
+    cohort: Cohort, names: Collection[str], variants: np.ndarray | slice = slice(None)
+) -> np.ndarray:
+    """The places among `variants` of those on the named chromosomes."""
+    codes = [code for code, name in enumerate(cohort.chromosome_names) if name in names]
+    if not codes:
+        return np.empty(0, np.int64)
+    return np.flatnonzero(np.isin(cohort.chromosome[variants], codes))
+
+
+def _copies(cohort: Cohort, samples: np.ndarray, name: str) -> np.ndarray:
+    male, female = _PLOIDY[name]
+    if cohort.sex is None or not cohort.sex.any():
+        return np.full(len(samples), max(male, female))
+    by_sex = np.empty(3, np.int8)
+    by_sex[[MALE, FEMALE, UNKNOWN_SEX]] = male, female, max(male, female) * min(male, female)
+    return by_sex[cohort.sex[samples]]
+
+
+def count_alleles(
+    cohort: Cohort, samples: np.ndarray, counts: np.ndarray, variants: np.ndarray | None = None
+) -> Alleles:
+    """From the `counts` of all `samples`, at `variants` or else at every variant."""
+    alleles = Alleles.of_diploids(counts)
+    for name in _PLOIDY:
+        places = on_chromosomes(cohort, [name], slice(None) if variants is None else variants)
+        if not len(places):
+            continue
+        copies = _copies(cohort, samples, name)
+        rows = places if variants is None else variants[places]
+        haploid_counts = cohort.genotypes.counts(samples[copies == 1], rows)
+        haploids = Alleles.of_diploids(haploid_counts)
+        if 0 in _PLOIDY[name]:
+            alleles.first[places], alleles.total[places] = haploids.first, haploids.total
+            alleles.call_rate[places] = haploids.call_rate
+            alleles.constant[places] = haploids.constant
+        # Heterozygous males mark a pseudo-autosomal variant, whatever the species and build.
+        expected = haploids.first * (1 - haploids.first / np.maximum(haploids.total, 1))
+        single = (haploid_counts[1] <= expected / 2) | (2 not in _PLOIDY[name])
+        alleles.first[places] -= single * haploids.first / 2
+        alleles.total[places] -= single * haploids.total / 2
+    return alleles
+
+
+def allele_frequencies(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarray:
+    alleles = count_alleles(cohort, samples, cohort.genotypes.counts(samples, variants), variants)
+    return alleles.first / alleles.total
+
+
+def _explains(covariates: np.ndarray, samples: np.ndarray, flags: np.ndarray) -> bool:
+    def leaves_little(columns: np.ndarray) -> bool:
+        rest = Design(samples, columns).project(flags[samples])
+        return bool(rest.var() <= _UNEXPLAINED_SEX * flags[samples].var())
+
+    if not covariates.shape[1]:
+        return False
+    # Mostly one column is sex itself, and trying that first spares a fit of them all.
+    some = samples[:: len(samples) // _SAMPLES_FOR_A_GLANCE + 1]
+    centred = covariates[some] - covariates[some].mean(axis=0)
+    likeness = np.abs(flags[some] @ centred) / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+    return leaves_little(covariates[:, [likeness.argmax()]]) or leaves_little(covariates)
+
+
+def with_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, list[str]]:
+    """The trait with sex among its covariates, if a sex chromosome could stand in for it."""
+    if cohort.sex is None or not set(cohort.chromosome_names) & set(_SEX_CHROMOSOMES):
+        return trait, []
+    present = np.flatnonzero(np.bincount(cohort.sex[samples]))
+    if len(present) < 2:
+        return trait, []
+    given = np.empty((len(cohort.sex), 0)) if trait.covariates is None else trait.covariates
+    known = samples[cohort.sex[samples] != UNKNOWN_SEX]
+    if {MALE, FEMALE} <= set(present) and _explains(given, known, 1.0 * (cohort.sex == MALE)):
+        return trait, []
+    # Samples of unknown sex are a group of their own, so that none is lost.
+    added = cohort.sex[:, None] == present[1:]
+    names = trait.covariate_names or tuple(str(k + 1) for k in range(given.shape[1]))
+    wider = replace(
+        trait,
+        covariates=np.column_stack([given, added.astype(float)]),
+        covariate_names=(*names, *["sex"] * added.shape[1]),
+    )
+    return wider, ["Sex was added to the covariates, because a sex chromosome is screened."]
