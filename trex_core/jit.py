@@ -12,6 +12,9 @@ import llvmlite.binding
 import numba
 import numba.extending
 from numba.core.codegen import get_host_cpu_features
+from numba.core.runtime import rtsys
+
+from .folder_lock import folder_lock
 
 _config: Any = numba.config  # its attributes are made at run time
 _CPU_FEATURES = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
@@ -51,7 +54,7 @@ def _cache_folder() -> Path | None:
     """
     cpu = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     key = hashlib.sha256(repr((cpu, _CPU_FEATURES, numba.__version__, sys.version)).encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         text = source.read_bytes()
         if b"@kernel" in text or b"@intrinsic" in text:
             key.update(text)
@@ -60,6 +63,7 @@ def _cache_folder() -> Path | None:
         os.environ.get("SCREEN_TREX_CACHE"),
         _config.CACHE_DIR,
         os.path.join(user_cache, "screen-trex"),
+        os.environ.get("SCREEN_TREX_SPARE_CACHE"),
     ):
         if root:
             folder = Path(root, f"{cpu}-{INSTRUCTION_SET}-{key.hexdigest()[:16]}")
@@ -75,13 +79,23 @@ CACHE_FOLDER = _cache_folder()
 
 def _save_under_lock(save: Callable[..., None], lock_path: Path) -> Callable[..., None]:
     def locked(*arguments: Any) -> None:
-        import filelock
-
-        # A full disk or a stuck lock costs the cache, not the result. Timeout is an OSError.
-        with contextlib.suppress(OSError), filelock.FileLock(lock_path, timeout=60):
+        # A full disk costs the cache, not the result.
+        with contextlib.suppress(OSError), folder_lock(lock_path):
             save(*arguments)
 
     return locked
+
+
+def _load_without_compiler(cache: Any) -> Callable[..., Any]:
+    """numba's own loader first imports all that compiling needs: half of a small job's time."""
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with contextlib.suppress(OSError):
+            return cache._load_overload(signature, context)
+        return None
+
+    return load
 
 
 def intrinsic(function: Callable[..., Any]) -> Any:
@@ -100,5 +114,7 @@ def kernel(function: Callable[..., Any]) -> Any:
         finally:
             _config.CACHE_DIR = others
         cache = compiled._cache
-        cache.save_overload = _save_under_lock(cache.save_overload, CACHE_FOLDER / "lock")
+        cache.save_overload = _save_under_lock(cache.save_overload, CACHE_FOLDER / "saving")
+        if hasattr(cache, "_load_overload"):
+            cache.load_overload = _load_without_compiler(cache)
     return compiled
