@@ -10,6 +10,7 @@ from importlib import import_module
 
 from screen_trex.errors import UserError
 from screen_trex.pipeline.layout import Layout
+from screen_trex.startup import leave, long_lived
 
 # The module that holds each step's function, and the options that it takes.
 _STEPS = {
@@ -27,6 +28,8 @@ _STEPS = {
     "demo_cohort": ("demo", ()),
     "demo_scores": ("demo", ()),
 }
+# pyarrow imports pandas if it can, which doubles the start of these steps for nothing.
+_WITHOUT_PANDAS = ("plan", "prepare_genotypes", "prepare_phenotypes")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -48,11 +51,16 @@ def main() -> int:
     step = options.pop("step")
     # numba sizes its pool once, on import.
     os.environ["NUMBA_NUM_THREADS"] = str(options.get("threads", 1))
+    os.environ["SCREEN_TREX_SPARE_CACHE"] = str(options["layout"].kernels.absolute())
+    if step in _WITHOUT_PANDAS:
+        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     for package in ("screen_trex", "trex_core"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
-        getattr(import_module(f"screen_trex.jobs.{_STEPS[step][0]}"), step)(**options)
+        with long_lived():
+            module = import_module(f"screen_trex.jobs.{_STEPS[step][0]}")
+        getattr(module, step)(**options)
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
@@ -60,4 +68,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    leave(main())

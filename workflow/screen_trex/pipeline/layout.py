@@ -34,6 +34,7 @@ class Layout:
         self.phenotypes_ready = self.phenotypes / "ready"
         self.components = self.work / "components"
         self.compiled = self.work / "compiled"
+        self.kernels = self.work / "kernels"  # the cache of nodes that can write to no other
         self.analyses = self.work / "analyses"
         self.triage = self.work / "triage.json"
         self.finished = self.work / "finished.txt"
