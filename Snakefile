@@ -2,7 +2,12 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-if os.path.exists("config/config.yaml") and os.path.samefile(".", workflow.basedir):
+# Set only where we are a module, of a workflow that has a rule above us.
+EARLIER_TARGET = workflow.default_target
+
+if os.path.exists("config/config.yaml") and os.getcwd() in (
+    os.path.realpath(str(folder)) for folder in (workflow.basedir, workflow.current_basedir)
+):
 
     configfile: "config/config.yaml"
 
@@ -14,7 +19,6 @@ include: "rules/common.smk"
 
 
 rule all:
-    default_target: True
     input:
         # Named here, these are remade when missing even though the tables exist.
         STAMP,
@@ -32,8 +36,11 @@ include: "rules/results.smk"
 include: "rules/paper.smk"
 
 
+snakefile.defer_to_parent(workflow, EARLIER_TARGET)
+
+
 onstart:
-    parsing.lock(LAYOUT)
+    snakefile.lock(LAYOUT)
 
 
 onsuccess:

@@ -12,8 +12,7 @@ rule screen:
         "../envs/screen-trex.yaml"
     threads: PLAN.config["threads_per_job"]
     resources:
-        mem_mb=NEEDS.memory("screen"),
-        runtime=NEEDS.minutes("screen"),
+        **NEEDS.of("screen"),
     params:
         out=out_folder,
     shell:
@@ -38,8 +37,7 @@ checkpoint triage:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("small"),
-        runtime=NEEDS.minutes("small"),
+        **NEEDS.of("small"),
     params:
         out=out_folder,
     shell:
@@ -60,8 +58,7 @@ rule trex:
         "../envs/screen-trex.yaml"
     threads: PLAN.config["threads_per_job"]
     resources:
-        mem_mb=NEEDS.memory("trex"),
-        runtime=NEEDS.minutes("trex"),
+        **NEEDS.of("trex"),
     params:
         out=out_folder,
     shell:

@@ -1,14 +1,15 @@
 import json
 from pathlib import Path
 
-from screen_trex.pipeline import layout, parsing
+from screen_trex.launch import snakefile
+from screen_trex.pipeline import layout
 from screen_trex.pipeline.plan import read_fallbacks
 from screen_trex.pipeline.planner import input_files
 from screen_trex.pipeline.resources import Needs
 
-PLAN = parsing.start(config, workflow.is_main_process)
+PLAN = snakefile.start(config, workflow.is_main_process, snakefile.uses_conda(workflow))
 LAYOUT = PLAN.layout
-NEEDS = Needs(PLAN)
+NEEDS = Needs(PLAN, snakefile.site(workflow), logger.warning)
 DEMO = layout.is_demo(PLAN.config)
 GENOTYPE_FILES, TABLE_FILES = input_files(PLAN.config)
 

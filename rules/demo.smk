@@ -12,8 +12,7 @@ rule demo_cohort:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("small"),
-        runtime=NEEDS.minutes("small"),
+        **NEEDS.of("small"),
     params:
         out=out_folder,
     shell:
@@ -36,8 +35,7 @@ rule demo_scores:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("small"),
-        runtime=NEEDS.minutes("small"),
+        **NEEDS.of("small"),
     params:
         out=out_folder,
     shell:

@@ -6,10 +6,7 @@ from screen_trex.launch.failures import ERROR_MARK
 
 try:
     PAPER = paper_plan.Plan(
-        paper_config.resolve(config.get("paper")),
-        uses_conda=any(
-            each.name == "CONDA" for each in workflow.deployment_settings.deployment_method
-        ),
+        paper_config.resolve(config.get("paper")), uses_conda=snakefile.uses_conda(workflow)
     )
 except UserError as error:
     raise WorkflowError(f"{ERROR_MARK}{error}") from None
@@ -27,8 +24,7 @@ rule paper:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=1000, minutes=20),
     params:
         settings=lambda wildcards: json.dumps(PAPER.config),
     shell:
@@ -49,8 +45,7 @@ rule paper_download_hiv:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=1000, minutes=20),
     params:
         url=PAPER.config["downloads"]["hiv_url"],
         verify=json.dumps(PAPER.config["downloads"]["verify"]),
@@ -69,8 +64,7 @@ rule paper_download_hapmap:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(120),
+        **NEEDS.fixed(megabytes=1000, minutes=120),
     params:
         url=PAPER.config["downloads"]["hapmap_url"],
         verify=json.dumps(PAPER.config["downloads"]["verify"]),

@@ -9,8 +9,7 @@ rule paper_gwas_panel:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=1000, minutes=20),
     params:
         settings=lambda wildcards: PAPER.settings("panel"),
     shell:
@@ -30,8 +29,7 @@ rule paper_gwas_check:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(2000),
-        runtime=paper_plan.doubling(120),
+        **NEEDS.fixed(megabytes=2000, minutes=120),
     params:
         settings=lambda wildcards: PAPER.settings("check"),
     shell:
@@ -52,8 +50,7 @@ rule paper_gwas_simulate:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(2000),
-        runtime=paper_plan.doubling(60),
+        **NEEDS.fixed(megabytes=2000, minutes=60),
     params:
         settings=lambda wildcards: PAPER.settings("disease", "sample"),
     shell:
@@ -74,8 +71,7 @@ rule paper_gwas_selectors:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(2000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=2000, minutes=20),
     params:
         settings=lambda wildcards: PAPER.settings("gwas"),
     shell:
@@ -96,8 +92,7 @@ rule paper_gwas_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_plan.doubling(20000),
-        runtime=paper_plan.doubling(360),
+        **NEEDS.fixed(megabytes=20000, minutes=360),
     params:
         settings=lambda wildcards: PAPER.settings("gwas_knockoffs"),
     shell:
@@ -117,8 +112,7 @@ rule paper_gwas_summary:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=1000, minutes=20),
     shell:
         "python3 -m screen_trex.paper gwas-summary --runs {input:q}"
         " --out {output.table:q} > {log:q} 2>&1"

@@ -11,8 +11,7 @@ rule paper_hiv_selectors:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(120),
+        **NEEDS.fixed(megabytes=1000, minutes=120),
     params:
         settings=lambda wildcards: PAPER.settings("hiv"),
     shell:
@@ -33,8 +32,7 @@ rule paper_hiv_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(120),
+        **NEEDS.fixed(megabytes=1000, minutes=120),
     params:
         settings=lambda wildcards: PAPER.settings("hiv"),
     shell:
@@ -55,8 +53,7 @@ rule paper_hiv_summary:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=1000, minutes=20),
     shell:
         "python3 -m screen_trex.paper hiv-summary --runs {input:q}"
         " --out {output.table:q} > {log:q} 2>&1"

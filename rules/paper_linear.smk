@@ -10,8 +10,7 @@ rule paper_linear_selectors:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(60),
+        **NEEDS.fixed(megabytes=1000, minutes=60),
     params:
         settings=lambda wildcards: PAPER.settings("linear"),
     shell:
@@ -31,8 +30,7 @@ rule paper_linear_knockoffs:
     conda:
         "../envs/knockoffs.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(60),
+        **NEEDS.fixed(megabytes=1000, minutes=60),
     params:
         settings=lambda wildcards: PAPER.settings("linear"),
     shell:
@@ -52,8 +50,7 @@ rule paper_linear_summary:
     conda:
         "../envs/screen-trex.yaml"
     resources:
-        mem_mb=paper_plan.doubling(1000),
-        runtime=paper_plan.doubling(20),
+        **NEEDS.fixed(megabytes=1000, minutes=20),
     params:
         settings=lambda wildcards: PAPER.settings("linear"),
     shell:

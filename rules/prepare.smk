@@ -12,8 +12,7 @@ rule plan:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("small"),
-        runtime=NEEDS.minutes("small"),
+        **NEEDS.of("small"),
     params:
         out=out_folder,
         config=lambda wildcards: json.dumps(PLAN.config, sort_keys=True),
@@ -37,8 +36,7 @@ rule prepare_genotypes:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("genotypes"),
-        runtime=NEEDS.minutes("genotypes"),
+        **NEEDS.of("genotypes"),
     params:
         out=out_folder,
     shell:
@@ -61,8 +59,7 @@ rule prepare_phenotypes:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("phenotypes"),
-        runtime=NEEDS.minutes("phenotypes"),
+        **NEEDS.of("phenotypes"),
     params:
         out=out_folder,
     shell:
@@ -87,8 +84,7 @@ if PLAN.components:
             "../envs/screen-trex.yaml"
         threads: PLAN.config["threads_per_job"]
         resources:
-            mem_mb=NEEDS.memory("components"),
-            runtime=NEEDS.minutes("components"),
+            **NEEDS.of("components"),
         params:
             out=out_folder,
         shell:
@@ -107,8 +103,7 @@ rule warm_up:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("small"),
-        runtime=NEEDS.minutes("small"),
+        **NEEDS.of("small"),
     params:
         out=out_folder,
     shell:

@@ -33,8 +33,7 @@ rule aggregate:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("tables"),
-        runtime=NEEDS.minutes("tables"),
+        **NEEDS.of("tables"),
     params:
         out=out_folder,
     shell:
@@ -60,8 +59,7 @@ rule html_report:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("tables"),
-        runtime=NEEDS.minutes("tables"),
+        **NEEDS.of("tables"),
     params:
         out=out_folder,
     shell:
@@ -86,8 +84,7 @@ rule finish:
         "../envs/screen-trex.yaml"
     threads: 1
     resources:
-        mem_mb=NEEDS.memory("small"),
-        runtime=NEEDS.minutes("small"),
+        **NEEDS.of("small"),
     params:
         out=out_folder,
     shell:

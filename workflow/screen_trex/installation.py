@@ -17,12 +17,18 @@ def workflow_root() -> Path:
     return packaged if packaged.is_dir() else _PACKAGE.parents[1]
 
 
-def expose_to_jobs() -> None:
+def expose_to_jobs(conda: bool = False) -> None:
     """Let a rule's `python3` import these packages, even if no environment was activated."""
     programs = Path(sys.executable).parent
+    path = os.environ.get("PATH", os.defpath).split(os.pathsep)
     found = shutil.which("python3")
-    if found is None or Path(found).parent != programs:
-        os.environ["PATH"] = os.pathsep.join([str(programs), os.environ.get("PATH", os.defpath)])
+    if conda:
+        # conda puts a rule's environment in the place of the active one, not first on the PATH.
+        if programs != Path(os.environ.get("CONDA_PREFIX", ""), "bin"):
+            path = [*(each for each in path if Path(each) != programs), str(programs)]
+    elif found is None or Path(found).parent != programs:
+        path.insert(0, str(programs))
+    os.environ["PATH"] = os.pathsep.join(path)
     # envs/screen-trex.post-deploy.sh links these two into a conda environment.
     os.environ["SCREEN_TREX_PACKAGE"] = str(_PACKAGE)
     core = find_spec("trex_core")

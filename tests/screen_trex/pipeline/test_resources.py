@@ -1,8 +1,13 @@
+import json
 from dataclasses import replace
 
 import pytest
 
-from screen_trex.pipeline.resources import Workload, estimate
+from screen_trex.config import resolve
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.planner import make_plan
+from screen_trex.pipeline.resources import Needs, Site, Workload, estimate
+from tests.workflow.support import Cohort
 
 
 @pytest.mark.parametrize("step", ["screen", "trex"])
@@ -19,3 +24,56 @@ def test_memory_and_time_grow_with_the_work(step, size):
 def test_a_biobanks_screen_fits_an_ordinary_node():
     megabytes, minutes = estimate("screen", Workload(500_000, 800_000, phenotypes=16))
     assert megabytes < 16_000 and minutes < 12 * 60
+
+
+@pytest.fixture
+def biobank(tmp_path):
+    """A plan whose prepared genotypes claim a biobank's size."""
+    config = resolve(Cohort.create(tmp_path).config(tmp_path / "out", phenotypes_per_job=16))
+    plan = make_plan(config, Layout(config["out"]))
+    plan.genotypes.mkdir(parents=True)
+    size = {"n_samples": 500_000, "n_variants": 800_000}
+    (plan.genotypes / "manifest.json").write_text(json.dumps(size))
+    return plan
+
+
+def configured(plan, **settings):
+    return replace(plan, config=plan.config | settings)
+
+
+def attempts(request):
+    return [request(None, attempt, "trex") for attempt in (1, 2, 3)]
+
+
+def test_only_a_conversion_is_charged_for_one(biobank, tmp_path):
+    (tmp_path / "g.vcf").touch()
+    converted = configured(biobank, genotypes=str(tmp_path / "g.vcf"))
+    assert Needs(biobank).minutes("genotypes")(None, 1) < 30
+    assert Needs(converted).minutes("genotypes")(None, 1) > 600
+
+
+def test_by_default_retries_stop_at_a_day_but_a_first_attempt_is_not_cut(biobank):
+    first, *retries = attempts(Needs(biobank).minutes("trex"))
+    assert first < 1440 and retries == [1440, 1440]
+    first, *retries = attempts(Needs(configured(biobank, phenotypes_per_job=64)).minutes("trex"))
+    assert first > 1440 and retries == [first, first]
+
+
+@pytest.mark.parametrize(
+    ("resource", "key", "cap"), [("mem_mb", "max_mem_mb", 10_000), ("runtime", "max_runtime", 1600)]
+)
+def test_a_cap_is_named_once_when_it_binds(biobank, resource, key, cap):
+    said = []
+    request = Needs(configured(biobank, **{key: cap}), warn=said.append).of("trex")[resource]
+    assert request(None, 1, "trex") < cap and not said
+    assert attempts(request)[1:] == [cap, cap]
+    (line,) = said
+    assert f"trex asks for {cap:,}" in line and key in line
+
+
+def test_memory_per_cpu_adds_up_to_the_request_unless_the_user_fixed_that(biobank):
+    assert "mem_mb_per_cpu" not in Needs(biobank).of("trex")
+    site = Site(memory_per_cpu=True, own_memory=frozenset({"fixed"}))
+    per_cpu = Needs(biobank, site).fixed(megabytes=1000, minutes=5)["mem_mb_per_cpu"]
+    assert per_cpu(None, attempt=2, threads=4, rulename="trex") == 500
+    assert per_cpu(None, attempt=2, threads=4, rulename="fixed") is None

@@ -1,4 +1,4 @@
-"""Memory and time to ask for, from the cohort's size. Both double with each retry."""
+"""Memory and time to ask for, from the cohort's size. Both double with each retry, up to a cap."""
 
 from __future__ import annotations
 
@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from screen_trex.inputs.filesets import find_filesets
 from screen_trex.inputs.genotypes import check_genotypes
 from screen_trex.pipeline.layout import is_demo
 from screen_trex.pipeline.plan import Plan
 
+# Starts the line that says that a cap binds.
+CAP_MARK = "Capped: "
 _MB = 1e6
 _BASE_MB = 1000  # Python, numba and its compiler
 _BASE_MINUTES = 15
@@ -22,6 +25,10 @@ _DUMMIES = 2000  # that T-Rex may hold, over all its experiments
 # Genotypes per minute: far below a core's speed, since shared disks are slow.
 _PASS_RATE = 1.2e11
 _CONVERSION_RATE = 6e8
+_INDEX_RATE = 2e5  # variants per minute
+# Without `max_runtime`, retries stop doubling here: many partitions allow no more.
+_DAY_MINUTES = 24 * 60
+_UNITS = {"max_mem_mb": "MB", "max_runtime": "minutes"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,7 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
     path_bytes = _WORKING_SET * n / 4 + 32 * n * columns
     extra_bytes, minutes = {
         "genotypes": (500 * p + 2000 * n, n * p / _CONVERSION_RATE),
+        "index": (500 * p + 2000 * n, p / _INDEX_RATE),
         "phenotypes": (1000 * _MB + 4000 * n, load.input_bytes / (60 * _MB)),
         "components": (200 * p + 400 * n * (10 + load.components), 40 * one_pass),
         "screen": (
@@ -55,30 +63,87 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
     return _BASE_MB + extra_bytes / _MB, _BASE_MINUTES + minutes + per_phenotype * batch
 
 
-class Needs:
-    """Makes the functions that a rule's `mem_mb` and `runtime` take."""
+@dataclass(frozen=True)
+class Site:
+    """What the user told Snakemake about resources."""
 
-    def __init__(self, plan: Plan) -> None:
+    memory_per_cpu: bool = False  # `mem_mb_per_cpu` is among the default resources
+    own_memory: frozenset[str] = frozenset()  # the rules whose memory `--set-resources` fixes
+
+
+class Needs:
+    """Makes the functions that a rule's `resources` take."""
+
+    def __init__(
+        self, plan: Plan, site: Site | None = None, warn: Callable[[str], object] | None = None
+    ) -> None:
         self._plan = plan
+        self._site = site or Site()
+        self._warn = warn
+        self._warned: set[tuple[str, str]] = set()
         self._guess: tuple[int, int] | None = None
         self._size: tuple[int, int] | None = None
         self._manifest = str(plan.genotypes / "manifest.json")
         self._table_bytes = _table_bytes(plan.inputs, plan.config.get("phenotypes"))
 
+    def of(self, step: str) -> dict[str, Callable[..., int | None]]:
+        """All resources of a rule whose work `estimate` knows as `step`."""
+        return self._resources(self.memory(step), self.minutes(step))
+
+    def fixed(self, megabytes: int, minutes: int) -> dict[str, Callable[..., int | None]]:
+        """All resources of a rule whose work does not depend on the cohort."""
+        return self._resources(
+            self._growing("max_mem_mb", lambda wildcards: megabytes),
+            self._growing("max_runtime", lambda wildcards: minutes),
+        )
+
     def memory(self, step: str) -> Callable[..., int]:
-        return lambda wildcards, attempt: self._request(step, wildcards, attempt)[0]
+        return self._growing("max_mem_mb", lambda wildcards: self._first(step, wildcards)[0])
 
     def minutes(self, step: str) -> Callable[..., int]:
-        return lambda wildcards, attempt: self._request(step, wildcards, attempt)[1]
+        return self._growing("max_runtime", lambda wildcards: self._first(step, wildcards)[1])
 
-    def _request(self, step: str, wildcards: Any, attempt: int) -> list[int]:
+    def _resources(
+        self, memory: Callable[..., int], minutes: Callable[..., int]
+    ) -> dict[str, Callable[..., int | None]]:
+        def per_cpu(wildcards: Any, attempt: int, threads: int, rulename: str) -> int | None:
+            if rulename in self._site.own_memory:
+                return None
+            return memory(wildcards, attempt, rulename) // threads
+
+        # The SLURM plugin ignores mem_mb beside mem_mb_per_cpu, and such a site may refuse --mem.
+        by_cpu = {"mem_mb_per_cpu": per_cpu} if self._site.memory_per_cpu else {}
+        return {"mem_mb": memory, "runtime": minutes, **by_cpu}
+
+    def _growing(self, key: str, first: Callable[[Any], float]) -> Callable[..., int]:
+        def request(wildcards: Any, attempt: int, rulename: str = "a job") -> int:
+            amount = first(wildcards)
+            wanted = math.ceil(amount * 2 ** (attempt - 1))
+            cap = self._plan.config.get(key)
+            if cap is None and key == "max_runtime":
+                cap = max(_DAY_MINUTES, math.ceil(amount))
+            if cap is None or wanted <= cap:
+                return wanted
+            if self._warn and (rulename, key) not in self._warned:
+                self._warned.add((rulename, key))
+                self._warn(
+                    f"{CAP_MARK}{rulename} asks for {cap:,} {_UNITS[key]} instead of {wanted:,}. "
+                    f'If that is too little, raise "{key}".'
+                )
+            return cap
+
+        return request
+
+    def _first(self, step: str, wildcards: Any) -> tuple[float, float]:
         config = self._plan.config
         batch = config["phenotypes_per_job"]
         if step == "screen":
             batch = len(self._plan.batches.get(wildcards.batch, ())) or batch
+        elif step == "genotypes" and (is_demo(config) or find_filesets(config)[0].format == "bed"):
+            step = "index"
         samples, variants = self._cohort_size()
         load = Workload(samples, variants, batch, config["principal_components"], self._table_bytes)
-        return [math.ceil(amount * 2 ** (attempt - 1)) for amount in estimate(step, load)]
+        return estimate(step, load)
 
     def _cohort_size(self) -> tuple[int, int]:
         if self._size is None and os.path.exists(self._manifest):

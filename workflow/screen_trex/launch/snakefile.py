@@ -1,0 +1,78 @@
+"""What the Snakefile does while it is parsed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from snakemake.exceptions import WorkflowError
+
+from screen_trex.config import resolve
+from screen_trex.errors import UserError
+from screen_trex.installation import expose_to_jobs
+from screen_trex.launch.failures import ERROR_MARK
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.locks import claim
+from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.planner import make_plan
+from screen_trex.pipeline.resources import Site
+
+
+def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> Plan:
+    """Check the config and the inputs, and plan the run."""
+    expose_to_jobs(conda)
+    with _without_traceback():
+        config = resolve(given)
+        layout = Layout(config["out"])
+        if any(sign in str(layout.out) for sign in "{}"):
+            raise UserError(
+                f"Snakemake would read the braces in {layout.out} as wildcards. Choose another "
+                '"out", or use `screen-trex run --out`, which takes any folder.'
+            )
+        # A cluster job parses the Snakefile again, and must keep to the plan that submitted it.
+        if not main_process and layout.plan.exists():
+            return Plan.load(layout)
+        return make_plan(config, layout)
+
+
+def lock(layout: Layout) -> None:
+    with _without_traceback():
+        claim(layout.out)
+
+
+def uses_conda(workflow: Any) -> bool:
+    return any(each.name == "CONDA" for each in workflow.deployment_settings.deployment_method)
+
+
+def site(workflow: Any) -> Site:
+    settings = workflow.resource_settings
+    return Site(
+        memory_per_cpu="mem_mb_per_cpu" in (settings.default_resources or {}),
+        own_memory=frozenset(
+            rule
+            for rule, resources in settings.overwrite_resources.items()
+            if not {"mem", "mem_mb", "mem_mib"}.isdisjoint(resources)
+        ),
+    )
+
+
+class _UntilAnotherRule(str):
+    """A default target that the next rule replaces, since Snakemake takes it for unset."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+def defer_to_parent(workflow: Any, earlier_target: str | None) -> None:
+    """As a module, be the default target only of a workflow that has no rule of its own."""
+    if not (workflow.modifier.is_main_snakefile() or earlier_target) and workflow.default_target:
+        workflow.default_target = _UntilAnotherRule(workflow.default_target)
+
+
+@contextmanager
+def _without_traceback() -> Iterator[None]:
+    try:
+        yield
+    except UserError as error:
+        raise WorkflowError(f"{ERROR_MARK}{error}") from None
