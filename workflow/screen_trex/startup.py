@@ -1,4 +1,4 @@
-"""Spares a short process the work that Python spends on objects that live until it ends."""
+"""Spares a short process needless work at its start and its end."""
 
 from __future__ import annotations
 
@@ -20,6 +20,17 @@ def long_lived() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def hide(package: str) -> None:
+    """Have `package` count as not installed, for libraries that import it only if they can."""
+
+    class Refusal:
+        def find_spec(self, name: str, *_: object) -> None:
+            if name == package:
+                raise ModuleNotFoundError(f"{package} is kept out of this step", name=name)
+
+    sys.meta_path.insert(0, Refusal())
 
 
 def leave(status: int) -> NoReturn:

@@ -10,7 +10,7 @@ from importlib import import_module
 
 from screen_trex.errors import UserError
 from screen_trex.pipeline.layout import Layout
-from screen_trex.startup import leave, long_lived
+from screen_trex.startup import hide, leave, long_lived
 
 # The module that holds each step's function, and the options that it takes.
 _STEPS = {
@@ -53,7 +53,7 @@ def main() -> int:
     os.environ["NUMBA_NUM_THREADS"] = str(options.get("threads", 1))
     os.environ["SCREEN_TREX_SPARE_CACHE"] = str(options["layout"].kernels.absolute())
     if step in _WITHOUT_PANDAS:
-        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+        hide("pandas")
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     for package in ("screen_trex", "trex_core"):
         logging.getLogger(package).setLevel(logging.INFO)
