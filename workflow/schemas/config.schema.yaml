@@ -221,6 +221,15 @@ properties:
     default: 1
     description: Threads of a screen, T-Rex or principal components job. Results do not depend on
       it.
+  max_mem_mb:
+    type: integer
+    minimum: 1
+    description: The most memory that a job asks for, in MB. Results do not depend on it.
+  max_runtime:
+    type: integer
+    minimum: 1
+    description: The most time that a job asks for, in minutes. Without it, retries stop doubling
+      at 24 hours. Results do not depend on it.
   qc:
     type: object
     default: {}
