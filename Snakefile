@@ -31,6 +31,7 @@ rule all:
 
 include: "rules/demo.smk"
 include: "rules/prepare.smk"
+include: "rules/relatedness.smk"
 include: "rules/analyse.smk"
 include: "rules/results.smk"
 include: "rules/paper.smk"

@@ -17,6 +17,7 @@ LOGS = LAYOUT.logs
 BENCHMARKS = LAYOUT.benchmarks
 STAMP = str(PLAN.stamp)
 GENOTYPES = str(PLAN.genotypes / "manifest.json")
+MODEL = PLAN.relatedness and str(PLAN.relatedness / "manifest.json")
 SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
 TABLES = [str(path) for path in LAYOUT.tables]
 DEMO_FILES = [
@@ -28,7 +29,7 @@ DEMO_FILES = [
 # They are ancient: a table with one new trait must not rerun the others.
 ANALYSIS_INPUTS = [
     ancient(str(path))
-    for path in (GENOTYPES, LAYOUT.phenotypes_ready, PLAN.components, LAYOUT.compiled)
+    for path in (GENOTYPES, LAYOUT.phenotypes_ready, PLAN.components, MODEL, LAYOUT.compiled)
     if path
 ]
 

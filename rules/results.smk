@@ -4,6 +4,7 @@ rule aggregate:
         fallback_results,
         str(LAYOUT.triage),
         GENOTYPES,
+        ancient([MODEL] if MODEL else []),
         str(LAYOUT.phenotypes_ready),
     output:
         report(

@@ -1,17 +1,43 @@
 """Screen-T-Rex and T-Rex selectors: arrays in, selections out."""
 
 from .api import screen, select, trex, warm_up
+from .batch.batch import Batch
+from .batch.phenotype import Phenotype
 from .calibration import choose
+from .checks import UnusablePhenotype
+from .effects import Effects, exact_correlations, t_statistics
+from .matrix import Columns
 from .packed import PackedGenotypes
+from .relatives.genomic import DenseKinship
+from .relatives.king import MarkerBits
+from .relatives.sparse import SparseKinship
+from .response import Design, Response, complete_samples
+from .scan import Scan
 from .selection import ScreenResult, Selection
+from .streams import Streams
 
 __all__ = [
+    "Batch",
+    "Columns",
+    "DenseKinship",
+    "Design",
+    "Effects",
+    "MarkerBits",
     "PackedGenotypes",
+    "Phenotype",
+    "Response",
+    "Scan",
     "ScreenResult",
     "Selection",
+    "SparseKinship",
+    "Streams",
+    "UnusablePhenotype",
     "choose",
+    "complete_samples",
+    "exact_correlations",
     "screen",
     "select",
+    "t_statistics",
     "trex",
     "warm_up",
 ]

@@ -3,50 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import check_bounds, check_integer, check_target
-from .dense import DenseMatrix
-from .jit import default_threads
-from .matrix import Matrix, Result
+from .batch.batch import Batch
 from .packed import PackedGenotypes
-from .problem import Problem, Task, run_together
-from .response import prepare_response
-from .scan import scan_responses
+from .relatives.genomic import DenseKinship
+from .relatives.king import MarkerBits
+from .relatives.sparse import SparseKinship
 from .selection import Grouping, ScreenResult, Selection
-
-
-class _Solver:
-    def __init__(
-        self,
-        X: PackedGenotypes | ArrayLike,
-        y: ArrayLike,
-        covariates: ArrayLike | None,
-        seed: int,
-        n_experiments: int,
-        tail_weights: bool | None,
-        loci: Grouping | None,
-        threads: int | None,
-        working_set_size: int | None,
-    ) -> None:
-        self._threads = default_threads() if threads is None else threads
-        check_integer(self._threads, "threads", 1)
-        self._matrix: Matrix = X if isinstance(X, PackedGenotypes) else DenseMatrix(X)
-        if self._matrix.shape[1] == 0:
-            raise ValueError(f"X has no columns: its shape is {self._matrix.shape}")
-        response = prepare_response(y, covariates, self._matrix.shape[0])
-        self.problem = Problem(
-            self._matrix,
-            response,
-            scan_responses(self._matrix, [response], self._threads)[0],
-            seed=seed,
-            n_experiments=n_experiments,
-            tail_weights=self._matrix is X if tail_weights is None else tail_weights,
-            grouping=loci,
-            threads=self._threads,
-            working_set_size=working_set_size,
-        )
-
-    def finish(self, task: Task[Result]) -> Result:
-        return run_together(self._matrix, [task], self._threads)[0]
 
 
 def screen(
@@ -60,6 +22,9 @@ def screen(
     loci: Grouping | None = None,
     threads: int | None = None,
     working_set_size: int | None = None,
+    chromosomes: ArrayLike | None = None,
+    kinship: SparseKinship | DenseKinship | None = None,
+    paths: str = "auto",
 ) -> ScreenResult:
     """Run the ordinary and the confidence-based Screen-T-Rex selector.
 
@@ -69,11 +34,14 @@ def screen(
     tail_weights: on by default for packed genotypes; off is the published method.
     loci: from increasing column indices to their labels. Error rates then count labels.
     threads, working_set_size: change the speed only. The default is numba's thread count.
+    chromosomes, kinship, paths: for relatives and polygenic traits; see `Batch`.
     """
-    solver = _Solver(
-        X, y, covariates, seed, n_experiments, tail_weights, loci, threads, working_set_size
-    )
-    return solver.finish(solver.problem.screen())
+    batch = Batch(
+        X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
+        tail_weights=tail_weights, threads=threads, working_set_size=working_set_size,
+    )  # fmt: skip
+    batch.add(y, covariates, loci=loci)
+    return batch.screen()[0]
 
 
 def trex(
@@ -88,13 +56,17 @@ def trex(
     loci: Grouping | None = None,
     threads: int | None = None,
     working_set_size: int | None = None,
+    chromosomes: ArrayLike | None = None,
+    kinship: SparseKinship | DenseKinship | None = None,
+    paths: str = "auto",
 ) -> Selection:
     """Run the full T-Rex selector at a target FDR. The other arguments are those of `screen`."""
-    check_target(target_fdr)
-    solver = _Solver(
-        X, y, covariates, seed, n_experiments, tail_weights, loci, threads, working_set_size
-    )
-    return solver.finish(solver.problem.trex(target_fdr))
+    batch = Batch(
+        X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
+        tail_weights=tail_weights, threads=threads, working_set_size=working_set_size,
+    )  # fmt: skip
+    batch.add(y, covariates, loci=loci)
+    return batch.trex(target_fdr)[0]
 
 
 def select(
@@ -110,15 +82,17 @@ def select(
     loci: Grouping | None = None,
     threads: int | None = None,
     working_set_size: int | None = None,
+    chromosomes: ArrayLike | None = None,
+    kinship: SparseKinship | DenseKinship | None = None,
+    paths: str = "auto",
 ) -> Selection:
     """Algorithm 1: a screen whose estimate lies within `fdr_bounds`, or else T-Rex."""
-    check_target(target_fdr)
-    check_bounds(fdr_bounds)
-    solver = _Solver(
-        X, y, covariates, seed, n_experiments, tail_weights, loci, threads, working_set_size
-    )
-    accepted = solver.finish(solver.problem.screen()).accepted(fdr_bounds)
-    return accepted or solver.finish(solver.problem.trex(target_fdr))
+    batch = Batch(
+        X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
+        tail_weights=tail_weights, threads=threads, working_set_size=working_set_size,
+    )  # fmt: skip
+    batch.add(y, covariates, loci=loci)
+    return batch.select(target_fdr, fdr_bounds)[0]
 
 
 def warm_up() -> None:
@@ -126,4 +100,6 @@ def warm_up() -> None:
     rng = np.random.default_rng(0)
     dosages = rng.integers(3, size=(200, 600))
     y = dosages[:, :10].sum(axis=1) + rng.standard_normal(200)
-    screen(PackedGenotypes.from_dosages(dosages), y, working_set_size=1)
+    genotypes = PackedGenotypes.from_dosages(dosages)
+    screen(genotypes, y, working_set_size=1)
+    MarkerBits.from_genotypes(genotypes).related_pairs()

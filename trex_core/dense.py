@@ -19,6 +19,9 @@ from .matrix import (
 
 _COLUMNS_PER_CHUNK = 1 << 15
 _VALUES_PER_COPY = 1 << 18
+_VALUES_IN_CACHE = 1 << 15
+# The kernels read these in place. Each costs a compilation, so any other type is converted.
+_NATIVE_TYPES = np.float64, np.float32, np.int8, np.uint8, np.int64
 # Outside this range, sums of squares lose digits or overflow.
 _SAFE_SQUARES = 1e-200, 1e200
 
@@ -33,7 +36,7 @@ def _sum_rows(
     exactly 0 for a constant column. `samples` and `vectors` are padded to a multiple of four.
     """
     stop = start + sums.shape[1]
-    shift = values[samples[0], start:stop]
+    shift = values[samples[0], start:stop].astype(np.float64)
     totals, squares = sums[0], sums[1]
     for i in range(0, len(samples), 4):
         row0, row1 = values[samples[i], start:stop], values[samples[i + 1], start:stop]
@@ -51,6 +54,38 @@ def _sum_rows(
                     squares[j] += (x0 * x0 + x1 * x1) + (x2 * x2 + x3 * x3)
 
 
+@kernel
+def _shift_columns(columns: np.ndarray, samples: np.ndarray, shifted: np.ndarray) -> None:
+    """Copy the samples of each row of `columns`, less the first of them."""
+    for j in range(len(columns)):
+        column, target, shift = columns[j], shifted[j], np.float64(columns[j, samples[0]])
+        if len(samples) == len(column):
+            for i in range(len(target)):
+                target[i] = column[i] - shift
+        else:
+            for i in range(len(target)):
+                target[i] = column[np.uint64(samples[i])] - shift
+
+
+def _sum_columns(
+    columns: np.ndarray, samples: np.ndarray, vectors: np.ndarray, sums: np.ndarray
+) -> None:
+    """What `_sum_rows` gives, for a matrix that is stored by column."""
+    with_ones = np.vstack([np.ones(len(samples)), vectors])
+    size = max(_VALUES_IN_CACHE // len(samples), 2 * len(vectors))
+    scratch = np.empty((size, len(samples)))
+    for start in range(0, len(columns), size):
+        some = slice(start, start + size)
+        shifted = scratch[: len(columns[some])]
+        _shift_columns(columns[some], samples, shifted)
+        sums[1:, some] = with_ones @ shifted.T
+        sums[0, some], sums[1, some] = sums[1, some], np.vecdot(shifted, shifted)
+
+
+def as_matrix(X: Matrix | ArrayLike) -> Matrix:
+    return X if isinstance(X, Matrix) else DenseMatrix(X)
+
+
 class DenseMatrix(Matrix):
     def __init__(self, values: ArrayLike) -> None:
         self._values = real_array(values, "X").view()
@@ -61,6 +96,12 @@ class DenseMatrix(Matrix):
     @property
     def shape(self) -> tuple[int, int]:
         return self._values.shape[0], self._values.shape[1]
+
+    def take(self, indices: np.ndarray) -> Matrix:
+        adjacent = indices[-1] - indices[0] == len(indices) - 1
+        return DenseMatrix(
+            self._values[:, slice(indices[0], indices[-1] + 1) if adjacent else indices]
+        )
 
     def centred(self, samples: np.ndarray, indices: np.ndarray) -> np.ndarray:
         """A mean-imputed and centred copy of some columns, as (column, sample)."""
@@ -91,17 +132,23 @@ class DenseMatrix(Matrix):
         n, p = len(samples), self.shape[1]
         cosines = np.empty((len(vectors), p), np.float32)
         varies = np.empty(p, bool)
-        in_place = self._values.flags.c_contiguous and self._values.dtype == np.float64
+        values, native = self._values, self._values.dtype in _NATIVE_TYPES
+        by_row = native and values.flags.c_contiguous
+        by_column = values.strides[0] < values.strides[1] and not by_row
         padded_samples = np.concatenate([samples, np.repeat(samples[0], -n % 4)])
         padded_vectors = np.zeros((len(vectors), len(padded_samples)))
         padded_vectors[:, :n] = vectors - vectors.mean(axis=1, keepdims=True)
 
         def work(chunk: slice) -> None:
             sums = np.zeros((2 + len(vectors), chunk.stop - chunk.start))
-            if in_place:
-                _sum_rows(self._values, padded_samples, padded_vectors, chunk.start, sums)
+            if by_row:
+                _sum_rows(values, padded_samples, padded_vectors, chunk.start, sums)
+            elif by_column:
+                columns = np.ascontiguousarray(values[:, chunk].T, None if native else float)
+                with np.errstate(invalid="ignore", over="ignore"):
+                    _sum_columns(columns, samples, padded_vectors[:, :n], sums)
             else:
-                rows = np.array(self._values[samples, chunk], float, order="C")
+                rows = np.array(values[samples, chunk], float, order="C")
                 rows.flags.writeable = False
                 _sum_rows(rows, np.searchsorted(samples, padded_samples), padded_vectors, 0, sums)
             with np.errstate(invalid="ignore", over="ignore"):
@@ -119,7 +166,9 @@ class DenseMatrix(Matrix):
             varies[chunk] = squares > 0
             cosines[:, chunk] = products * reciprocal_root(squares)
 
-        size = min(-(-p // threads), _COLUMNS_PER_CHUNK) if in_place else _VALUES_PER_COPY // n + 8
+        size = (1 + 7 * by_column) * _VALUES_PER_COPY // n + 8
+        if by_row:
+            size = min(-(-p // threads), _COLUMNS_PER_CHUNK)
         for_each_chunk(work, p, size, threads if n * p > 8 * _VALUES_PER_COPY else 1)
         return PassResult(cosines, np.full(len(vectors), FLOAT32_ERROR), varies)
 

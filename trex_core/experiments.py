@@ -99,5 +99,21 @@ class Experiments:
         np.minimum.at(rank, at, steps)
         return Candidates(columns, held_from, rank, self.n_stops)
 
+    def coefficients(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Let the dummies enter: the columns' mean coefficients, and each experiment's dummy's."""
+        working, count = self._working, len(self.members)
+        self.admit_dummies()
+        sums, of_dummies = np.zeros(len(working)), np.zeros(count)
+        for number, experiment in enumerate(self.members):
+            coefficients = experiment.coefficients()
+            places = np.array(experiment.entered(), np.int64)
+            sums[places[places >= 0]] += coefficients[places >= 0]
+            of_dummies[number] = coefficients[places < 0].sum()
+        # A penalised column's coefficient grows that much faster than a dummy's.
+        means = sums / working.penalties / count
+        by_index = np.argsort(working.indices)
+        at = by_index[np.searchsorted(working.indices, columns, sorter=by_index)]
+        return means[at], of_dummies
+
     def paths(self) -> list[Path]:
         return list(dict.fromkeys([self._shared, *(each.path for each in self.members)]))

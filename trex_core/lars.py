@@ -199,6 +199,20 @@ class Path:
         row = (row - self._products.combine(along_basis, common)) / length
         self._add(place, atom, row, self._recipe(1 / length, 0, along_basis / length), eta, omega)
 
+    def run_down_to(self, level: float) -> None:
+        """Let every column enter that does so above `level`, and rely on the path so far."""
+        while self.segments[self.size, END] > level:
+            self.add_next_column()
+        used = self.segments[: self.size + 1]
+        used[:, REACH] = np.maximum(used[:, END], level)
+
+    def triangle(self) -> np.ndarray:
+        """What has entered, as columns of coordinates on the basis."""
+        triangle = np.zeros((self.size, self.size))
+        for k, (along_basis, length) in enumerate(self._cholesky):
+            triangle[:k, k], triangle[k, k] = along_basis, length
+        return triangle
+
     def add_dummy(self, dummy: np.ndarray, level: float, atom: int) -> None:
         """Let a row of `Dummies` enter. Its part outside y and the basis points along `atom`."""
         along_rest, slope, outside = dummy[:3].tolist()

@@ -56,6 +56,12 @@ class Columns(ABC):
     def decode(self, places: np.ndarray) -> np.ndarray:
         """The columns themselves, as (place, sample)."""
 
+    def decode_unit(self, places: np.ndarray) -> np.ndarray:
+        """The columns scaled to unit length; a constant one stays 0."""
+        columns = self.decode(places)
+        columns *= reciprocal_root(self.squares[places])[:, None]
+        return columns
+
     @abstractmethod
     def combine(self, places: np.ndarray, amounts: np.ndarray) -> np.ndarray:
         """The sum of the columns times their amounts."""
@@ -74,6 +80,10 @@ class Matrix(ABC):
     @abstractmethod
     def shape(self) -> tuple[int, int]:
         """Samples and columns."""
+
+    @abstractmethod
+    def take(self, indices: np.ndarray) -> "Matrix":
+        """The matrix of some increasing columns."""
 
     @abstractmethod
     def columns(self, samples: np.ndarray, threads: int = 1) -> Columns:

@@ -128,6 +128,13 @@ class PackedGenotypes(Matrix):
         dosages = _DOSAGES_OF_BYTE.take(self._bytes_of(wanted), axis=0)
         return dosages.reshape(len(wanted), 4 * self._row_bytes)[:, : self.n_samples].T
 
+    def take(self, indices: np.ndarray) -> PackedGenotypes:
+        part = object.__new__(type(self))
+        vars(part).update(vars(self))
+        part._rows, part._addresses = self._rows[indices], self._addresses[indices]
+        part.n_variants = len(indices)
+        return part
+
     def columns(self, samples: np.ndarray, threads: int = 1) -> PackedColumns:
         return PackedColumns(self, SampleLayout(samples, self.n_samples), threads)
 

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
@@ -12,7 +13,7 @@ from .matrix import Matrix, PassRequest, PassResult, Result, map_in_threads
 from .proof import Anchors, Prover
 from .response import Response
 from .scan import Scan
-from .selection import Grouping, ScreenResult, Selection
+from .selection import Grouping, ScreenResult, Selection, empty_selection
 from .selectors import Run, Setup, run_screens, run_trex
 from .streams import Streams
 from .tail_weights import TailWeights
@@ -20,8 +21,18 @@ from .working_set import WorkingSet
 
 logger = logging.getLogger(__name__)
 
+
+@dataclass(frozen=True)
+class PartRequest:
+    """A request for a pass over one part of the matrix. Tasks take the parts in order."""
+
+    number: int
+    matrix: Matrix
+    request: PassRequest
+
+
 # A computation that pauses whenever it needs a pass, so that a batch can share its passes.
-Task = Generator[PassRequest, PassResult, Result]
+Task = Generator[PassRequest | PartRequest, PassResult, Result]
 
 _NULL_COLUMNS_AT_START = 128
 _MOST_COLUMNS_AT_START = 4096
@@ -97,13 +108,13 @@ class Problem:
 
     def screen(self) -> Task[ScreenResult]:
         if not self.n_columns:
-            return _done(ScreenResult(_nothing("ordinary"), _nothing("confidence")))
+            return _done(ScreenResult(empty_selection("ordinary"), empty_selection("confidence")))
         return self._solve(lambda: run_screens(self._working, self._setup))
 
     def trex(self, target_fdr: float) -> Task[Selection]:
         check_target(target_fdr)
         if not self.n_columns:
-            return _done(_nothing("trex", target_fdr))
+            return _done(empty_selection("trex", target_fdr))
         return self._solve(lambda: run_trex(self._working, self._setup, target_fdr))
 
     def _solve(self, start: Callable[[], Run[Result]]) -> Task[Result]:
@@ -122,34 +133,36 @@ class Problem:
             del paths
 
 
-def _nothing(method: str, fdr: float = 1.0) -> Selection:
-    none = np.empty(0, np.int64)
-    return Selection(none, fdr, method, none, none, np.empty(0, bool))
-
-
 def _done(result: Result) -> Task[Result]:
     yield from ()
     return result
 
 
 def run_together(matrix: Matrix, tasks: Sequence[Task[Result]], threads: int = 1) -> list[Result]:
-    """Finish the tasks, answering each round of their requests with one pass."""
+    """Finish the tasks, answering all their requests for a part of the matrix with one pass."""
     results: dict[int, Result] = {}
     answers: dict[int, PassResult | None] = dict.fromkeys(range(len(tasks)))
+    waiting: dict[int, PartRequest] = {}
 
-    def resume(number: int) -> PassRequest | None:
+    def resume(number: int) -> None:
         task, answer = tasks[number], answers[number]
         try:
-            return next(task) if answer is None else task.send(answer)
+            asked = next(task) if answer is None else task.send(answer)
         except StopIteration as finished:
             results[number] = finished.value
-            return None
+        else:
+            waiting[number] = (
+                asked if isinstance(asked, PartRequest) else PartRequest(-1, matrix, asked)
+            )
 
-    while answers:
-        asked = zip(answers, map_in_threads(resume, list(answers), threads), strict=True)
-        requests = {number: request for number, request in asked if request is not None}
-        if not requests:
-            break
-        logger.info("a further pass over the genotypes, for %d phenotypes", len(requests))
-        answers = dict(zip(requests, matrix.run_pass([*requests.values()], threads), strict=True))
-    return [results[number] for number in range(len(tasks))]
+    while True:
+        map_in_threads(resume, list(answers), threads)
+        if not waiting:
+            return [results[number] for number in range(len(tasks))]
+        # Tasks that are ahead wait, so that a part is read while it is in memory.
+        part = min(waiting.values(), key=lambda each: each.number).matrix
+        served = sorted(number for number, each in waiting.items() if each.matrix is part)
+        if part is matrix:
+            logger.info("a further pass over the genotypes, for %d phenotypes", len(served))
+        requests = [waiting.pop(number).request for number in served]
+        answers = dict(zip(served, part.run_pass(requests, threads), strict=True))

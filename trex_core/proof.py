@@ -74,6 +74,7 @@ class Prover:
     def __init__(self, working: WorkingSet, scan: Scan, eligible: np.ndarray) -> None:
         self._working = working
         self.outside = eligible.copy()
+        self.outside[working.indices] = False
         # So many exact checks cost about as much as one more anchor in a pass.
         self._affordable = max(128, len(eligible) // 512)
         self.anchors = Anchors(

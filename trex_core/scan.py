@@ -31,6 +31,11 @@ class Scan:
         return np.clip(self.cosines * reciprocal_root(1 - self.explained**2), -1, 1)
 
 
+def scan_tolerance(design: Design) -> float:
+    """For a response's cosines."""
+    return _Z_TOLERANCE / math.sqrt(design.dimensions)
+
+
 def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int = 1) -> list[Scan]:
     """Scan a batch of phenotypes in one pass. Those that share a design share its part."""
     members: dict[Design, list[int]] = {}
@@ -41,7 +46,7 @@ def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int =
             design.samples,
             np.concatenate([design.basis, [responses[at].direction for at in batch]]),
             np.repeat(
-                [_COVARIATE_TOLERANCE, _Z_TOLERANCE / math.sqrt(design.dimensions)],
+                [_COVARIATE_TOLERANCE, scan_tolerance(design)],
                 [len(design.basis), len(batch)],
             ),
             n_missing_sums=len(batch),

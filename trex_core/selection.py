@@ -56,3 +56,8 @@ def make_selection(
     loci = np.array([numbers[label] for label in labels], np.int64)
     fdr = 1 / max(len(numbers), 1) if target_fdr is None else float(target_fdr)
     return Selection(columns, fdr, method, votes, loci, leads)
+
+
+def empty_selection(method: str, fdr: float = 1.0) -> Selection:
+    none = np.empty(0, np.int64)
+    return Selection(none, fdr, method, none, none, np.empty(0, bool))

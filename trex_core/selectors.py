@@ -1,7 +1,9 @@
-"""The selectors, run on a working set. Each yields the paths to prove before it goes on."""
+"""The selectors, for any kind of experiments. Each yields the paths to prove before it goes on."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -32,24 +34,41 @@ class Setup:
         return columns if self.grouping is None else self.grouping(columns)
 
 
+class AnyExperiments(Protocol):
+    """Experiments on the joint path, or on the chromosomes' paths; see `Experiments`."""
+
+    n_dummies: int
+    n_stops: int
+
+    def advance(self) -> None: ...
+
+    def candidates(self) -> Candidates: ...
+
+    def coefficients(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
+
+    def paths(self) -> list[Path]: ...
+
+
+# From the numbers of experiments and of dummies, and their random streams.
+Start = Callable[[int, int, Streams], AnyExperiments]
+
+
 def run_screens(working: WorkingSet, setup: Setup) -> Run[ScreenResult]:
-    shared, streams = Path(working), setup.streams.under("screen")
+    return screen_with(partial(Experiments, Path(working), coordinates=True), setup)
+
+
+def run_trex(working: WorkingSet, setup: Setup, target_fdr: float) -> Run[Selection]:
+    n_samples = len(working.response.direction)
+    return trex_with(partial(Experiments, Path(working)), setup, target_fdr, n_samples)
+
+
+def screen_with(start: Start, setup: Setup) -> Run[ScreenResult]:
+    streams = setup.streams.under("screen")
     count, n_columns = setup.n_experiments, len(setup.eligible)
-    experiments = Experiments(shared, count, n_columns, streams, coordinates=True)
+    experiments = start(count, n_columns, streams)
     candidates = experiments.candidates()
     columns, votes, rank = candidates.columns, candidates.votes(), candidates.rank
-
-    experiments.admit_dummies()
-    sums, dummy_coefficients = np.zeros(len(working)), np.zeros(count)
-    for number, experiment in enumerate(experiments.members):
-        coefficients = experiment.coefficients()
-        places = np.array(experiment.entered(), np.int64)
-        sums[places[places >= 0]] += coefficients[places >= 0]
-        dummy_coefficients[number] = coefficients[places < 0].sum()
-    # A penalised column's coefficient grows that much faster than a dummy's.
-    means = sums / working.penalties / count
-    by_index = np.argsort(working.indices)
-    means = means[by_index[np.searchsorted(working.indices, columns, sorter=by_index)]]
+    means, dummy_coefficients = experiments.coefficients(columns)
     yield experiments.paths()
 
     def selection(method: str, chosen: np.ndarray) -> Selection:
@@ -82,8 +101,8 @@ def _spread(values: np.ndarray, at: np.ndarray, length: int, fill: int) -> np.nd
 class _Ballot:
     """The votes per locus at one T. An experiment votes for a locus if it holds any member."""
 
-    def __init__(self, experiments: Experiments, setup: Setup) -> None:
-        candidates: Candidates = experiments.candidates()
+    def __init__(self, experiments: AnyExperiments, setup: Setup) -> None:
+        candidates = experiments.candidates()
         self._columns, self._rank = candidates.columns, candidates.rank
         self._votes = candidates.votes()
         labels, self._loci = np.unique(setup.labels(self._columns), return_inverse=True)
@@ -109,19 +128,19 @@ class _Ballot:
         return make_selection("trex", columns, votes, rank, loci, target_fdr)
 
 
-def run_trex(working: WorkingSet, setup: Setup, target_fdr: float) -> Run[Selection]:
-    shared, count = Path(working), setup.n_experiments
+def trex_with(start: Start, setup: Setup, target_fdr: float, n_samples: int) -> Run[Selection]:
+    count = setup.n_experiments
     levels = voting_levels(count)
     three_quarters = 3 * count // 4 - levels[0]
     for multiple in range(1, _MAX_DUMMIES_PER_COLUMN + 1):
         streams = setup.streams.under("trex", multiple)
-        experiments = Experiments(shared, count, multiple * len(setup.eligible), streams)
+        experiments = start(count, multiple * len(setup.eligible), streams)
         ballots = [_Ballot(experiments, setup)]
         if ballots[0].fdp[three_quarters] <= target_fdr:
             break
 
     next_proof = _FIRST_INTERIM_PROOF
-    most_stops = min(experiments.n_dummies, -(-len(working.response.direction) // 2))
+    most_stops = min(experiments.n_dummies, -(-n_samples // 2))
     while ballots[-1].fdp[-1] <= target_fdr and experiments.n_stops < most_stops:
         # Once new candidates only merge into old loci, the estimate never ends the search. But
         # no good selection lies where an experiment holds more null columns than there are loci.

@@ -20,6 +20,7 @@ BLOCK_SAMPLES = 256
 TILE_ROWS = 4 if INSTRUCTION_SET == "avx512vnni" else 2
 TILE_DIGITS = 4
 LOOK_UP_DIGITS = 16
+STRETCH_WORDS = 32
 
 _WIDTH = {"avx512vnni": 64, "avx2": 32, "portable": 16}[INSTRUCTION_SET]
 _I8, _I16, _I32, _I64 = (ir.IntType(bits) for bits in (8, 16, 32, 64))
@@ -250,3 +251,43 @@ def trailing_zeros(context: Any, word: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def popcount(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def distance(context: Any, first: Any, second: Any) -> Any:
+    """The sum of two samples' squared differences in dosage, over a stretch of markers.
+
+    Each address holds three planes of STRETCH_WORDS words: heterozygous, homozygous, dosage 2.
+    """
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        emit, plane_bytes = _Emitter(builder), 8 * STRETCH_WORDS
+        # Counts stay in their bytes, which 16 vectors cannot fill.
+        counts = [ir.Constant(_BYTES, None)] * 2
+        for part in range(0, plane_bytes, _WIDTH):
+            (het, hom, two), (other_het, other_hom, other_two) = (
+                [emit.load(_BYTES, address, plane * plane_bytes + part) for plane in range(3)]
+                for address in arguments
+            )
+            by_one = builder.or_(builder.and_(het, other_hom), builder.and_(hom, other_het))
+            by_two = builder.and_(builder.and_(hom, other_hom), builder.xor(two, other_two))
+            counts = [
+                builder.add(count, emit.call(f"llvm.ctpop.v{_WIDTH}i8", _BYTES, bits))
+                for count, bits in zip(counts, (by_one, by_two), strict=True)
+            ]
+        wide = ir.VectorType(_I32, _WIDTH)
+        ones, twos = (
+            emit.call(f"llvm.vector.reduce.add.v{_WIDTH}i32", _I32, builder.zext(count, wide))
+            for count in counts
+        )
+        return builder.zext(builder.add(ones, builder.shl(twos, _I32(2))), _I64)
+
+    return types.int64(types.int64, types.int64), generate

@@ -89,6 +89,14 @@ class WorkingSet:
         self._fill_column_atoms(list(self._atom_of_place.values()), new)
         self._fill_noise_atoms(list(self._noise), new)
 
+    def respond_to(self, response: Response, weights: TailWeights | None) -> None:
+        """Take another response of the same design. The columns' products stay, for new paths."""
+        assert response.design is self.response.design and not self._noise
+        self.response, self._weights = response, weights
+        self.table[0] = self._columns.dot(response.direction[None], slice(None))[0] * self.scales
+        self.penalties[:] = 1
+        self._weighed.clear()
+
     def weigh(self, place: int) -> bool:
         """Settle a column's penalty. True if that raised it."""
         if self._weights is None or place in self._weighed:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from screen_trex.config import resolve
-from screen_trex.jobs import aggregate, analyse, finish, prepare, triage
+from screen_trex.jobs import aggregate, analyse, finish, prepare, relatedness, triage
 from screen_trex.pipeline.layout import TABLES, Layout
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
 from trex_core import PackedGenotypes
@@ -108,6 +108,11 @@ def run_steps(config):
     ensure_phenotypes(plan)
     if plan.components and not plan.components.exists():
         prepare.principal_components(layout, threads=1)
+    if plan.relatedness and not (plan.relatedness / "manifest.json").exists():
+        relatedness.kinship_markers(layout)
+        for block in range(plan.kinship_blocks):
+            relatedness.kinship(layout, str(block), threads=1)
+        relatedness.relatedness(layout)
     ran = {"screen": [], "trex": []}
     for step, names in ran.items():
         for batch, members in plan.batches_of(step).items():

@@ -38,6 +38,13 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
+def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    import numpy as np
+
+    with atomic_path(path) as partial, open(partial, "wb") as file:
+        np.savez(file, **arrays)
+
+
 def write_json(path: Path, content: Mapping[str, Any], indent: int | None = None) -> None:
     stamped = {"format_version": FORMAT_VERSION, **content}
     write_text(path, json.dumps(stamped, indent=indent) + "\n")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trex_core.matrix import Columns
+from trex_core import Columns
 
 from .model import Cohort, LociSettings, Proxy
 

@@ -1,17 +1,29 @@
-"""Single-variant linear regression, given the covariates."""
+"""Single-variant statistics: effects, p-values and their inflation."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from trex_core import PackedGenotypes
-from trex_core.response import Response
+import trex_core
+from trex_core import PackedGenotypes, Response, t_statistics
+
+__all__ = [
+    "Effects",
+    "effects",
+    "inflation_factor",
+    "inflation_warning",
+    "is_inflated",
+    "neg_log_10_p_values",
+    "t_statistics",
+]
 
 _MEDIAN_CHI_SQUARE = 0.4549364231195724
 # The standard error of the inflation factor of one independent null variant.
 _INFLATION_NOISE = 2.333
-_TOLERATED_INFLATION = 1.1
+TOLERATED_INFLATION = 1.1
+UNMODELLED = "the trait follows population structure or relatedness that is not in the model"
+MODEL_THEM = "Set relatedness to auto, which models both."
 
 
 @dataclass(frozen=True)
@@ -21,12 +33,13 @@ class Effects:
     standard_error: np.ndarray
     neg_log_10_p_value: np.ndarray
 
+    @classmethod
+    def of(cls, frequency: np.ndarray, found: trex_core.Effects) -> "Effects":
+        p_values = neg_log_10_p_values(found.beta / found.standard_error, found.degrees)
+        return cls(frequency, found.beta, found.standard_error, p_values)
 
-def t_statistics(correlations: np.ndarray, dimensions: int) -> np.ndarray:
-    return correlations * np.sqrt((dimensions - 1) / np.maximum(1 - correlations**2, 1e-30))
 
-
-def neg_log_10_p_values(t: np.ndarray, degrees: int) -> np.ndarray:
+def neg_log_10_p_values(t: np.ndarray, degrees: int | np.ndarray) -> np.ndarray:
     """Two-sided, also where the p-value itself is too small for a float."""
     from scipy.special import betaln, stdtr
 
@@ -34,11 +47,11 @@ def neg_log_10_p_values(t: np.ndarray, degrees: int) -> np.ndarray:
     logs = np.log(np.maximum(p, 1e-300))
     far = p < 1e-300
     # There the tail is the density over its logarithmic slope, with a first correction.
-    squares = t[far] ** 2
+    squares, degrees = t[far] ** 2, np.broadcast_to(degrees, t.shape)[far]
     logs[far] = (
         -degrees / 2 * np.log1p(squares / degrees)
         + 0.5 * np.log1p(degrees / squares)
-        - math.log(degrees / 2)
+        - np.log(degrees / 2)
         - betaln(degrees / 2, 0.5)
         - degrees / (degrees + 2) / squares
     )
@@ -46,32 +59,27 @@ def neg_log_10_p_values(t: np.ndarray, degrees: int) -> np.ndarray:
 
 
 def effects(genotypes: PackedGenotypes, response: Response, variants: np.ndarray) -> Effects:
-    """Exact estimates for a few variants, per copy of the first allele."""
-    design = response.design
-    columns = genotypes.columns(design.samples)
-    columns.append(variants)
-    products = columns.dot(np.vstack([response.direction, design.basis]), slice(None))
-    lengths = np.sqrt(columns.squares - (products[1:] ** 2).sum(axis=0))
-    correlations = products[0] / lengths
-    unexplained = np.maximum(1 - correlations**2, 0) / (design.dimensions - 1)
-    return Effects(
-        columns.means / 2,
-        correlations * response.length / lengths,
-        np.sqrt(unexplained) * response.length / lengths,
-        neg_log_10_p_values(t_statistics(correlations, design.dimensions), design.dimensions - 1),
-    )
+    """Least squares for a few variants, per copy of the first allele."""
+    zeros, ones, twos, _ = genotypes.counts(response.design.samples, variants)
+    found = trex_core.exact_correlations(genotypes, response, variants)
+    frequency = (ones / 2 + twos) / (zeros + ones + twos)
+    return Effects.of(frequency, trex_core.Effects.of(*found, response))
 
 
 def inflation_factor(z_scores: np.ndarray) -> float:
     return float(np.median(z_scores**2)) / _MEDIAN_CHI_SQUARE
 
 
-def inflation_warning(lambda_gc: float, n_variants: int, allowance: float = 0.0) -> str | None:
-    """`allowance` is the part of the factor that has another known cause."""
-    if lambda_gc - allowance <= _TOLERATED_INFLATION + 3 * _INFLATION_NOISE / math.sqrt(n_variants):
+def is_inflated(lambda_gc: float, n_variants: int) -> bool:
+    return lambda_gc > TOLERATED_INFLATION + 3 * _INFLATION_NOISE / math.sqrt(n_variants)
+
+
+def inflation_warning(
+    lambda_gc: float, n_variants: int, cause: str = UNMODELLED, remedy: str = MODEL_THEM
+) -> str | None:
+    if not is_inflated(lambda_gc, n_variants):
         return None
     return (
-        f"Genomic inflation factor {lambda_gc:.2f}: this suggests population structure or "
-        "relatedness (or a very polygenic trait). The method models neither, so the stated FDR "
-        "may be too low. Add principal components and keep unrelated samples only."
+        f"Genomic inflation factor {lambda_gc:.2f}: {cause}, so the stated FDR may be too low. "
+        + remedy
     )

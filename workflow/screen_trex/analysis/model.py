@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from trex_core import PackedGenotypes
+    from trex_core import DenseKinship, PackedGenotypes, SparseKinship
 
 UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
+MOST_SAMPLES_FOR_DENSE = 10_000
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Settings:
     inverse_normal: bool = False
     qc: QcSettings = QcSettings()
     loci: LociSettings = LociSettings()
+    paths: str = "auto"
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Settings:
@@ -70,6 +72,9 @@ class Cohort:
     chromosome_names: tuple[str, ...] = ()  # by code: 1, 2, ..., X, Y, XY, MT, Z or W
     sex: np.ndarray | None = None  # per sample: UNKNOWN_SEX, MALE or FEMALE
     unknown_ploidy: tuple[str, ...] = ()  # chromosomes whose dosages mix the scales 0–1 and 0–2
+    relatedness: str = "none"  # the model in use: none, sparse or dense
+    kinship: SparseKinship | DenseKinship | None = None  # None if that model needs none
+    examined: bool = False  # whether `relatedness` was chosen from the genotypes
 
 
 @dataclass(frozen=True)
@@ -135,3 +140,5 @@ class Outcome:
     z_scores: np.ndarray | None = None
     # What T-Rex can reuse, if unresolved. Derived from individuals' values: keep it private.
     reusable: dict[str, np.ndarray] | None = None
+    paths: str = ""  # joint or by_chromosome
+    variance: dict[str, float] = field(default_factory=dict)  # source -> its share, as fitted

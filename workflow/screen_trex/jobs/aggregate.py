@@ -14,6 +14,7 @@ from screen_trex.inputs.store import read_manifest
 from screen_trex.inputs.variants import load_variants
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.relatedness import describe_relatedness
 from screen_trex.pipeline.results import read_outcomes
 from screen_trex.report.overview import qc_warnings
 from screen_trex.tables import write_table
@@ -41,6 +42,13 @@ _SUMMARY = {
     "passes": "int64",
     "warnings": "str",
 }
+_MODEL = {
+    "relatedness": "str",
+    "paths": "str",
+    "variance_genome": "float64",
+    "variance_close_relatives": "float64",
+    "relatedness_reason": "str",
+}
 _SELECTION = {"phenotype": "str", "locus": "int64", "lead": "bool"}
 _STATISTICS = {
     "effect_allele_frequency": "float64",
@@ -55,22 +63,24 @@ _PACKAGES = ("numba", "numpy", "scipy", "pandas", "pyarrow", "snakemake")
 
 def aggregate(layout: Layout) -> None:
     plan = Plan.load(layout)
-    records = _final_records(plan)
+    relatedness = describe_relatedness(plan)
+    records = _final_records(plan, relatedness)
     traits = [record for record in records if record["source"] is None]
     controls = [record for record in records if record["source"] is not None]
     filters = list(dict.fromkeys(name for record in records for name in record["qc_removed"]))
 
     summary = _summary(traits, filters, _SUMMARY)
     null_controls = _summary(controls, filters, {"phenotype": "str", "source": "str"} | _SUMMARY)
+    null_controls["kind"] = _frame(controls, {"kind": "str"})
     discoveries, proxies = _variant_tables(plan, traits)
     write_table(summary, layout.out, "summary")
     write_table(discoveries, layout.out, "discoveries")
     write_table(proxies, layout.out, "proxies")
     write_table(null_controls, layout.out, "null_controls")
-    write_json(layout.run, _run(plan, summary, null_controls), indent=2)
+    write_json(layout.run, _run(plan, summary, null_controls, relatedness), indent=2)
 
 
-def _final_records(plan: Plan) -> list[Record]:
+def _final_records(plan: Plan, relatedness: Record) -> list[Record]:
     """Each phenotype's last outcome, in the order of the request."""
     final: dict[str, Record] = {}
     for step in ("screen", "trex"):
@@ -86,8 +96,20 @@ def _final_records(plan: Plan) -> list[Record]:
                     record["reason"] += f" (see {log})"
                 record["source"] = task.trait["name"] if task.copy else None
                 record["warnings"] = "; ".join([*task.trait["notes"], *record["warnings"]])
+                record |= _model_columns(record, relatedness)
+                alike = task.resembling and relatedness["resemble"]
+                record["kind"] = "resembling" if alike else "permuted"
                 final[task.key] = record
     return [final[task.key] for task in plan.tasks.values()]
+
+
+def _model_columns(record: Record, relatedness: Record) -> Record:
+    return {
+        "relatedness": relatedness["model"],
+        "variance_genome": record["variance"].get("genome"),
+        "variance_close_relatives": record["variance"].get("close relatives"),
+        "relatedness_reason": relatedness["reason"],
+    }
 
 
 def _frame(rows: Iterable[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
@@ -102,7 +124,7 @@ def _summary(
     for name in filters:
         counts = [record["qc_removed"].get(name) for record in records]
         table[f"removed_{name}"] = pd.array(counts, dtype="Int64")
-    return table
+    return pd.concat([table, _frame(records, _MODEL)], axis="columns")
 
 
 def _variant_tables(plan: Plan, records: Sequence[Record]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -145,7 +167,9 @@ def _abridged(names: Sequence[str]) -> str:
     return ", ".join(names[:_PROXIES_SHOWN]) + rest
 
 
-def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Record:
+def _run(
+    plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame, relatedness: Record
+) -> Record:
     genotypes = read_manifest(plan.genotypes)
     analysed = null_controls[null_controls["status"].isin(["resolved", "unresolved"])]
     statuses = ("resolved", "unresolved", "skipped", "failed")
@@ -157,6 +181,7 @@ def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Reco
         "genotypes": {
             key: genotypes[key] for key in ("format", "n_samples", "n_variants", "digest")
         },
+        "relatedness": relatedness,
         "totals": {
             "phenotypes": len(summary),
             **{status: int((summary["status"] == status).sum()) for status in statuses},
@@ -164,6 +189,7 @@ def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Reco
                 method: int((summary["method"] == method).sum())
                 for method in ("ordinary", "confidence", "trex")
             },
+            "by_chromosome": int((summary["paths"] == "by_chromosome").sum()),
             "with_warnings": int((summary["warnings"] != "").sum()),
             "qc_warnings": qc_warnings(summary),
             "loci": int(summary["n_loci"].sum()),
@@ -172,6 +198,7 @@ def _run(plan: Plan, summary: pd.DataFrame, null_controls: pd.DataFrame) -> Reco
         },
         "null_controls": {
             "copies": len(analysed),
+            "resembling": int((analysed["kind"] == "resembling").sum()),
             "false_loci": int(analysed["n_loci"].sum()),
             "copies_with_loci": int((analysed["n_loci"] > 0).sum()),
             "false_loci_ordinary": int(analysed["n_loci_ordinary"].sum()),

@@ -12,6 +12,7 @@ from screen_trex.files import DIGEST_GLOB, PARTIAL_GLOB, read_json, write_text
 from screen_trex.inputs.store import read_manifest
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.relatedness import relatedness_notes
 from screen_trex.pipeline.results import Records, indexes, read_outcomes
 
 _FAILURES_NAMED = 20
@@ -24,6 +25,7 @@ def finish(layout: Layout) -> None:
     _clear_superseded(plan, results)
     # These can quote sample IDs, so they go to the terminal and not into run.json.
     notes = [*read_manifest(plan.genotypes)["notes"], *read_manifest(plan.phenotypes)["notes"]]
+    notes += relatedness_notes(plan)
     write_text(layout.finished, _summarise(read_json(layout.run), notes))
 
 
@@ -39,14 +41,18 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
     states = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
     lines = {
         "Cohort": f"{cohort['n_samples']:,} samples, {cohort['n_variants']:,} variants",
+        "Relatedness": f"{run['relatedness']['model']} ({run['relatedness']['reason']})",
         "Phenotypes": f"{totals['phenotypes']:,} ({states})",
         "Loci": f"{totals['loci']:,}; the stated rates allow for "
         f"{totals['expected_false_loci']:,.1f} false ones",
     }
+    if totals["by_chromosome"]:
+        lines["Paths"] = f"by chromosome, for {totals['by_chromosome']:,} of the phenotypes"
     if controls["copies"]:
+        alike = f" ({controls['resembling']:,} with relatives alike)" * bool(controls["resembling"])
         lines["Null controls"] = (
             f"{controls['false_loci']:,} false loci reported for {controls['copies']:,} permuted "
-            f"copies; the screen alone found "
+            f"copies{alike}; the screen alone found "
             f"{controls['false_loci_ordinary'] / controls['copies']:.2f} per copy "
             "(promised: at most 1 on average)"
         )
@@ -89,7 +95,9 @@ def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -
 def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -> None:
     layout = plan.layout
     current = {plan.genotypes, plan.phenotypes, plan.components, plan.analysis}
-    for folder in (layout.genotypes, layout.phenotypes, layout.components, layout.analyses):
+    current |= {plan.kinship, plan.relatedness}
+    stores = layout.genotypes, layout.phenotypes, layout.components, layout.analyses
+    for folder in (*stores, layout.kinship, layout.relatedness):
         for path in {*folder.glob(DIGEST_GLOB), *folder.glob(f"{DIGEST_GLOB}.*")} - current:
             _remove(path)
     _remove(plan.analysis / "reusable")

@@ -33,6 +33,8 @@ class Layout:
         self.phenotypes = self.work / "phenotypes"
         self.phenotypes_ready = self.phenotypes / "ready"
         self.components = self.work / "components"
+        self.kinship = self.work / "kinship"
+        self.relatedness = self.work / "relatedness"
         self.compiled = self.work / "compiled"
         self.kernels = self.work / "kernels"  # the cache of nodes that can write to no other
         self.analyses = self.work / "analyses"

@@ -29,6 +29,8 @@ class Keys:
     phenotypes: str
     components: str
     analysis: str  # what all phenotypes' results share; a task's own key covers the rest
+    kinship: str = ""
+    relatedness: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Plan:
     inputs: list[dict[str, Any]]  # each input file's path, size and time
     keys: Keys
     batches: Batches  # of the screen
+    kinship_blocks: int = 0  # none if the pairs come from a file
 
     @classmethod
     def load(cls, layout: Layout) -> Plan:
@@ -54,6 +57,7 @@ class Plan:
             "inputs": self.inputs,
             "keys": vars(self.keys),
             "batches": self.batches,
+            "kinship_blocks": self.kinship_blocks,
         }
 
     @cached_property
@@ -74,6 +78,22 @@ class Plan:
         if not self.config["principal_components"]:
             return None
         return self.layout.components / f"{self.keys.components}.npy"
+
+    @property
+    def kinship(self) -> Path:
+        return self.layout.kinship / self.keys.kinship
+
+    @property
+    def markers(self) -> Path:
+        return self.kinship / "markers.npz"
+
+    def pairs(self, block: int | str) -> Path:
+        return self.kinship / f"pairs.{block}.npz"
+
+    @property
+    def relatedness(self) -> Path | None:
+        """The folder of the model for relatives, unless the cohort is not to be examined."""
+        return self.layout.relatedness / self.keys.relatedness if self.keys.relatedness else None
 
     @cached_property
     def analysis(self) -> Path:

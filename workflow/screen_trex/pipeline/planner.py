@@ -14,6 +14,7 @@ from screen_trex.errors import UserError
 from screen_trex.files import digest, read_json
 from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, params, path_list
 from screen_trex.inputs.genotypes import check_genotypes, genotype_files
+from screen_trex.inputs.kinship import kinship_files
 from screen_trex.inputs.names import nearest
 from screen_trex.inputs.phenotypes import list_traits, phenotype_files, prepare_phenotypes
 from screen_trex.pipeline.layout import Layout, is_demo
@@ -23,6 +24,7 @@ from screen_trex.pipeline.results import finished_batches
 from screen_trex.version import VERSION
 
 _NOT_PLANNED = ("out", "paper")
+_PAIRS_PER_BLOCK, _MOST_BLOCKS = 1_000_000_000, 100
 
 
 def input_files(config: Mapping[str, Any]) -> tuple[list[str], list[str]]:
@@ -37,10 +39,16 @@ def input_files(config: Mapping[str, Any]) -> tuple[list[str], list[str]]:
 
 def check_inputs(config: Mapping[str, Any]) -> list[str]:
     """Refuse what the files' sizes and headers show to be wrong, and list the traits."""
+    return _check(config)[0]
+
+
+def _check(config: Mapping[str, Any]) -> tuple[list[str], int]:
+    """The traits, and the number of genotyped samples unless they are generated."""
+    kinship_files(config)
     if is_demo(config):
-        return _demo_traits(config["traits"])
-    check_genotypes(config)
-    return list_traits(config)
+        return _demo_traits(config["traits"]), 0
+    n_samples = check_genotypes(config).n_samples
+    return list_traits(config), n_samples
 
 
 def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
@@ -48,16 +56,19 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
     for stored in (layout.run, layout.plan):
         if stored.exists():
             read_json(stored)  # refuses a folder that a newer release wrote
-    members = [*check_inputs(config), *range(1, config["null_controls"] + 1)]
+    traits, n_samples = _check(config)
+    members = [*traits, *range(1, config["null_controls"] + 1)]
     genotypes, phenotypes = input_files(config)
-    inputs = _fingerprints(genotypes + phenotypes)
+    inputs = _fingerprints(genotypes + phenotypes + kinship_files(config))
     for table in layout.tables:
         if table.exists() and any(map(table.samefile, phenotypes)):
             raise UserError(
                 f"{table.absolute()} is an input, and the results would replace it. "
                 "Choose another output folder."
             )
-    plan = Plan(layout, config, inputs, _keys(config, genotypes, phenotypes), {})
+    blocks = min(n_samples**2 // 2 // _PAIRS_PER_BLOCK + 1, _MOST_BLOCKS)
+    keys = _keys(config, genotypes, phenotypes)
+    plan = Plan(layout, config, inputs, keys, {}, 0 if config["kinship"] else blocks)
 
     finished = finished_batches(plan.analysis / "screen")
     if finished and (plan.genotypes / "manifest.json").exists() and _tables_exist(plan):
@@ -90,15 +101,18 @@ def _keys(config: Mapping[str, Any], genotype_paths: list[str], table_paths: lis
     phenotypes = digest(
         genotypes, params(config, PHENOTYPE_KEYS), _fingerprints(table_paths), touched
     )
-    components = ""
+    lists = [_fingerprints(path_list(config, key)) for key in ("keep_samples", "remove_samples")]
+    components = kinship = relatedness = ""
     if config["principal_components"]:
-        lists = [
-            _fingerprints(path_list(config, key)) for key in ("keep_samples", "remove_samples")
-        ]
         components = digest(
             genotypes, config["principal_components"], settings["seed"], settings["qc"], lists
         )
-    return Keys(genotypes, phenotypes, components, digest(genotypes, components, settings))
+    modelled = config["relatedness"] != "none"
+    if modelled or config["null_controls"]:
+        kinship = digest(genotypes, settings["qc"], lists, _fingerprints(kinship_files(config)))
+        relatedness = digest(kinship, settings["seed"], config["relatedness"])
+    analysis = digest(genotypes, components, settings, modelled and relatedness)
+    return Keys(genotypes, phenotypes, components, analysis, kinship, relatedness)
 
 
 def _fingerprints(paths: Iterable[str]) -> list[dict[str, Any]]:

@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from screen_trex.analysis.model import MOST_SAMPLES_FOR_DENSE
 from screen_trex.inputs.filesets import find_filesets
 from screen_trex.inputs.genotypes import check_genotypes
+from screen_trex.inputs.store import MANIFEST, read_manifest
 from screen_trex.pipeline.layout import is_demo
 from screen_trex.pipeline.plan import Plan
 
@@ -25,6 +27,12 @@ _DUMMIES = 2000  # that T-Rex may hold, over all its experiments
 # Genotypes per minute: far below a core's speed, since shared disks are slow.
 _PASS_RATE = 1.2e11
 _CONVERSION_RATE = 6e8
+_MARKER_BYTES = 8000  # per sample
+_PAIR_RATE = 5e8  # pairs of samples per minute
+_ANCESTRY_RATE = 5000  # samples per minute
+_FLOP_RATE = 6e11  # per minute
+# What a trait with thousands of loci adds.
+_POLYGENIC_BYTES, _POLYGENIC_PASSES = 400 * _MB, 10
 _INDEX_RATE = 2e5  # variants per minute
 # Without `max_runtime`, retries stop doubling here: many partitions allow no more.
 _DAY_MINUTES = 24 * 60
@@ -38,6 +46,9 @@ class Workload:
     phenotypes: int = 1  # in one job
     components: int = 0
     input_bytes: int = 0
+    threads: int = 1  # phenotypes that are worked on at once
+    dense: bool = False  # whether the dense model is in use, or may be
+    blocks: int = 1  # of the search for relatives
 
 
 def estimate(step: str, load: Workload) -> tuple[float, float]:
@@ -51,6 +62,12 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
         "index": (500 * p + 2000 * n, p / _INDEX_RATE),
         "phenotypes": (1000 * _MB + 4000 * n, load.input_bytes / (60 * _MB)),
         "components": (200 * p + 400 * n * (10 + load.components), 40 * one_pass),
+        "markers": (200 * p + _MARKER_BYTES * n, 2 * one_pass),
+        "kinship": (_MARKER_BYTES * n, n * n / 2 / load.blocks / _PAIR_RATE),
+        "relatedness": (
+            400 * _MB + 4000 * n + load.dense * 12 * n * n,
+            n / _ANCESTRY_RATE + load.dense * 30_000 * n * n / _FLOP_RATE,
+        ),
         "screen": (
             path_bytes + (200 + 100 * batch) * p + 16 * n * columns * batch,
             (2 + 4 * batch) * one_pass,
@@ -60,6 +77,13 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
         "small": (0, 0.0),
     }[step]
     per_phenotype = {"screen": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
+    if per_phenotype:
+        extra_bytes += _POLYGENIC_BYTES * batch
+        per_phenotype += _POLYGENIC_PASSES * one_pass
+        if load.dense:
+            # Six matrices and a whitened chromosome; forty factorisations and all whitenings.
+            extra_bytes += load.threads * (24 * n * n + min(0.5 * n * p, 1100 * _MB))
+            per_phenotype += n * n * (40 * n / 3 + p + 30_000) / _FLOP_RATE
     return _BASE_MB + extra_bytes / _MB, _BASE_MINUTES + minutes + per_phenotype * batch
 
 
@@ -83,6 +107,7 @@ class Needs:
         self._warned: set[tuple[str, str]] = set()
         self._guess: tuple[int, int] | None = None
         self._size: tuple[int, int] | None = None
+        self._model: str | None = None
         self._manifest = str(plan.genotypes / "manifest.json")
         self._table_bytes = _table_bytes(plan.inputs, plan.config.get("phenotypes"))
 
@@ -142,8 +167,25 @@ class Needs:
         elif step == "genotypes" and (is_demo(config) or find_filesets(config)[0].format == "bed"):
             step = "index"
         samples, variants = self._cohort_size()
-        load = Workload(samples, variants, batch, config["principal_components"], self._table_bytes)
+        load = Workload(
+            samples,
+            variants,
+            batch,
+            config["principal_components"],
+            self._table_bytes,
+            min(batch, config["threads_per_job"]),
+            self._is_dense(samples),
+            max(self._plan.kinship_blocks, 1),
+        )
         return estimate(step, load)
+
+    def _is_dense(self, n_samples: int) -> bool:
+        """Until the model is chosen, whether it could be."""
+        folder, wanted = self._plan.relatedness, self._plan.config["relatedness"]
+        if self._model is None and folder is not None and (folder / MANIFEST).exists():
+            self._model = read_manifest(folder)["model"]
+        model = self._model or wanted
+        return model == "dense" or (model == "auto" and n_samples <= MOST_SAMPLES_FOR_DENSE)
 
     def _cohort_size(self) -> tuple[int, int]:
         if self._size is None and os.path.exists(self._manifest):

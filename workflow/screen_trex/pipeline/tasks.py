@@ -19,6 +19,7 @@ class Task:
     trait: Mapping[str, Any]  # its entry in the phenotype store's manifest
     copy: int  # 0 for the trait itself; 1, 2, ... for its permuted copies
     key: str
+    resembling: bool = False  # a copy in which relatives stay alike, where the cohort has any
 
     @property
     def name(self) -> str:
@@ -37,8 +38,10 @@ def describe(member: Member) -> str:
 def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[Member, Task]:
     common = digest(manifest["covariates"]["digest"], manifest["samples_digest"])
 
-    def task(trait: Mapping[str, Any], copy: int) -> Task:
-        return Task(trait, copy, digest(common, trait["name"], trait["digest"], copy))
+    def task(trait: Mapping[str, Any], copy: int, resembling: bool = False) -> Task:
+        kind = [config.get("kinship")] if resembling else []
+        key = digest(common, trait["name"], trait["digest"], copy, *kind)
+        return Task(trait, copy, key, resembling)
 
     traits = manifest["traits"]
     tasks: dict[Member, Task] = {trait["name"]: task(trait, 0) for trait in traits}
@@ -50,7 +53,7 @@ def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[M
         )
         for number in range(config["null_controls"]):
             copy, index = divmod(number, len(sources))
-            tasks[number + 1] = task(sources[index], copy + 1)
+            tasks[number + 1] = task(sources[index], copy + 1, resembling=(copy + index) % 2 == 0)
     return tasks
 
 

@@ -48,7 +48,7 @@ def totals(summary: pd.DataFrame) -> dict[str, Any]:
     resolved = summary[summary["status"] == "resolved"]
     kinds = outcome_kinds(summary)
     warnings = summary["warnings"].astype(str)
-    inflated = summary[warnings.str.contains("inflation", case=False, na=False)]
+    inflated = summary[warnings.str.contains("Genomic inflation", na=False)]
     return {
         "phenotypes": len(summary),
         "by_screen": int(kinds.isin(["ordinary", "confidence"]).sum()),
@@ -84,9 +84,20 @@ def qc_warnings(summary: pd.DataFrame) -> dict[str, Any]:
 
 def null_control_checks(controls: pd.DataFrame, target_fdr: float) -> list[dict[str, Any]]:
     """Each promise that the controls can test, with what they showed. Every locus is false."""
-    from scipy import stats  # slow to import, and the tables' job needs none of it
 
     controls = analysed(controls)
+    if "kind" not in controls or not (alike := controls["kind"] == "resembling").any():
+        return _checks(controls, target_fdr)
+    return [
+        check | {"selector": f"{check['selector']} ({label})"}
+        for label, some in (("freely permuted", ~alike), ("relatives alike", alike))
+        for check in _checks(controls[some], target_fdr)
+    ]
+
+
+def _checks(controls: pd.DataFrame, target_fdr: float) -> list[dict[str, Any]]:
+    from scipy import special  # slow to import, and the tables' job needs none of it
+
     checks = []
     screened = _numbers(controls, "n_loci_ordinary")
     if len(screened):
@@ -95,8 +106,8 @@ def null_control_checks(controls: pd.DataFrame, target_fdr: float) -> list[dict[
                 "selector": "Ordinary screen, before any is accepted",
                 "promise": "at most 1 false locus on average",
                 "observed": f"{screened.mean():.2f} on average over {len(screened):,}",
-                "exceeded": stats.poisson.sf(screened.sum() - 1, len(screened))
-                < NULL_CONTROL_ALPHA,
+                "exceeded": screened.sum() > 0
+                and special.pdtrc(screened.sum() - 1, len(screened)) < NULL_CONTROL_ALPHA,
             }
         )
     loci = _numbers(controls[controls["status"] == "resolved"], "n_loci")
@@ -108,7 +119,8 @@ def null_control_checks(controls: pd.DataFrame, target_fdr: float) -> list[dict[
                 "selector": "Reported result",
                 "promise": f"any locus in at most {100 * target_fdr:g}% of controls",
                 "observed": f"{hits:,} of {tested:,} ({hits / tested:.0%})",
-                "exceeded": stats.binom.sf(hits - 1, tested, target_fdr) < NULL_CONTROL_ALPHA,
+                "exceeded": hits > 0
+                and special.bdtrc(hits - 1, tested, target_fdr) < NULL_CONTROL_ALPHA,
             }
         )
     return checks

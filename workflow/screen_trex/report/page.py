@@ -32,8 +32,18 @@ SUMMARY_COLUMNS = (
     "lambda_gc",
     "seconds",
     "warnings",
+    "relatedness",
+    "paths",
 )
-CONTROL_COLUMNS = ("phenotype", "status", "method", "n_loci_ordinary", "n_loci", "lambda_gc")
+CONTROL_COLUMNS = (
+    "phenotype",
+    "kind",
+    "status",
+    "method",
+    "n_loci_ordinary",
+    "n_loci",
+    "lambda_gc",
+)
 SCORE_COLUMNS = (
     "phenotype",
     "status",
@@ -92,6 +102,7 @@ def write_report(
     html = _template().render(
         data=to_script_json(data),
         settings=settings,
+        relatedness=run.get("relatedness"),
         totals=overview.totals(summary),
         n_controls=len(overview.analysed(controls)),
         control_loci=int(controls["n_loci"][controls["status"] == "resolved"].sum()),

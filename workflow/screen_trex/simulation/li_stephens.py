@@ -24,6 +24,13 @@ def sample_population(
     return _mosaics(panel, np.zeros(1, np.int64), templates, effective_size, rng)
 
 
+def sample_haplotypes(panel: Panel, count: int, seed: Seed = 0) -> np.ndarray:
+    """Alleles, int8 (count, variants), of unrelated haplotypes."""
+    rng = np.random.default_rng(seed)
+    templates = rng.integers(0, panel.n_haplotypes, (count, 1, 1))
+    return _mosaics(panel, np.zeros(1, np.int64), templates, EFFECTIVE_SIZE, rng)
+
+
 def sample_case_control(
     panel: Panel,
     disease: Disease,
@@ -140,7 +147,7 @@ def _add_mosaics(
 ) -> None:
     k, p = sources.shape
     for person in range(len(dosages)):
-        for copy in range(2):
+        for copy in range(templates.shape[1]):
             anchored = templates[person, copy]
             # The chain is reversible, so it can run leftwards from the first anchor.
             _copy_freely(haplotype, sources, scale, anchors[0], -1, anchored[0], rng)

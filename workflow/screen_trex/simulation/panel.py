@@ -42,8 +42,11 @@ class Panel:
         return self.haplotypes.mean(axis=1)
 
     def head(self, n_variants: int) -> Panel:
+        return self.take(slice(n_variants))
+
+    def take(self, variants: slice | np.ndarray) -> Panel:
         arrays = self.haplotypes, self.position, self.centimorgans, self.variant_id, self.alleles
-        return Panel(self.name, *(array[:n_variants] for array in arrays))
+        return Panel(self.name, *(array[variants] for array in arrays))
 
 
 def hapmap_file_names(population: str, chromosome: int) -> tuple[str, str, str]:

@@ -37,6 +37,7 @@ function facts(row) {
     ...(row.n_cases == null ? [] : [["Cases", asCount(row.n_cases)]]),
     ["Variants", asCount(row.n_variants)],
     ["Inflation λ", asFixed(row.lambda_gc)],
+    ...(row.paths ? [["Model", `relatedness ${row.relatedness} · paths ${row.paths.replace("_", " ")}`]] : []),
     ["Ordinary estimate", asPercent(row.fdr_ordinary)],
     ["Confidence estimate", asPercent(row.fdr_confidence)],
     ["Removed by QC", Object.entries(data.qcFilters).filter(([column]) => row[column])

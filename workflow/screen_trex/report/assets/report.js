@@ -104,6 +104,7 @@ mount("control-table", {
   rows: labelled(records(data.controls)),
   columns: [
     textColumn("phenotype", "Control"),
+    textColumn("kind", "Kind"),
     numberColumn("n_loci_ordinary", "Loci in the ordinary screen"),
     textColumn("label", "Method"),
     numberColumn("n_loci", "Loci reported"),

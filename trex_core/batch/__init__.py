@@ -1,0 +1,1 @@
+"""Many phenotypes against one matrix, sharing their passes over it."""

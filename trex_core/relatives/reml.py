@@ -1,0 +1,75 @@
+"""Variance components by average-information REML, with traces from random probes."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from ..streams import Streams
+from .whitening import Whitening
+
+# The least share of noise, which keeps V well within single precision.
+NOISE_FLOOR = 0.02
+# The probes add 1 / their number to the variance of the estimates.
+_PROBES = 64
+_MOST_ITERATIONS = 20
+_NEGLIGIBLE_GAIN = 0.05  # in log likelihood
+
+
+def covariance(kernels: Sequence[np.ndarray], shares: np.ndarray) -> np.ndarray:
+    """The kernels and then the identity, each times its share."""
+    from scipy.linalg.blas import saxpy
+
+    total = kernels[0] * np.float32(shares[0])
+    for kernel, share in zip(kernels[1:], shares[1:-1], strict=True):
+        saxpy(kernel.reshape(-1), total.reshape(-1), a=share)
+    total.reshape(-1)[:: len(total) + 1] += shares[-1]
+    return total
+
+
+def fit_shares(
+    kernels: Sequence[np.ndarray], y: np.ndarray, covariates: np.ndarray, start: np.ndarray
+) -> tuple[np.ndarray, Whitening]:
+    """The shares of the variance, which add up to 1, and the whitening by their covariance.
+
+    `covariates` has a row each, without the intercept.
+    """
+    n, shares = len(y), start
+    probes = Streams(("REML",)).generator().choice([-1.0, 1.0], (_PROBES, n))
+    least = np.append(np.zeros(len(kernels)), NOISE_FLOOR)
+    for iteration in range(_MOST_ITERATIONS):
+        whitening = Whitening(covariance(kernels, shares))
+        fixed = np.vstack([np.ones(n), whitening.apply(covariates)])
+        basis, lengths, _ = np.linalg.svd((fixed / np.linalg.norm(fixed, axis=1)[:, None]).T, False)
+        basis = basis[:, lengths > 1e-5]
+
+        def project(rows: np.ndarray, basis: np.ndarray = basis) -> np.ndarray:
+            return rows - rows @ basis @ basis.T
+
+        # Row 0 is y and the others are what y would be under this V, all of the same length.
+        rows = project(np.vstack([whitening.apply(y[None]), probes]))
+        rows *= np.sqrt(n - basis.shape[1]) / np.linalg.norm(rows, axis=1)[:, None]
+        solved = whitening.apply_transposed(rows)
+        images = np.array([*(solved @ kernel for kernel in kernels), solved])
+        forms = np.einsum("kij,ij->ki", images, solved, dtype=float)
+        gradient = (forms[:, 0] - forms[:, 1:].mean(axis=1)) / 2
+        directions = project(whitening.apply(images[:, 0]))
+        step = _bounded_step(directions @ directions.T / 2, gradient, least - shares)
+        if gradient @ step < 2 * _NEGLIGIBLE_GAIN or iteration == _MOST_ITERATIONS - 1:
+            break
+        # Late steps are shortened, since a trait far from Gaussian can make them swing.
+        shares = shares + step * (1 if iteration < 6 else 0.5)
+        shares = np.maximum(shares / shares.sum(), least)
+    return shares, whitening
+
+
+def _bounded_step(information: np.ndarray, gradient: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """The best Newton step of at least `least`, by trying each set of binding bounds."""
+    steps = []
+    for bound in map(np.array, product([False, True], repeat=len(gradient))):
+        step, free = np.where(bound, least, 0), ~bound
+        rest = (gradient - information @ step)[free]
+        step[free] = np.linalg.lstsq(information[np.ix_(free, free)], rest, rcond=1e-7)[0]
+        if (step >= least).all():
+            steps.append(step)
+    return max(steps, key=lambda step: gradient @ step - step @ information @ step / 2)

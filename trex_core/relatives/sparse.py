@@ -1,0 +1,130 @@
+"""The sparse model: K holds the pairs of close relatives, and V = h·K + (1 − h)·I."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import check_integer, real_array
+from ..streams import Streams
+
+if TYPE_CHECKING:
+    from ..stacked.model import Data, Model
+
+# V⁻¹ magnifies what K says least about, so V's eigenvalues are kept above this.
+_LEAST_EIGENVALUE = 0.3
+_SMALL = 200
+_PROBES = 4
+
+
+class SparseKinship:
+    """Pairs of relatives: the rows `first` and `second` of X, and their kinship coefficient.
+
+    That is 0.25 for siblings and 0.5 for twins. Give each pair once, in either order.
+    """
+
+    def __init__(
+        self, n_samples: int, first: ArrayLike, second: ArrayLike, kinship: ArrayLike
+    ) -> None:
+        check_integer(n_samples, "n_samples", 1)
+        self.n_samples = int(n_samples)
+        ends = np.asarray(first), np.asarray(second)
+        self.kinship = real_array(kinship, "kinship").astype(float)
+        if self.kinship.ndim != 1 or any(each.shape != self.kinship.shape for each in ends):
+            raise ValueError("first, second and kinship must be vectors of one length")
+        for each in ends if len(self) else ():
+            if each.dtype.kind not in "iu" or each.min() < 0 or each.max() >= n_samples:
+                raise ValueError(f"first and second must be rows from 0 to {n_samples - 1}")
+        self.first, self.second = np.sort(np.array(ends, np.int64), axis=0)
+        if (self.first == self.second).any():
+            raise ValueError("a sample is paired with itself")
+        if len(np.unique(self.first * n_samples + self.second)) < len(self):
+            raise ValueError("a pair is given twice")
+        if not (np.abs(self.kinship) <= 0.5).all():
+            raise ValueError("kinship must be at most 0.5: it is half the relatedness")
+
+    def __len__(self) -> int:
+        return len(self.kinship)
+
+    def among(self, samples: np.ndarray) -> SparseKinship:
+        """The pairs within these samples, numbered as they are."""
+        places = np.full(self.n_samples, -1)
+        places[samples] = np.arange(len(samples))
+        first, second = places[self.first], places[self.second]
+        both = (first >= 0) & (second >= 0)
+        return SparseKinship(len(samples), first[both], second[both], self.kinship[both])
+
+    @cached_property
+    def _related(self) -> tuple[np.ndarray, Any]:
+        """The samples that have a relative, and K − I among them."""
+        from scipy.sparse import csr_array
+
+        rows, ends = np.unique(np.concatenate([self.first, self.second]), return_inverse=True)
+        entries = np.tile(2 * self.kinship, 2), (ends, np.roll(ends, len(self)))
+        return rows, csr_array(entries, shape=(len(rows), len(rows)))
+
+    def of_relatives(self, vector: np.ndarray) -> np.ndarray:
+        """(K − I) @ vector"""
+        rows, links = self._related
+        sums = np.zeros(self.n_samples)
+        sums[rows] = links @ vector[rows]
+        return sums
+
+    @cached_property
+    def least_eigenvalue(self) -> float:
+        """Of K. It is below 0 where estimates or a cut-off make the pairs contradict each other."""
+        from scipy.sparse.linalg import eigsh
+
+        rows, links = self._related
+        if len(rows) <= _SMALL:
+            return 1 + float(np.linalg.eigvalsh(links.toarray()).min(initial=0))
+        start = Streams(("eigenvalue",)).generator().standard_normal(len(rows))
+        return 1 + float(eigsh(links, 1, which="SA", v0=start, tol=0.01)[0][0])
+
+    def resemblance(self, residual: np.ndarray) -> float:
+        """h by moments: the regression of the pairs' products on their relatedness."""
+        products = (residual[self.first] * residual[self.second]) @ self.kinship
+        expected = 2 * (self.kinship @ self.kinship) * np.mean(residual**2)
+        return float(products / expected) if expected else 0.0
+
+    def inflation(self, direction: np.ndarray) -> float:
+        """The variance of a null column's score, over what it is for unrelated samples."""
+        # The bound is met only by a K that is far from positive definite.
+        return max(1 + float(direction @ self.of_relatives(direction)), _LEAST_EIGENVALUE)
+
+    def covariance(self, residual: np.ndarray) -> SparseCovariance:
+        return SparseCovariance(self, self.resemblance(residual))
+
+    def model(self, data: Data) -> Model:
+        from ..stacked.rounds import TwoRounds
+
+        return TwoRounds(data, self.among(data.response.design.samples))
+
+
+class SparseCovariance:
+    """Only power rests on V: the scale of the scores comes from K alone."""
+
+    def __init__(self, kinship: SparseKinship, resemblance: float) -> None:
+        self._kinship = kinship
+        self.share = 0.0
+        if resemblance > 0:
+            most = (1 - _LEAST_EIGENVALUE) / max(1 - kinship.least_eigenvalue, 1)
+            self.share = min(resemblance, most)
+        probes = Streams(("gain",)).generator().choice([-1.0, 1.0], (_PROBES, kinship.n_samples))
+        products = [self.solve(each) @ (each + kinship.of_relatives(each)) for each in probes]
+        self.gain = float(np.mean(products)) / kinship.n_samples
+
+    def solve(self, vector: np.ndarray) -> np.ndarray:
+        from scipy.sparse.linalg import LinearOperator, cg
+
+        solution = vector.copy()
+        if self.share:
+            rows, links = self._kinship._related
+            product = LinearOperator(
+                links.shape, lambda x: x + self.share * (links @ x), dtype=float
+            )
+            solution[rows] = cg(product, vector[rows], rtol=1e-10)[0]
+        return solution

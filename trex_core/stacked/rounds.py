@@ -1,0 +1,150 @@
+"""Two rounds on the columns as they are: for unrelated samples, and with a sparse kinship.
+
+Round 1 fits each chromosome's strongest columns to y. In round 2 a chromosome's response is y less
+the other chromosomes' fits, none of which has seen it, so that its null columns stay null.
+"""
+
+import logging
+from collections.abc import Generator
+from typing import Protocol
+
+import numpy as np
+
+from ..effects import exact_correlations
+from ..lars import Path
+from ..matrix import PassRequest, PassResult, Result, reciprocal_root
+from ..problem import PartRequest, Task
+from ..response import Response
+from ..scan import Scan, scan_tolerance
+from ..working_set import WorkingSet
+from .model import Data, Fit
+from .parts import Part
+from .trace import Scale, Trace, trace_path
+
+logger = logging.getLogger(__name__)
+
+_FIRST_DEPTH = 4.0
+_RIDGE = 0.02
+# The selectors mostly stop short of so many null columns, and so many more per entry of round 1.
+_NULLS, _NULLS_PER_ENTRY = 16, 0.25
+
+
+class Covariance(Protocol):
+    """V, the covariance of a phenotype between its samples."""
+
+    share: float  # of the variance, that relatives have in common
+    gain: float  # xᵀV⁻¹x / xᵀx for a column
+
+    def solve(self, vector: np.ndarray) -> np.ndarray: ...
+
+
+class Resemblance(Protocol):
+    """K, the correlation of a column between the samples."""
+
+    def inflation(self, direction: np.ndarray) -> float: ...
+
+    def covariance(self, residual: np.ndarray) -> Covariance: ...
+
+
+class TwoRounds:
+    def __init__(self, data: Data, relatives: Resemblance | None = None) -> None:
+        self._data, self._relatives = data, relatives
+        self._fits: dict[Part, np.ndarray] = {}
+        self._working: dict[Part, WorkingSet] = {}
+
+    def _scale(self, response: Response) -> Scale:
+        inflation = self._relatives.inflation(response.direction) if self._relatives else 1.0
+        return Scale(response.design.dimensions, inflation)
+
+    def _new_working_set(self, part: Part) -> WorkingSet:
+        response, threads = self._data.response, self._data.threads
+        columns = part.matrix.columns(response.design.samples, threads)
+        return WorkingSet(columns, response, None, threads)
+
+    def first_round(self) -> float:
+        data, n_entries = self._data, 0
+        level = self._scale(data.response).correlation(_FIRST_DEPTH)
+        strong = _beyond(data, level)
+        # A lone part has no other to hand its fit to.
+        for part in data.parts if len(data.parts) > 1 else ():
+            if strong[part.columns].any():
+                self._working[part] = working = self._new_working_set(part)
+                working.grow(np.flatnonzero(strong[part.columns]))
+                path = Path(working)
+                path.run_down_to(level)
+                self._fits[part] = _refit(path)
+                n_entries += path.size
+        return _NULLS + _NULLS_PER_ENTRY * n_entries
+
+    def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
+        data = self._data
+        unfitted = data.response.direction - sum(self._fits.values())
+        covariance = self._relatives.covariance(unfitted) if self._relatives else None
+        traces, z_scores = [], np.zeros(len(data.eligible), np.float32)
+        for done, part in enumerate(data.parts, 1):
+            vector = unfitted + self._fits.get(part, 0)
+            if covariance is not None:
+                vector = data.response.design.project(covariance.solve(vector))
+            length = float(np.linalg.norm(vector))
+            response = Response(
+                data.response.design, vector / length, length * data.response.length
+            )
+            trace, scan = yield from _on(part, self._trace(part, response, depth))
+            trace.columns = part.columns[trace.columns]
+            traces.append(trace)
+            if covariance is not None:
+                z_scores[part.columns] = trace.scale.t_statistics(scan.correlations())
+            logger.info("path %d of %d: %d steps", done, len(data.parts), len(trace.columns))
+        if covariance is None:
+            return traces, None
+        variance = {"close relatives": covariance.share, "noise": 1 - covariance.share}
+        return traces, Fit.of(traces, z_scores, variance, gain=covariance.gain)
+
+    def _trace(
+        self, part: Part, response: Response, depth: float
+    ) -> Generator[PassRequest, PassResult, tuple[Trace, Scan]]:
+        data = self._data
+        tolerances = np.array([scan_tolerance(response.design)])
+        result = yield PassRequest(response.design.samples, response.direction[None], tolerances)
+        scan = Scan(
+            result.cosines[0],
+            float(result.errors[0]),
+            data.scan.explained[part.columns],
+            data.scan.explained_error,
+            data.eligible[part.columns],
+        )
+        working = self._working.pop(part) if part in self._working else self._new_working_set(part)
+        working.respond_to(response, data.weights(response))
+        scale, size = self._scale(response), data.working_set_size
+        return (yield from trace_path(working, scan, scan.varies, scale, depth, size)), scan
+
+
+def _on(part: Part, steps: Generator[PassRequest, PassResult, Result]) -> Task[Result]:
+    try:
+        request = next(steps)
+        while True:
+            request = steps.send((yield PartRequest(part.number, part.matrix, request)))
+    except StopIteration as finished:
+        return finished.value
+
+
+def _beyond(data: Data, level: float) -> np.ndarray:
+    """Which eligible columns have at least this marginal correlation, exactly."""
+    scan = data.scan
+    size = np.abs(scan.cosines)
+    least, most = (
+        1 - np.maximum(scan.explained + sign * scan.explained_error, 0) ** 2 for sign in (1, -1)
+    )
+    strong = data.eligible & ((size - scan.error) * reciprocal_root(most) >= level)
+    possible = data.eligible & (size + scan.error >= level * np.sqrt(np.maximum(least, 0)))
+    doubtful = np.flatnonzero(possible & ~strong)
+    strong[doubtful] = np.abs(exact_correlations(data.matrix, data.response, doubtful)[0]) >= level
+    return strong
+
+
+def _refit(path: Path) -> np.ndarray:
+    """The fit of the path's columns without its shrinkage, but for a slight ridge."""
+    triangle, working = path.triangle(), path.working
+    gram = triangle.T @ triangle + _RIDGE * np.eye(path.size)
+    coefficients = np.linalg.solve(gram, working.scores[path.places])
+    return working.combine(np.array(path.atoms), np.append(0, coefficients))

@@ -1,0 +1,90 @@
+"""One chromosome's path, proved down to a depth, with its levels in units common to all."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..effects import Effects, t_statistics
+from ..lars import END, ETA, OMEGA, Path
+from ..matrix import PassRequest, PassResult
+from ..proof import Prover
+from ..scan import Scan
+from ..working_set import WorkingSet
+
+# Columns this far short of the depth, in z units, mostly turn out to matter to the proof.
+_NEAR = 0.4
+_MOST_COLUMNS_AT_START = 4096
+
+
+@dataclass(frozen=True)
+class Scale:
+    """From a column's correlation with a response to a score that is N(0, 1) if it is null."""
+
+    dimensions: int
+    inflation: float = 1.0  # of a null correlation's variance, by relatives
+
+    @property
+    def per_correlation(self) -> float:
+        """The slope at 0."""
+        return math.sqrt((self.dimensions - 1.5) / self.inflation)
+
+    def score(self, correlations: np.ndarray) -> np.ndarray:
+        squares = np.minimum(correlations**2, 1 - 1e-15)
+        return self.per_correlation * np.sqrt(-np.log1p(-squares))
+
+    def t_statistics(self, correlations: np.ndarray) -> np.ndarray:
+        return t_statistics(correlations, self.dimensions) / math.sqrt(self.inflation)
+
+    def correlation(self, score: float) -> float:
+        return math.sqrt(-math.expm1(-((score / self.per_correlation) ** 2)))
+
+
+class Trace:
+    """What a path leaves behind: no working set, and no vector of length n."""
+
+    def __init__(self, path: Path, scale: Scale) -> None:
+        working, size = path.working, path.size
+        self.scale = scale
+        self.columns = working.indices[path.places]  # in order of entry
+        self.scores = scale.score(path.segments[:size, END])  # at which they entered
+        marginal = Effects.of(
+            working.scores[path.places], working.scales[path.places], working.response
+        )
+        errors = marginal.standard_error * math.sqrt(scale.inflation)
+        self.effects = np.array([marginal.beta, errors, marginal.degrees])
+        self._penalties = working.penalties[path.places]
+        self._triangle = path.triangle()
+        self._etas, self._omegas = path.segments[1 : size + 1, [ETA, OMEGA]].T
+
+    def mean_coefficients(self, stops: np.ndarray) -> np.ndarray:
+        """Over the points of the path with these scores, on the dummies' scale."""
+        fits = np.zeros(len(self.columns))
+        for stop in stops.tolist():
+            fit = self._etas - self.scale.correlation(stop) * self._omegas
+            fits += np.where(self.scores > stop, fit, 0)
+        coefficients = np.linalg.solve(self._triangle, fits / len(stops))
+        return coefficients * self.scale.per_correlation / self._penalties
+
+
+def trace_path(
+    working: WorkingSet,
+    scan: Scan,
+    eligible: np.ndarray,
+    scale: Scale,
+    depth: float,
+    working_set_size: int | None = None,
+) -> Generator[PassRequest, PassResult, Trace]:
+    """The path of all eligible columns, down to the score `depth`."""
+    prover = Prover(working, scan, eligible)
+    outside = np.flatnonzero(prover.outside)
+    strength = np.abs(scan.correlations()[outside])
+    near = np.count_nonzero(strength >= scale.correlation(max(depth - _NEAR, 0)))
+    size = working_set_size or min(max(int(near), 1), _MOST_COLUMNS_AT_START)
+    prover.admit(outside[np.argsort(-strength, kind="stable")[:size]])
+    while True:
+        path = Path(working)
+        path.run_down_to(scale.correlation(depth))
+        if (yield from prover.prove([path])):
+            return Trace(path, scale)
