@@ -71,7 +71,15 @@ def test_a_config_file_keeps_column_names_as_written(tmp_path):
         ({"target_fdr": 10}, '"target_fdr": 10 is greater'),
         ({"target_fdr": float("nan")}, '"target_fdr"'),
         ({"phenotypes_per_job": 1.5}, '"phenotypes_per_job"'),
-        ({"qc": 3}, '"qc"'),
+        ({"qc": 3}, '"qc": 3 does not fit. Give a section of `key: value` lines'),
+        ({"seed": -1}, "-1 is less than allowed. Give a whole number of at least 0."),
+        ({"fdr_bounds": 0.1}, "Give a list of 2, such as [0.05, 0.2]."),
+        ({"fdr_bounds": [0, 2]}, "Give a number of at least 0 and at most 1 for each entry."),
+        ({"genotypes": [3], "phenotypes": "p"}, "Give a path, a set of named files"),
+        ({"keep_samples": ["a", "b"]}, "Give one file's path."),
+        ({"inputs": {"decimal": "coma"}}, 'one of auto, point, comma. Did you mean "comma"?'),
+        ({"per_trait": {"y": {"minus_9": 1}}}, 'Did you mean "per_trait.y.minus_nine"?'),
+        ({"per_trait": {"y": True}}, '"per_trait.y": true does not fit. Give a section'),
         ({"fdr_bounds": [0.2, 0.1]}, "lower bound"),
         ({"genotypes": "g"}, 'without "phenotypes"'),
         ({"format_version": 2, "new_key": 1}, "Upgrade"),
@@ -80,3 +88,17 @@ def test_a_config_file_keeps_column_names_as_written(tmp_path):
 def test_mistakes_are_named(config, message):
     with pytest.raises(UserError, match=re.escape(message)):
         resolve(config)
+
+
+@pytest.mark.parametrize("value", [[[1]], {"a": [1]}, -7.5, "text"])
+def test_any_shape_of_any_key_is_taken_or_gets_a_sentence(value):
+    messages = []
+    for key in dotted_keys(schema()):
+        section, _, name = key.rpartition(".")
+        given = {section: {name: value}} if section else {name: value}
+        try:
+            resolve({"genotypes": "g", "phenotypes": "p"} | given)
+        except UserError as error:
+            messages.append(str(error))
+    assert len(messages) > 20
+    assert [each for each in messages if not re.search(r"\. Give \w|^Unknown config", each)] == []

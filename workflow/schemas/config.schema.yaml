@@ -7,6 +7,8 @@ properties:
     description: A PLINK 1 or 2 prefix, or a .bed, .bim, .fam, .pgen, .vcf(.gz), .bcf or .bgen path;
       {chrom} stands for each chromosome. Also a mapping of separately named files, or a list of
       either.
+    title: a path, a set of named files (bed, bim and fam; pgen, pvar and psam; bgen and sample; or
+      vcf), or a list of these
     anyOf:
       - {type: string}
       - &fileset
@@ -29,8 +31,11 @@ properties:
             - {type: string}
             - *fileset
   phenotypes:
-    type: string
-    description: 'The table of traits: delimited text (gzipped too), Parquet or xlsx.'
+    type: [string, array]
+    title: a file's path, or a list of paths
+    items: {type: string, minLength: 1}
+    description: 'The tables of traits, joined by ID: delimited text (gzipped too), Parquet, xlsx, a
+      .fam or a .psam.'
   traits:
     type: [array, string, 'null']
     items: {type: [string, number]}
@@ -38,9 +43,11 @@ properties:
     description: Columns to screen (a string is split at commas). By default, every column that is
       no ID or covariate.
   covariates:
-    type: [string, 'null']
+    type: [string, array, 'null']
+    title: a file's path, or a list of paths
+    items: {type: string, minLength: 1}
     default: null
-    description: The table of covariates.
+    description: The tables of covariates, joined by ID.
   covariate_columns:
     type: [array, string, 'null']
     items: {type: [string, number]}
@@ -54,20 +61,47 @@ properties:
     description: Numeric covariates to treat as categories. Text ones always are.
   keep_samples:
     type: [string, 'null']
+    title: one file's path
     default: null
     description: File of the samples to analyse, `FID IID` or `IID` a line.
   remove_samples:
     type: [string, 'null']
+    title: one file's path
     default: null
     description: File of samples to leave out.
   keep_variants:
     type: [string, 'null']
+    title: one file's path
     default: null
     description: File of the variant IDs to analyse, one a line.
   remove_variants:
     type: [string, 'null']
+    title: one file's path
     default: null
     description: File of variant IDs to leave out.
+  sample_sex:
+    type: [string, 'null']
+    title: one file's path
+    default: null
+    description: A table of IDs and SEX (1 or M, 2 or F), over what the genotype files say.
+  per_trait:
+    type: object
+    title: a section for each trait's name, with that trait's own keys in it
+    default: {}
+    description: Settings for single columns, in place of the run's.
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        missing_values:
+          type: array
+          items: {type: [string, number]}
+        minus_nine:
+          enum: [auto, missing, value]
+        zero_one_two:
+          enum: [ask, plink, quantitative]
+        inverse_normal:
+          type: boolean
   inputs:
     type: object
     default: {}
@@ -197,6 +231,7 @@ properties:
     description: The model for relatives and population structure. auto chooses from the genotypes.
   kinship:
     type: [string, 'null']
+    title: one file's path
     default: null
     description: A file of related pairs (.kin0, .grm.sp or UK Biobank's table), used in place of
       computing them.

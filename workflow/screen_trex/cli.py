@@ -11,7 +11,34 @@ from typing import Any
 from screen_trex.errors import UserError
 from screen_trex.version import VERSION
 
-_INPUT_FLAGS = ("genotypes", "phenotypes", "traits", "covariates", "covariate_columns")
+# Each takes several values, and adds to them when it is repeated.
+_INPUT_FLAGS = {
+    "genotypes": (
+        "PATH",
+        "a PLINK prefix, or a .bed, .pgen, .vcf(.gz), .bcf or .bgen file; "
+        "{chrom} stands for each chromosome",
+    ),
+    "phenotypes": ("FILE", "tables of traits, joined by sample ID"),
+    "traits": ("A,B", "columns to screen (default: all the others)"),
+    "covariates": ("FILE", "tables of covariates, joined by sample ID"),
+    "covariate_columns": (
+        "A,B",
+        "covariates to use, such as age,PC1-PC10, from --covariates or else from --phenotypes",
+    ),
+}
+
+
+class _Last(argparse.Action):
+    """A flag that takes one value: the last wins, but not in silence."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        if (earlier := getattr(options, self.dest)) not in (None, value):
+            _note(f"{flag} takes one value, so {value} replaces {earlier}.")
+        setattr(options, self.dest, value)
+
+
+def _note(text: str) -> None:
+    print(f"Note: {text}", file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,23 +67,14 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         epilog = "Arguments after `--` go to Snakemake: `-- -n` shows what would run."
-        return commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
+        added = commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
+        added.register("action", None, _Last)
+        return added
 
     run = command("run", "screen your own cohort")
-    run.add_argument(
-        "--genotypes",
-        metavar="PATH",
-        help="a PLINK prefix, or a .bed, .pgen, .vcf(.gz), .bcf or .bgen file; "
-        "{chrom} stands for each chromosome",
-    )
-    run.add_argument("--phenotypes", metavar="FILE", help="the table of traits")
-    run.add_argument("--traits", metavar="A,B", help="columns to screen (default: all the others)")
-    run.add_argument("--covariates", metavar="FILE", help="the table of covariates")
-    run.add_argument(
-        "--covariate-columns",
-        metavar="A,B",
-        help="covariates to use, from --covariates or else from the phenotype table",
-    )
+    for key, (metavar, purpose) in _INPUT_FLAGS.items():
+        flag = f"--{key.replace('_', '-')}"
+        run.add_argument(flag, metavar=metavar, nargs="+", action="extend", help=purpose)
     demo = command("demo", "generate a cohort, screen it and score the results")
     paper = command("paper", "regenerate the paper's tables and figures")
     paper.add_argument("--quick", action="store_true", help="fewer and smaller simulations")
@@ -87,12 +105,13 @@ def _cores(text: str) -> str:
 
 def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
     # Imported late, so that --help answers at once.
-    from screen_trex.config import assign, read_config
     from screen_trex.launch.snakemake import Launch
+    from screen_trex.overrides import gather
 
-    config = read_config(options.configfile) if options.configfile else {}
-    for assignment in options.set:
-        assign(config, assignment)
+    flags = {flag: getattr(options, flag, None) for flag in _INPUT_FLAGS}
+    config, notes = gather(options.configfile, options.set, flags)
+    for note in notes:
+        _note(note)
     prepare = _paper_config if options.command == "paper" else _screen_config
     out, config = prepare(options, config)
     target = "paper" if options.command == "paper" else "all"
@@ -106,8 +125,7 @@ def _screen_config(
     from screen_trex.pipeline.layout import is_demo
     from screen_trex.pipeline.planner import check_inputs
 
-    flags = {flag: getattr(options, flag, None) for flag in _INPUT_FLAGS}
-    config = resolve(given | {flag: value for flag, value in flags.items() if value is not None})
+    config = resolve(given)
     if options.command == "run" and is_demo(config):
         raise UserError("Give --genotypes and --phenotypes, or a --configfile that names them.")
     if options.command == "demo" and not is_demo(config):

@@ -12,9 +12,10 @@ from typing import Any
 import jsonschema
 import yaml
 
+from screen_trex.config_errors import explain
 from screen_trex.errors import UserError
 from screen_trex.files import check_format
-from screen_trex.inputs.config import absolute_paths
+from screen_trex.inputs.config import absolute_paths, name_list
 from screen_trex.inputs.names import nearest
 from screen_trex.installation import workflow_root
 from screen_trex.pipeline.layout import is_demo
@@ -42,7 +43,17 @@ def read_config(path: Path) -> Config:
     # YAML would read the column 0010 as 8, and NO as false.
     as_written = yaml.load(text, yaml.BaseLoader)
     names = {key: as_written[key] for key in _COLUMN_LISTS if (content or {}).get(key) is not None}
+    if isinstance(per_trait := (content or {}).get("per_trait"), dict):
+        names["per_trait"] = {
+            name: per_trait[_as_key(name, per_trait)]
+            for name in as_written["per_trait"]
+            if name != "<<"
+        }
     return (content or {}) | names
+
+
+def _as_key(written: str, parsed: Mapping[Any, Any]) -> Any:
+    return written if written in parsed else yaml.safe_load(written)
 
 
 def parse_yaml(text: str | bytes, source: str) -> Any:
@@ -52,12 +63,21 @@ def parse_yaml(text: str | bytes, source: str) -> Any:
         raise UserError(f"{source} is not valid YAML: {error}") from None
 
 
-def assign(config: Config, assignment: str) -> None:
-    """Apply one `key.sub=value` of the command line."""
-    dotted, equals, text = assignment.partition("=")
+def key_path(assignment: str) -> tuple[str, ...]:
+    """The sections and the key of a `key.sub=value`."""
+    dotted, equals, _ = assignment.partition("=")
     if not (dotted and equals):
         raise UserError(f'--set takes key=value, such as qc.min_maf=0.05, not "{assignment}".')
-    *sections, key = dotted.split(".")
+    keys = dotted.split(".")
+    if keys[0] == "per_trait" and len(keys) > 3:  # a trait's name may hold dots
+        keys[1:-1] = [".".join(keys[1:-1])]
+    return tuple(keys)
+
+
+def assign(config: Config, assignment: str) -> None:
+    """Apply one `key.sub=value` of the command line."""
+    *sections, key = key_path(assignment)
+    text = assignment.partition("=")[2]
     for section in sections:
         config = config.setdefault(section, {})
         if not isinstance(config, dict):
@@ -76,12 +96,8 @@ def resolve(given: Mapping[str, Any]) -> Config:
     if is_demo(config):
         config = _DEMO_DEFAULTS | config
     _complete(config, schema())
-    error = jsonschema.exceptions.best_match(
-        jsonschema.Draft202012Validator(schema()).iter_errors(config)
-    )
-    if error is not None:
-        key = ".".join(map(str, error.absolute_path))
-        raise UserError(f'Config key "{key}": {error.message}.')
+    for error in jsonschema.Draft202012Validator(schema()).iter_errors(config):
+        raise UserError(explain(error))
     _check_combinations(config)
     return absolute_paths(config, Path.cwd())
 
@@ -97,6 +113,8 @@ def _refuse_unknown_keys(config: Config, section: Config, prefix: str) -> None:
     for key, value in config.items():
         if key not in known:
             everywhere = list(dotted_keys(schema()))
+            if prefix.startswith("per_trait."):
+                everywhere = [prefix + each for each in known]
             misplaced = [each for each in everywhere if each.rpartition(".")[2] == key]
             hint = (
                 f' Did you mean "{misplaced[0]}"?'
@@ -104,8 +122,19 @@ def _refuse_unknown_keys(config: Config, section: Config, prefix: str) -> None:
                 else nearest(prefix + key, everywhere)
             )
             raise UserError(f'Unknown config key "{prefix}{key}".{hint}')
-        if "properties" in known[key] and isinstance(value, dict):
-            _refuse_unknown_keys(value, known[key], f"{prefix}{key}.")
+        for name, inner, rule in _sections(key, value, known[key]):
+            _refuse_unknown_keys(inner, rule, f"{prefix}{name}.")
+
+
+def _sections(key: str, value: Any, rule: Config) -> Iterator[tuple[str, Config, Config]]:
+    """The value if it is a section, or the sections in it if the user names them."""
+    if not isinstance(value, dict):
+        return
+    if "properties" in rule:
+        yield key, value, rule
+    elif isinstance(rule.get("additionalProperties"), dict):
+        for name, inner in value.items():
+            yield from _sections(f"{key}.{name}", inner, rule["additionalProperties"])
 
 
 def _complete(config: Config, section: Config) -> None:
@@ -114,8 +143,8 @@ def _complete(config: Config, section: Config) -> None:
             config[key] = copy.deepcopy(rule["default"])
         if key in config:
             config[key] = _typed(config[key], rule)
-            if "properties" in rule and isinstance(config[key], dict):
-                _complete(config[key], rule)
+            for _, inner, its_rule in _sections(key, config[key], rule):
+                _complete(inner, its_rule)
 
 
 def _typed(value: Any, rule: Config) -> Any:
@@ -123,6 +152,9 @@ def _typed(value: Any, rule: Config) -> Any:
     kind = rule.get("type")
     if kind == "array" and isinstance(value, list):
         return [_typed(each, rule["items"]) for each in value]
+    one_for_a_list = kind in ("array", ["array", "null"]) and type(value) in (str, int, float)
+    if one_for_a_list and "string" in rule["items"].get("type", ()):
+        return name_list(value)
     if kind == "boolean" and isinstance(value, str):
         return {"true": True, "false": False}.get(value.lower(), value)
     if kind in ("number", "integer") and isinstance(value, str | float):

@@ -57,8 +57,8 @@ def test_sets_that_do_not_belong_together_are_refused(bench):
     pattern = chromosome_sets(bench)
     with pytest.raises(UserError, match="twice"):
         check_genotypes({"genotypes": [pattern, pattern.format(chrom=1)]})
-    bench.bed("c2", [CALLS[1]], ids=[f"f{i} s{i}" for i in (0, 1, 3, 2, 4, 5)])
-    with pytest.raises(UserError, match=r'c2\.fam.*sample 3 is "f2 s2" and "f3 s3"'):
+    bench.bed("c2", [CALLS[1]], ids=[f"f{i} other{i}" for i in range(6)])
+    with pytest.raises(UserError, match=r'No sample is in all.*c2\.fam has "f0 other0"'):
         check_genotypes({"genotypes": pattern})
     (bench.root / "c2.bed").unlink()
     with pytest.raises(UserError, match=r"no file .*c2\.bed"):

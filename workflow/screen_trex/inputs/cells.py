@@ -22,7 +22,6 @@ NUMBER_START = r"^([+\-−－.,\pN]|(?i:inf))"
 FULL_WIDTH = r"^[＋-９+\-.,]+$"
 EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 MARKS = {"point": ".", "comma": ","}
-SUSPECT_CODES = (-9999, -999, -99, 999, 9999)
 
 
 class Citation(NamedTuple):
@@ -187,19 +186,3 @@ def require_finite(column: Column, cells: Cells) -> None:
             "has an infinite value: see {}. Correct it, or list it in inputs.missing_values",
             column.cite(infinite),
         )
-
-
-def suspect_code_notes(values: np.ndarray) -> list[str]:
-    """A note on values that look like a study's own codes for missing. Takes no NaN."""
-    suspects = []
-    for code in SUSPECT_CODES:
-        if code in (values.min(), values.max()) and len(rest := values[values != code]):
-            gap = np.abs(rest - code).min()
-            suspects += [code] if gap > max(np.ptp(rest), abs(code) / 2) else []
-    negative = set(np.unique(values[values < 0]).tolist()) if values.min() in (-1, -3) else set()
-    if -3 in negative and negative <= {-1, -3}:  # UK Biobank's "do not know" and "no answer"
-        suspects += sorted(map(int, negative))
-    if not suspects:
-        return []
-    codes = " and ".join(map(str, suspects))
-    return [f"{codes} read as a value; if it means missing, list it in inputs.missing_values"]

@@ -26,10 +26,8 @@ def label_order(label: str) -> tuple[int, int, str]:
     return (1, AFTER_AUTOSOMES.index(plain), label) if plain in AFTER_AUTOSOMES else (2, 0, label)
 
 
-def code_chromosomes(
-    labels: Sequence[str], autosomes: int | None
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """For each distinct label, an integer code and whether it is autosomal; and notes."""
+def name_chromosomes(labels: Sequence[str], autosomes: int | None) -> tuple[list[str], list[str]]:
+    """For each label, the one name of its chromosome, such as X for chr23; and notes."""
     plain = [plain_label(label) for label in labels]
     highest = max((int(each) for each in plain if each.isdecimal()), default=0)
     notes = []
@@ -43,7 +41,14 @@ def code_chromosomes(
                 "If the species has another number of autosomes, set inputs.autosomes."
             )
     numbered = {str(autosomes + 1 + i): name for i, name in enumerate(AFTER_AUTOSOMES)}
-    names = [numbered.get(each, each) for each in plain]
+    return [numbered.get(each, each) for each in plain], notes
+
+
+def code_chromosomes(
+    labels: Sequence[str], autosomes: int | None
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """For each distinct label, an integer code and whether it is autosomal; and notes."""
+    names, notes = name_chromosomes(labels, autosomes)
     codes = {name: code for code, name in enumerate(dict.fromkeys(names))}
     return (
         np.array([codes[name] for name in names], np.int32),

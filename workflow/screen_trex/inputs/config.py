@@ -22,11 +22,13 @@ PATH_KEYS = (
     "keep_variants",
     "remove_variants",
     "kinship",
+    "sample_sex",
 )
 GENOTYPE_KEYS = (
     "genotypes",
     "keep_variants",
     "remove_variants",
+    "sample_sex",
     "inputs.chromosomes",
     "inputs.autosomes",
     "inputs.hard_call_threshold",
@@ -42,6 +44,7 @@ PHENOTYPE_KEYS = (
     "categorical_covariates",
     "keep_samples",
     "remove_samples",
+    "per_trait",
     "inputs.id_column",
     "inputs.missing_values",
     "inputs.minus_nine",

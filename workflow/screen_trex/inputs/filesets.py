@@ -28,12 +28,15 @@ SUFFIXES = {role: (f".{role}",) for roles in ROLES.values() for role in roles} |
     "vcf": (".vcf.gz", ".vcf.bgz", ".vcf", ".bcf", ".bcf.gz"),
 }
 OPTIONAL_ROLE = "sample"
+# plink2 --make-bpgen writes a .pgen with PLINK 1's text files.
+STAND_INS = {"pvar": "bim", "psam": "fam"}
 
 
 @dataclass(frozen=True)
 class Fileset:
     format: str  # a key of ROLES
     paths: Mapping[str, str]  # by role
+    label: str = ""  # what {chrom} stands for
 
     @property
     def main(self) -> str:
@@ -70,6 +73,8 @@ def _named(entry: Any) -> Fileset:
     if isinstance(entry, Mapping):
         paths = {role: os.fspath(path) for role, path in entry.items() if path}
         check_keys(paths, SUFFIXES, "genotypes.")
+        if "pgen" in paths:
+            paths = _in_plink2_roles(paths)
         for name, roles in ROLES.items():
             if name in paths and set(paths) <= set(roles):
                 return Fileset(name, paths)
@@ -80,11 +85,15 @@ def _named(entry: Any) -> Fileset:
     path = os.fspath(entry)
     for name, roles in ROLES.items():
         for role in roles:
-            if (prefix := _prefix(path, role)) is not None:
-                return Fileset(name, {name: f"{prefix}.{name}"} | {role: path})
+            if (prefix := _prefix(path, role)) is None:
+                continue
+            beside_pgen = _exists(f"{prefix}.pgen") and not _exists(f"{prefix}.bed")
+            if role in STAND_INS.values() and beside_pgen:
+                return Fileset("pgen", _in_plink2_roles({"pgen": f"{prefix}.pgen", role: path}))
+            return Fileset(name, {name: f"{prefix}.{name}"} | {role: path})
     for name in ROLES:
         for suffix in SUFFIXES[name]:
-            if os.path.isfile(path + suffix) or _matching_labels(path + suffix):
+            if _exists(path + suffix):
                 return Fileset(name, {name: path + suffix})
     if os.path.isdir(path):
         raise UserError(f"{path} is a folder. Give `genotypes` a file in it, or the files' prefix.")
@@ -97,6 +106,15 @@ def _named(entry: Any) -> Fileset:
         f"There are no genotypes at {path}: it is no prefix of a .bed, .pgen, .bgen, .vcf or .bcf "
         f"file.{nearest_file(path)}"
     )
+
+
+def _in_plink2_roles(paths: Mapping[str, str]) -> dict[str, str]:
+    roles = {stand_in: role for role, stand_in in STAND_INS.items() if role not in paths}
+    return {roles.get(role, role): path for role, path in paths.items()}
+
+
+def _exists(pattern: str) -> bool:
+    return os.path.isfile(pattern) or bool(_matching_labels(pattern))
 
 
 def _matching_labels(pattern: str) -> list[str]:
@@ -125,7 +143,9 @@ def _expand(named: Fileset, options: Options) -> list[Fileset]:
             "labels, list them in inputs.chromosomes."
         )
     return [
-        Fileset(named.format, {r: p.replace(PLACEHOLDER, label) for r, p in named.paths.items()})
+        Fileset(
+            named.format, {r: p.replace(PLACEHOLDER, label) for r, p in named.paths.items()}, label
+        )
         for label in labels
     ]
 
@@ -136,7 +156,8 @@ def _complete(named: Fileset) -> Fileset:
     paths = {}
     for role in ROLES[named.format]:
         beside = [prefix + suffix for suffix in SUFFIXES[role]]
+        beside += [f"{prefix}.{STAND_INS[role]}"] if role in STAND_INS else []
         path = named.paths.get(role) or next(filter(os.path.isfile, beside), None)
         if path or role != OPTIONAL_ROLE:
             paths[role] = require_file(path or beside[0], f"the {role} file of `genotypes`")
-    return Fileset(named.format, paths)
+    return Fileset(named.format, paths, named.label)

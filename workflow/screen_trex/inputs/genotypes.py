@@ -7,8 +7,9 @@ import hashlib
 import logging
 import os
 from array import array
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import closing
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,19 +17,24 @@ import numpy as np
 
 from screen_trex.errors import UserError
 from screen_trex.inputs import limits, store
-from screen_trex.inputs.chromosomes import code_chromosomes, plain_label
+from screen_trex.inputs.alignment import Alignment, align, copy_aligned
+from screen_trex.inputs.bed_rows import BedRows
+from screen_trex.inputs.chromosomes import code_chromosomes, name_chromosomes, plain_label
 from screen_trex.inputs.config import Config, Options, given_files
 from screen_trex.inputs.filesets import Fileset, find_filesets
 from screen_trex.inputs.formats import bgen, pgen, plink1, vcf
-from screen_trex.inputs.formats.conversion import Conversion
+from screen_trex.inputs.formats.conversion import Conversion, negative_position_notes
 from screen_trex.inputs.names import counted, examples
-from screen_trex.inputs.samples import Samples
+from screen_trex.inputs.samples import ABSENT, Samples
+from screen_trex.inputs.sex import stated_sex
+from screen_trex.inputs.sex_chromosomes import HAPLOID_SEX, Chromosome, Settled, settle
 from screen_trex.inputs.variants import VariantFilter, VariantWriter
 
 logger = logging.getLogger(__name__)
 
 READERS: dict[str, Any] = {"bed": plink1, "pgen": pgen, "bgen": bgen, "vcf": vcf}
 CONVERTED_BED = "converted.bed"
+LIST_KEYS = ("keep_variants", "remove_variants", "sample_sex")
 
 
 class GenotypeSize(NamedTuple):
@@ -40,19 +46,27 @@ class _Written(NamedTuple):
     manifest: store.Manifest
     fingerprint: object
     notes: list[str]
+    rows: np.ndarray  # each kept variant's row, counted over the .bed files
+    without_ploidy: Collection[str] = ()
+
+
+class _Checked(NamedTuple):
+    listings: list[Samples]  # per set; the same object where they are the same
+    counts: list[Any]
+    alignment: Alignment
 
 
 def genotype_files(config: Config) -> list[str]:
     """Every file that `prepare_genotypes` reads."""
     paths = [path for fileset in find_filesets(config) for path in fileset.paths.values()]
-    return list(dict.fromkeys(paths + given_files(config, "keep_variants", "remove_variants")))
+    return list(dict.fromkeys(paths + given_files(config, *LIST_KEYS)))
 
 
 def check_genotypes(config: Config) -> GenotypeSize:
     """Refuse whatever can be refused without reading the calls."""
-    given_files(config, "keep_variants", "remove_variants")
-    samples, counts = _check(find_filesets(config))
-    return GenotypeSize(len(samples), None if None in counts else sum(counts))
+    given_files(config, *LIST_KEYS)
+    _, counts, alignment = _check(find_filesets(config))
+    return GenotypeSize(len(alignment.samples), None if None in counts else sum(counts))
 
 
 def _read_samples(fileset: Fileset) -> Samples:
@@ -61,35 +75,46 @@ def _read_samples(fileset: Fileset) -> Samples:
     return READERS[fileset.format].read_samples(fileset)
 
 
-def _check(filesets: Sequence[Fileset]) -> tuple[Samples, list[Any]]:
-    samples = _read_samples(filesets[0])
+def _listing(fileset: Fileset, known: Sequence[Samples]) -> Samples:
+    """The set's samples: one of the `known` lists, if it is the same."""
+    path = fileset.paths.get("fam") or fileset.paths.get("psam")
+    distinct = list({id(each): each for each in known}.values())
+    for each in distinct:
+        if path and filecmp.cmp(path, each.source, shallow=False):
+            return each
+    own = _read_samples(fileset)
+    content = attrgetter("iids", "fids", "sids", "sexes")
+    return next((each for each in distinct if content(each) == content(own)), own)
+
+
+def _check(filesets: Sequence[Fileset]) -> _Checked:
+    listings: list[Samples] = []
     counts = []
     for fileset in filesets:
-        listing = fileset.paths.get("fam") or fileset.paths.get("psam")
-        same_listing = listing and filecmp.cmp(listing, samples.source, shallow=False)
-        if fileset is not filesets[0] and not same_listing:
-            samples.require_same_order(_read_samples(fileset))
-        counts.append(READERS[fileset.format].count_variants(fileset, samples))
+        listings.append(_listing(fileset, listings))
+        counts.append(READERS[fileset.format].count_variants(fileset, listings[-1]))
         total = sum(count or 0 for count in counts)
         limits.refuse_beyond(
             limits.MAX_VARIANTS, total, "variants", "`genotypes`", "Filter them first."
         )
-    return samples, counts
+    return _Checked(listings, counts, align(listings, counts))
 
 
 def prepare_genotypes(config: Config, folder: store.Folder) -> store.Manifest:
     """Write what `load_cohort` and `load_variants` read, and return its manifest."""
     options = Options.from_config(config)
     filesets = find_filesets(config)
-    samples, counts = _check(filesets)
+    checked = _check(filesets)
+    samples = checked.alignment.samples
     wanted = VariantFilter(config)
     folder = store.start_folder(folder)
+    stated, notes = stated_sex(config, samples, folder)
     with closing(VariantWriter(folder)) as variants:
         if filesets[0].format == "bed":
-            written = _index_in_place(filesets, counts, wanted, variants, folder)
+            written = _index_in_place(filesets, checked, wanted, variants, folder)
         else:
-            written = _convert(filesets, samples, Conversion(options, wanted), variants, folder)
-    notes = written.notes + wanted.notes()
+            written = _convert(filesets, checked, Conversion(options, wanted), variants, folder)
+    notes += written.notes + wanted.notes() + checked.alignment.notes
     if not variants.count:
         remedy = " ".join(wanted.notes()) or "Check that it is the right file."
         raise UserError(f"No variant of {filesets[0].main} is left to screen. {remedy}")
@@ -100,6 +125,11 @@ def prepare_genotypes(config: Config, folder: store.Folder) -> store.Manifest:
     store.save_array(folder, "autosomal", autosomal[labels])
     store.save_array(folder, "position", positions)
     notes += chromosome_notes + _map_notes(list(variants.labels), positions, len(filesets))
+    names = name_chromosomes(list(variants.labels), options.autosomes)[0]
+    settled = _settle_sex(written, variants, names, stated, checked.alignment.shared, folder)
+    notes += settled.notes
+    store.save_array(folder, "sex", settled.sex)
+    store.save_array(folder, "shared_samples", checked.alignment.shared)
     logger.info("Read %s", ", ".join(fileset.main for fileset in filesets))
     logger.info("%s, %s", counted(len(samples), "sample"), counted(variants.count, "variant"))
     for note in notes:
@@ -112,16 +142,38 @@ def prepare_genotypes(config: Config, folder: store.Folder) -> store.Manifest:
             "n_samples": len(samples),
             "n_variants": variants.count,
             "chromosomes": list(variants.labels),
-            "digest": store.digest_of(*content, written.fingerprint),
+            "chromosome_names": list(dict.fromkeys(names)),
+            "unknown_ploidy": settled.unknown_ploidy,
+            "digest": store.digest_of(*content, settled.sex, written.fingerprint),
             "notes": notes,
             **written.manifest,
         },
     )
 
 
+def _settle_sex(
+    written: _Written,
+    variants: VariantWriter,
+    names: Sequence[str],
+    stated: np.ndarray,
+    shared: np.ndarray,
+    folder: Path,
+) -> Settled:
+    """`names` holds the chromosome of each of the variants' labels."""
+    labels, positions = variants.label_indices(), variants.positions()
+    chromosomes = {}
+    for name in set(names) & set(HAPLOID_SEX):
+        on = np.equal(names, name)[labels]
+        chromosomes[name] = Chromosome(written.rows[on], positions[on])
+    paths = [folder / bed["path"] for bed in written.manifest["beds"]]
+    ours = paths == [folder / CONVERTED_BED]  # a user's .bed is never changed
+    bare = {names[at] for label, at in variants.labels.items() if label in written.without_ploidy}
+    return settle(BedRows(paths, len(shared), ours), chromosomes, stated, shared, bare, ours)
+
+
 def _index_in_place(
     filesets: Sequence[Fileset],
-    counts: Sequence[int],
+    checked: _Checked,
     wanted: VariantFilter,
     variants: VariantWriter,
     folder: Path,
@@ -139,20 +191,26 @@ def _index_in_place(
     if subset := len(kept) < row:
         store.save_array(folder, "kept_rows", np.array(kept, np.int64))
     paths = [os.path.abspath(fileset.main) for fileset in filesets]
-    beds = [{"path": path, "n_variants": n} for path, n in zip(paths, counts, strict=True)]
+    beds = [{"path": path, "n_variants": n} for path, n in zip(paths, checked.counts, strict=True)]
+    for at, places in enumerate(checked.alignment.places):
+        if places is not None:
+            logger.info("Copying %s into the cohort's sample order", paths[at])
+            beds[at]["path"] = name = f"aligned-{at}.bed"
+            shape = checked.counts[at], len(checked.listings[at])
+            copy_aligned(paths[at], shape, places, folder / name)
     # Hashing a biobank's .bed would cost as much as screening a trait.
     stamps = [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)]
-    notes = [f"{counted(excluded, 'variant')} with a negative position: left out, as PLINK does."]
     return _Written(
         {"beds": beds, "subset": subset},
         (stamps, hashlib.sha256(kept).hexdigest()),
-        notes if excluded else [],
+        negative_position_notes(excluded),
+        np.frombuffer(kept, np.int64),
     )
 
 
 def _convert(
     filesets: Sequence[Fileset],
-    samples: Samples,
+    checked: _Checked,
     conversion: Conversion,
     variants: VariantWriter,
     folder: Path,
@@ -162,11 +220,14 @@ def _convert(
     try:
         with open(partial, "wb") as bed:
             bed.write(store.BED_MAGIC)
-            for fileset in filesets:
+            sets = zip(filesets, checked.listings, checked.alignment.places, strict=True)
+            for fileset, samples, places in sets:
                 logger.info("Converting %s", fileset.main)
                 reader = READERS[fileset.format]
                 for variant, dosages in reader.read_dosages(fileset, samples, conversion):
                     variants.add(variant)
+                    if places is not None:
+                        dosages = np.where(places == ABSENT, np.nan, dosages[places])
                     packed = conversion.pack(dosages)
                     digest.update(packed)
                     bed.write(packed)
@@ -178,7 +239,10 @@ def _convert(
         "subset": False,
         "share_of_calls_lost": conversion.share_lost,
     }
-    return _Written(manifest, digest.hexdigest(), conversion.notes())
+    rows = np.arange(variants.count)
+    return _Written(
+        manifest, digest.hexdigest(), conversion.notes(), rows, conversion.without_ploidy
+    )
 
 
 def _map_notes(labels: Sequence[str], positions: np.ndarray, n_filesets: int) -> list[str]:

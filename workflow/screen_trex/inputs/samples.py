@@ -6,11 +6,12 @@ import json
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from screen_trex.analysis.model import FEMALE, MALE, UNKNOWN_SEX
 from screen_trex.errors import UserError
 from screen_trex.inputs import limits
 from screen_trex.inputs.config import Config, given_files
@@ -20,6 +21,7 @@ from screen_trex.inputs.text import listed_entries
 
 SAMPLES_FILE = "samples.json"
 ABSENT = -1
+SEX_WORDS = dict.fromkeys(("1", "m", "male"), MALE) | dict.fromkeys(("2", "f", "female"), FEMALE)
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Samples:
     iids: list[str] = field(default_factory=list)
     places: list[int] = field(default_factory=list)
     unit: str = "line"  # what `places` counts
+    sids: list[str] = field(default_factory=list)  # PLINK 2's, for one person's several samples
+    sexes: list[int] = field(default_factory=list)  # empty if the file does not say
 
     def __len__(self) -> int:
         return len(self.iids)
@@ -43,6 +47,12 @@ class Samples:
             limits.MAX_SAMPLES, len(self), "samples", self.source, "Give it one row per sample."
         )
 
+    def add_sex(self, word: str) -> None:
+        self.sexes.append(SEX_WORDS.get(word.casefold(), UNKNOWN_SEX))
+
+    def sex_codes(self) -> np.ndarray:
+        return np.array(self.sexes or [UNKNOWN_SEX] * len(self), np.int8)
+
     def label(self, index: int) -> str:
         return f"{self.fids[index]} {self.iids[index]}".lstrip()
 
@@ -53,7 +63,7 @@ class Samples:
         if not self.iids:
             raise UserError(f"{self.source} holds no samples. Check that it is the right file.")
         seen: dict[tuple[str, str], int] = {}
-        for index, key in enumerate(zip(self.fids, self.iids, strict=True)):
+        for index, key in enumerate(_pairs(_with_sids(self))):
             if (first := seen.setdefault(key, index)) != index:
                 raise UserError(
                     f'{self.source} has the duplicate sample ID "{self.label(index)}", at '
@@ -72,11 +82,11 @@ class Samples:
             difference = f'sample {at + 1} is "{self.label(at)}" and "{other.label(at)}"'
         raise UserError(
             f"{self.source} and {other.source} must list the same samples in the same order, but "
-            f"{difference}. Rewrite the sets with plink2 --keep and --indiv-sort."
+            f"{difference}. Use the .sample file that came with the BGEN."
         )
 
     def save(self, folder: Folder) -> None:
-        content = {"source": self.source, "fids": self.fids, "iids": self.iids}
+        content = {"source": self.source, "fids": self.fids, "iids": self.iids, "sids": self.sids}
         Path(folder, SAMPLES_FILE).write_text(json.dumps(content), encoding="utf-8")
 
     @classmethod
@@ -126,8 +136,39 @@ def _glued(samples: Samples) -> list[str]:
     return [f"{fid}_{iid}" if fid else iid for fid, iid in _pairs(samples)]
 
 
+def _with_sids(samples: Samples) -> Samples:
+    if not samples.sids:
+        return samples
+    iids = [f"{iid} {sid}" for iid, sid in zip(samples.iids, samples.sids, strict=True)]
+    return replace(samples, iids=iids, sids=[])
+
+
+def _repeats_a_person(samples: Samples) -> bool:
+    return bool(samples.sids) and len(set(_pairs(samples))) < len(samples)
+
+
 def match(genotyped: Samples, other: Samples) -> tuple[np.ndarray, list[str]]:
     """For each genotyped sample, its index in `other` or ABSENT; and notes."""
+    if not (_repeats_a_person(genotyped) or _repeats_a_person(other)):
+        return _match_people(genotyped, other)
+    if genotyped.sids and other.sids:
+        return _match_people(_with_sids(genotyped), _with_sids(other))
+    if other.sids:
+        raise UserError(
+            f"{other.source} has rows that differ only by SID, and {genotyped.source} has no SID. "
+            "Keep one row for each sample."
+        )
+    people = list(dict.fromkeys(_pairs(genotyped)))
+    fids, iids = map(list, zip(*people, strict=True))
+    rows, notes = _match_people(Samples(genotyped.source, fids, iids), other)
+    note = (
+        f"{other.source} has no SID, so as in PLINK 2 a row stands for all of a person's samples, "
+        f"{len(genotyped) - len(people):,} of which are repeats. Add a SID column to choose one."
+    )
+    return rows[_lookup(_pairs(genotyped), people)], [*notes, note]
+
+
+def _match_people(genotyped: Samples, other: Samples) -> tuple[np.ndarray, list[str]]:
     rows = _by_iid(genotyped, other)
     if (rows != ABSENT).sum() == min(len(genotyped), len(other)):
         return rows, []
@@ -171,7 +212,7 @@ def join(genotyped: Samples, other: Samples) -> tuple[np.ndarray, list[str]]:
         )
     summary = (
         f"{other.source} has {shared:,} of the {len(genotyped):,} genotyped samples, "
-        f"and {len(other) - shared:,} without genotypes."
+        f"and {len(other) - len(np.unique(rows[rows != ABSENT])):,} without genotypes."
     )
     return rows, [summary, *notes]
 
@@ -179,19 +220,22 @@ def join(genotyped: Samples, other: Samples) -> tuple[np.ndarray, list[str]]:
 def read_sample_list(path: str) -> Samples:
     """`FID IID` or `IID` a line; a header such as a .psam's says which."""
     listed = Samples(path)
-    seen = set()
-    has_fid = True
+    seen = set[tuple[str, ...]]()
+    has_fid, sid_at = True, 0
     for number, words in listed_entries(path):
         if len(words) == 1:
             words = [word.strip('"') for word in re.split("[,;]", words[0]) if word] or [""]
         first = words[0].lstrip("#").casefold()
         if not listed and first in ("fid", "iid", "eid"):
             has_fid = first == "fid"
+            sid_at = words.index("SID") if "SID" in words else 0
         elif words[0] and not words[0].startswith("#"):
             key = (words[0], words[1]) if has_fid and len(words) > 1 else ("", words[0])
-            if key not in seen:
-                seen.add(key)
+            sid = ([*words[sid_at:], "0"][0],) if sid_at else ()
+            if key + sid not in seen:
+                seen.add(key + sid)
                 listed.add(*key, number)
+                listed.sids += sid
     return listed
 
 

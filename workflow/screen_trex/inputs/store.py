@@ -98,6 +98,9 @@ def load_cohort(folder: Folder) -> Cohort:
         chromosome=load_array(folder, "chromosome"),
         position=load_array(folder, "position"),
         autosomal=load_array(folder, "autosomal"),
+        chromosome_names=tuple(manifest.get("chromosome_names", ())),
+        sex=load_array(folder, "sex") if "chromosome_names" in manifest else None,
+        unknown_ploidy=tuple(manifest.get("unknown_ploidy", ())),
     )
 
 
@@ -129,7 +132,8 @@ def load_traits(folder: Folder, names: Iterable[str]) -> list[Trait]:
             values = load_array(folder, f"{TRAIT_FOLDER}/{entry['digest']}")
             if entry["binary"]:
                 values = np.where(values == MISSING_STATUS, np.nan, values.astype(np.float64))
-        traits.append(Trait(name, values, entry["binary"], covariates, covariate_names))
+        ranked = entry.get("inverse_normal")
+        traits.append(Trait(name, values, entry["binary"], covariates, covariate_names, ranked))
     return traits
 
 
@@ -138,7 +142,7 @@ def load_trait(folder: Folder, name: str) -> Trait:
 
 
 def load_kept_samples(folder: Folder) -> np.ndarray:
-    """Which genotyped samples pass the keep and remove lists."""
+    """Which genotyped samples pass the keep and remove lists, and are in every genotype file."""
     read_manifest(folder)
     return load_array(folder, "kept_samples")
 

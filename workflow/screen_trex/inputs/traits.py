@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
+from screen_trex.inputs.answer_codes import suspect_code_notes
 from screen_trex.inputs.cells import (
     Cells,
     Column,
@@ -14,7 +15,6 @@ from screen_trex.inputs.cells import (
     mask,
     read_cells,
     require_finite,
-    suspect_code_notes,
 )
 from screen_trex.inputs.config import Options
 
@@ -37,8 +37,8 @@ class CodedTrait:
     notes: list[str] = field(default_factory=list)
 
 
-def code_trait(column: Column, options: Options) -> CodedTrait:
-    """Raises Unusable, with the reason to skip the trait."""
+def code_trait(column: Column, options: Options, in_pedigree: bool = False) -> CodedTrait:
+    """Raises Unusable, with the reason to skip the trait. A .fam or .psam follows PLINK's codes."""
     cells = read_cells(column, options)
     if cells.is_word.any():
         return _code_words(column, cells)
@@ -49,7 +49,8 @@ def code_trait(column: Column, options: Options) -> CodedTrait:
         raise Unusable("is empty: no genotyped sample has a value")
     levels = {level for level in (0, 1, 2) if (present == level).any()}
     if len(levels) > 1 and np.isin(present, list(levels)).all():
-        if levels == {1, 2} or options.zero_one_two == "plink":
+        by_file = in_pedigree and options.zero_one_two == "ask" and 2 in levels
+        if levels == {1, 2} or options.zero_one_two == "plink" or by_file:
             if levels == {0, 1}:
                 raise Unusable(
                     "has no cases: it holds only 0 and 1, which are missing and control "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from screen_trex.inputs.formats.conversion import Conversion, doubt_haploid_hets
 from screen_trex.inputs.samples import Samples
 from screen_trex.inputs.text import numbered_words
 from screen_trex.inputs.variants import Variant
+
+NO_CHROMOSOME = ("", ".", "NA")
 
 
 @contextmanager
@@ -39,10 +42,12 @@ def _read_sample_file(path: str) -> Samples:
             '"ID_1 ID_2 missing" and "0 0 0".'
         )
     samples = Samples(path)
+    sex_at = next((at for at, name in enumerate(header) if name.casefold() == "sex"), None)
     for number, words in lines:
         if len(words) < width:
             raise UserError(f"{path}, line {number} has one field. Give both ID_1 and ID_2.")
         samples.add(words[0] if width == 2 else "", words[width - 1], number)
+        samples.add_sex(words[sex_at] if sex_at and sex_at < len(words) else "")
     return samples
 
 
@@ -77,7 +82,20 @@ def read_samples(fileset: Fileset) -> Samples:
 
 def count_variants(fileset: Fileset, samples: Samples) -> int:
     with _open(fileset.main) as reader:
+        for record in islice(reader, 1):
+            _chromosome(record, fileset)
         return reader.header.nvariants
+
+
+def _chromosome(record: Any, fileset: Fileset) -> str:
+    if record.chrom.strip(" \0") not in NO_CHROMOSOME:
+        return record.chrom
+    if not fileset.label:
+        raise UserError(
+            f"{fileset.main} does not name the chromosome of its variant at {record.pos}. If it "
+            "holds one chromosome, write {chrom} for that in its path, as in hap_chr{chrom}.bgen."
+        )
+    return fileset.label
 
 
 def read_dosages(
@@ -92,10 +110,12 @@ def read_dosages(
             if not conversion.takes(name, len(alleles)):
                 continue
             reference = 0 if conversion.options.bgen_ref == "first" else len(alleles) - 1
-            dosages = _dosages(record, f"{fileset.main}, at {record.chrom}:{record.pos}")
+            chromosome = _chromosome(record, fileset)
+            conversion.named_by_path += chromosome != record.chrom
+            dosages = _dosages(record, f"{fileset.main}, at {chromosome}:{record.pos}")
             for index, allele in enumerate(alleles):
                 if index != reference:
-                    variant = Variant(name, record.chrom, record.pos, allele, alleles[reference])
+                    variant = Variant(name, chromosome, record.pos, allele, alleles[reference])
                     yield variant, dosages[index]
         if count != reader.header.nvariants:
             raise ValueError(f"it ends after {count:,} of {reader.header.nvariants:,} variants")

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import ModuleType
 
 import numpy as np
 
 from screen_trex.errors import UserError
+from screen_trex.inputs import bed_rows
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import counted
-from screen_trex.inputs.store import bytes_per_variant
 
 BED_CODES = np.array([0b11, 0b10, 0b00, 0b01], np.uint8)  # for 0, 1 and 2 copies, and missing
 MISSING = 3
@@ -36,6 +36,11 @@ def doubt_haploid_hets(dosages: np.ndarray, haploid: np.ndarray) -> np.ndarray:
     return np.where(haploid & (np.abs(dosages - 1) < 0.5), 0.5, dosages)
 
 
+def negative_position_notes(count: int) -> list[str]:
+    note = f"{counted(count, 'variant')} with a negative position: left out, as PLINK does."
+    return [note] if count else []
+
+
 @dataclass
 class Conversion:
     """The rules of a conversion, and the count of what they did."""
@@ -48,6 +53,9 @@ class Conversion:
     missing_calls: int = 0
     lost_calls: int = 0
     lossy_variants: int = 0
+    negative_positions: int = 0
+    named_by_path: int = 0  # sites whose chromosome is blank in the file
+    without_ploidy: set[str] = field(default_factory=set)  # chromosomes with DS and no GT
 
     def takes(self, variant_id: str, n_alleles: int) -> bool:
         if not self.wanted(variant_id):
@@ -65,9 +73,8 @@ class Conversion:
         self.missing_calls += missing
         self.lost_calls += lost
         self.lossy_variants += lost > NOTABLE_LOSS * len(dosages)
-        codes = np.zeros(4 * bytes_per_variant(len(dosages)), np.uint8)
-        codes[: len(dosages)] = BED_CODES[np.where(called, nearest, MISSING).astype(np.uint8)]
-        return (codes[0::4] | codes[1::4] << 2 | codes[2::4] << 4 | codes[3::4] << 6).tobytes()
+        codes = BED_CODES[np.where(called, nearest, MISSING).astype(np.uint8)]
+        return bed_rows.pack(codes).tobytes()
 
     @property
     def share_lost(self) -> float:
@@ -96,4 +103,9 @@ class Conversion:
                 f"{counted(self.failed_filter, 'site')} with a FILTER other than PASS: kept. "
                 "List them in remove_variants to leave them out."
             )
-        return notes
+        if self.named_by_path:
+            notes.append(
+                f"{counted(self.named_by_path, 'site')} without a chromosome: taken from "
+                "{chrom} in the file's path."
+            )
+        return notes + negative_position_notes(self.negative_positions)

@@ -24,20 +24,25 @@ MISSING = -9
 def read_samples(fileset: Fileset) -> Samples:
     path = fileset.paths["psam"]
     samples = Samples(path)
-    width = 0
+    columns: list[str] = []
     for number, words in numbered_words(path):
         if words[0] in ("#FID", "#IID"):
-            width = 2 if words[0] == "#FID" else 1
+            columns = [words[0][1:], *(word.upper() for word in words[1:])]
         elif words[0].startswith("#"):
             continue
-        elif not width:
+        elif not columns:
             return read_fam(path)  # the layout of a .psam without a header
-        elif len(words) < width:
-            raise UserError(
-                f"{path}, line {number} has {counted(len(words), 'field')}. Give both FID and IID."
-            )
         else:
-            samples.add(words[0] if width == 2 else "", words[width - 1], number)
+            row = dict(zip(columns, words, strict=False))
+            if "IID" not in row:
+                raise UserError(
+                    f"{path}, line {number} has {counted(len(words), 'field')} and no IID. "
+                    "Give both FID and IID."
+                )
+            samples.add(row.get("FID", ""), row["IID"], number)
+            samples.add_sex(row.get("SEX", ""))
+            if "SID" in columns:
+                samples.sids.append(row.get("SID", "0"))
     return samples.require_distinct()
 
 
@@ -78,6 +83,9 @@ def read_dosages(
     ):
         for index in range(pvar.get_variant_ct()):
             name, n_alleles = pvar.get_variant_id(index).decode(), pvar.get_allele_ct(index)
+            if pvar.get_variant_pos(index) < 0:
+                conversion.negative_positions += 1
+                continue
             if not conversion.takes(name, n_alleles):
                 continue
             site = (name, pvar.get_variant_chrom(index).decode(), pvar.get_variant_pos(index))

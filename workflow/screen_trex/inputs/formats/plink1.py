@@ -30,6 +30,7 @@ def read_fam(path: str) -> Samples:
                 "FID, IID, father, mother, sex and phenotype. Check that it is the right file."
             )
         samples.add(words[0], words[1], number)
+        samples.add_sex(words[4])
     return samples.require_distinct()
 
 

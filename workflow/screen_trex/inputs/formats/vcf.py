@@ -12,6 +12,7 @@ import numpy as np
 from screen_trex.errors import UserError
 from screen_trex.inputs.filesets import Fileset
 from screen_trex.inputs.formats.conversion import Conversion, doubt_haploid_hets, require_library
+from screen_trex.inputs.formats.phase_marks import without_marks
 from screen_trex.inputs.samples import Samples
 from screen_trex.inputs.text import first_bytes
 from screen_trex.inputs.variants import Variant
@@ -22,10 +23,10 @@ NO_ALLELE = -2  # the second allele of a haploid call
 DOSAGE_SLACK = 0.01  # imputation programs round
 
 
-def _open(path: str) -> Any:
+def _open(path: str, source: str | None = None) -> Any:
     cyvcf2 = require_library("cyvcf2", path)
     try:
-        return cyvcf2.VCF(path)
+        return cyvcf2.VCF(source or path)
     except Exception as error:  # cyvcf2 raises plain Exceptions
         raise UserError(
             f"{path} cannot be read as VCF or BCF: {error}. Check its header, which must start "
@@ -54,7 +55,7 @@ def count_variants(fileset: Fileset, samples: Samples) -> None:
 
 
 def _records(path: str) -> Iterator[Any]:
-    with closing(_open(path)) as vcf:
+    with without_marks(path) as source, closing(_open(path, source)) as vcf:
         place = "its first record"
         while True:
             try:
@@ -82,6 +83,8 @@ def read_dosages(
         conversion.failed_filter += record.FILTER is not None
         place = f"{fileset.main}, at {record.CHROM}:{record.POS}"
         dosages = _dosages(record, len(alternatives), conversion.options.vcf_field, place)
+        if "GT" not in record.FORMAT:
+            conversion.without_ploidy.add(record.CHROM)
         for allele, values in zip(alternatives, dosages, strict=True):
             yield Variant(name, record.CHROM, record.POS, allele, record.REF), values
 

@@ -48,6 +48,8 @@ class Table(ABC):
 
     header: Header
     unit = "line"
+    is_pedigree = False  # a .fam or .psam
+    n_unnamed = 0  # columns that we numbered, for want of a header
 
     def __init__(self, path: str) -> None:
         self.path = path
@@ -100,6 +102,8 @@ class RowTable(Table):
                     without_id.append(number)
                 elif iid != header.names[header.iid]:  # joined files repeat their header
                     samples.add("" if header.fid is None else clean(cells[header.fid]), iid, number)
+                    if header.sid is not None:
+                        samples.sids.append(clean(cells[header.sid]))
                     spill.add(cells)
             spill.flush()
             self._note_rows_without_id(without_id)

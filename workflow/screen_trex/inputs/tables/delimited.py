@@ -19,6 +19,13 @@ from screen_trex.inputs.tables.header import (
     is_header,
     no_header_error,
 )
+from screen_trex.inputs.tables.headerless import (
+    NUMBER_OR_MISSING,
+    PEDIGREE_COLUMNS,
+    PEDIGREE_SUFFIX,
+    looks_like_fam,
+    starts_with_data,
+)
 from screen_trex.inputs.text import LEGACY_ENCODING, detect_encoding, numbered_lines
 
 Line = tuple[int, str]
@@ -27,19 +34,19 @@ Line = tuple[int, str]
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
 PREVIEW_CHARACTERS = 4_000_000
 ROWS_COMPARED = 5
-NUMBER_OR_MISSING = re.compile(r"(?i)[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan?|\.")
 
 
 class DelimitedTable(RowTable):
-    def __init__(self, path: str, options: Options, unnamed: str) -> None:
+    def __init__(self, path: str, options: Options, unnamed: str, first: int = 1) -> None:
         super().__init__(path)
         self._encoding = options.encoding
+        self.is_pedigree = bool(PEDIGREE_SUFFIX.search(path))
         preview = self._preview()
         given = DELIMITERS.get(options.delimiter)
         delimiters = [given] if given else list(DELIMITERS.values())
         found = self._find_header(preview, delimiters, options.id_column)
         self._delimiter, self._header_line, names = found or self._without_header(
-            preview, options, unnamed
+            preview, options, unnamed, first
         )
         self.header = Header(path, names, options.id_column)
         below = [line for line in preview if line[0] > self._header_line]
@@ -99,18 +106,28 @@ class DelimitedTable(RowTable):
         return doubtful
 
     def _without_header(
-        self, preview: Sequence[Line], options: Options, unnamed: str
+        self, preview: Sequence[Line], options: Options, unnamed: str, first: int
     ) -> tuple[str, int, list[str]]:
-        """PLINK's layout: FID, IID and numbers."""
-        first = next((line for _, line in preview if line.strip()), "")
-        if first.count('"') % 2:
+        lines = [(number, line) for number, line in preview if line.strip()] or [(0, "")]
+        top = lines[0][1]
+        if top.count('"') % 2:
             raise UserError(f"{self.path} opens a quote in its first line that it does not close.")
-        values = first.split()[2:]
-        if options.id_column or not values or not all(map(NUMBER_OR_MISSING.fullmatch, values)):
-            cells = [clean(cell).strip('"') for cell in re.split(r"[\t,; ]+", first.strip())]
+        # Where tabs alone give every row the same width, a category may hold a space.
+        tabs = {line.strip().count("\t") for _, line in lines}
+        spaced = len({len(line.split()) for _, line in lines}) > 1
+        delimiter = "\t" if spaced and len(tabs) == 1 and min(tabs) > 1 else " "
+        rows = [list(map(clean, cells)) for _, cells in self._try_split(lines, delimiter)] or [[]]
+        self.is_pedigree |= looks_like_fam(rows)
+        leading = PEDIGREE_COLUMNS if self.is_pedigree else ("FID", "IID")
+        self.n_unnamed = len(rows[0]) - len(leading)
+        readable = self.is_pedigree or (not options.id_column and starts_with_data(rows))
+        if self.n_unnamed < 1 or not readable:
+            cells = [clean(cell).strip('"') for cell in re.split(r"[\t,; ]+", top.strip())]
             raise no_header_error(self.path, cells, options.id_column)
-        self.notes.append(f"{self.path} has no header, and was read as FID, IID, {unnamed}1, ...")
-        return " ", 0, ["FID", "IID", *(f"{unnamed}{i + 1}" for i in range(len(values)))]
+        names = [*leading, *(f"{unnamed}{first + i}" for i in range(self.n_unnamed))]
+        layout = ", ".join(names[: len(leading) + 1]).lstrip("#")
+        self.notes.append(f"{self.path} has no header, and was read as {layout}, ...")
+        return delimiter, 0, names
 
     def _split(self, lines: Iterator[Line], delimiter: str) -> Iterator[tuple[int, list[str], str]]:
         """The number, the cells and the first line of each row that is not blank."""

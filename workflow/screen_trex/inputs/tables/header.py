@@ -55,9 +55,14 @@ def _best_id(cells: Sequence[str], id_column: str | None) -> tuple[int, int] | N
 
 
 def is_header(cells: Sequence[str], below: Sequence[str], id_column: str | None) -> bool:
-    """Whether a row names an ID column, and is no mere title of a row that does so too."""
+    """Whether a row names an ID column, and is no mere title of a row that does so too.
+
+    Among samples named id1, id2, ..., the second one's row is no header.
+    """
     if (here := _best_id(cells, id_column)) is None:
         return False
+    if _plain(cells[here[1]]) == "id2" and not id_column and "id1" not in map(_plain, cells):
+        return not (len(below) > here[1] and re.fullmatch(r"id\d+", _plain(below[here[1]])))
     there = _best_id(below, id_column)
     return there is None or there[0] > here[0]
 
@@ -94,10 +99,13 @@ class Header:
         family = "id1" if plain[iid] == "id2" else "fid"
         self.iid = iid
         self.fid = plain.index(family) if family in plain and family != plain[iid] else None
+        self.sid = iid + 1 if self.names[iid + 1 : iid + 2] == ["SID"] else None
         self.data_names = [
             name
             for position, name in enumerate(self.names)
-            if name and position not in (iid, self.fid) and plain[position] not in NEVER_DATA
+            if name
+            and position not in (iid, self.fid, self.sid)
+            and plain[position] not in NEVER_DATA
         ]
         if self.names[0] in ("#FID", "#IID"):
             self.data_names = [name for name in self.data_names if name not in PLINK_PEDIGREE]

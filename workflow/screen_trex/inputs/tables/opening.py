@@ -9,8 +9,8 @@ from screen_trex.inputs.tables.delimited import DelimitedTable
 from screen_trex.inputs.text import first_bytes
 
 
-def open_table(path: str, options: Options, unnamed: str) -> Table:
-    """`unnamed` is the stem of the column names for a table without a header."""
+def open_table(path: str, options: Options, unnamed: str, first: int = 1) -> Table:
+    """Without a header, columns are named by the stem `unnamed` and numbers from `first`."""
     magic = first_bytes(path, 5)
     # PAR1 could also start a header; Parquet goes on with a byte that is not text.
     if magic.startswith(b"PAR1") and magic[4:] < b" " and magic[4:] != b"\t":
@@ -25,4 +25,4 @@ def open_table(path: str, options: Options, unnamed: str) -> Table:
         raise UserError(
             f"{path} is an old .xls workbook, or has a password. Save it as plain xlsx or as text."
         )
-    return DelimitedTable(path, options, unnamed)
+    return DelimitedTable(path, options, unnamed, first)

@@ -69,6 +69,8 @@ class ParquetTable(Table):
             samples = Samples(self.path, unit=self.unit)
             for row in rows.tolist():
                 samples.add(clean(fids[row]) if fids else "", iids[row], row + 1)
+            if self.header.sid is not None:
+                samples.sids = list(map(clean, text(self.header.sid).take(rows).to_pylist()))
             self._note_rows_without_id((np.flatnonzero(~has_id) + 1).tolist())
             yield Columns(
                 samples.require_distinct(),
