@@ -44,16 +44,13 @@ def read_config(path: Path) -> Config:
     as_written = yaml.load(text, yaml.BaseLoader)
     names = {key: as_written[key] for key in _COLUMN_LISTS if (content or {}).get(key) is not None}
     if isinstance(per_trait := (content or {}).get("per_trait"), dict):
-        names["per_trait"] = {
-            name: per_trait[_as_key(name, per_trait)]
-            for name in as_written["per_trait"]
-            if name != "<<"
-        }
+        spelt = {_as_key(name, per_trait): name for name in as_written.get("per_trait", ())}
+        names["per_trait"] = {spelt.get(key, key): own for key, own in per_trait.items()}
     return (content or {}) | names
 
 
 def _as_key(written: str, parsed: Mapping[Any, Any]) -> Any:
-    return written if written in parsed else yaml.safe_load(written)
+    return written if written in (*parsed, "<<") else yaml.safe_load(written)
 
 
 def parse_yaml(text: str | bytes, source: str) -> Any:

@@ -85,7 +85,7 @@ def test_a_doubtful_range_is_refused(bench, given, message):
     [
         ("a.fam", "a a 0 0 1 2.5\nb b 0 0 2 -9\nc c a b 0 4\n", [2.5, _, 4]),
         ("a.fam", "a a 0 0 1 2\nb b 0 0 2 0\nc c 0 0 0 1\n", [1, _, 0]),
-        ("renamed.txt", "a a 0 0 1 1\nb b 0 0 2 0\nc c 0 0 0 NA\n", [1, 0, _]),
+        ("renamed.txt", "a a 0.0 0.0 1.0 1\nb b 0 0 2 0\nc c 0 0 0 NA\n", [1, 0, _]),
         ("a.psam", "##note\n#IID\tSEX\tPHENO1\na\t1\t2\nb\t2\t1\nc\tNA\t0\n", [1, 0, _]),
     ],
 )

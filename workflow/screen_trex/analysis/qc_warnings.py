@@ -26,6 +26,7 @@ _PHRASES = {name: f"by {key}" for name, key in FILTER_KEYS.items()} | {
 _QUALITY_FILTERS = ("call_rate", "hwe", "missingness", "ploidy")
 _LARGE_SHARE_FOR_QUALITY = 0.1
 _LARGE_SHARE = 0.5
+_MAIN_CAUSE = 0.1  # of the loss; the summary counts the lesser ones
 _SMALLEST_CHROMOSOME = 5
 _NEXT_TO_NONE = ((1000, 0.05), (10, 0.5))  # fewer variants than this, and a smaller share
 _CHANCE_OF_A_FALSE_ALARM = 0.01
@@ -67,8 +68,9 @@ def loss_warnings(cohort: Cohort, causes: np.ndarray, removed: Mapping[str, int]
     warnings, total, lost = [], len(causes), sum(removed.values())
     for_quality = sum(removed[name] for name in _QUALITY_FILTERS)
     if lost > _LARGE_SHARE * total or for_quality > _LARGE_SHARE_FOR_QUALITY * total:
+        main = {name: count for name, count in removed.items() if count >= _MAIN_CAUSE * lost}
         warnings.append(
-            f"{PREFIX} {lost:,} of {total:,} variants ({lost / total:.0%}): {_by_filter(removed)}."
+            f"{PREFIX} {lost:,} of {total:,} variants ({lost / total:.0%}): {_by_filter(main)}."
         )
     # A variant that does not vary is no loss, as on Y for a trait of women.
     varies = causes != code_of("constant")

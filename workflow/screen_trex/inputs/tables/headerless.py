@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 NUMBER_OR_MISSING = re.compile(r"(?i)[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan?|\.")
 PEDIGREE_SUFFIX = re.compile(r"(?i)\.(fam|psam)(\.(gz|bz2|xz|zst))?$")
+FOUNDER = re.compile(r"(0(\.0)? ){2}[012](\.0)?")
 PEDIGREE_COLUMNS = ("#FID", "IID", "PAT", "MAT", "SEX")
 
 
@@ -24,4 +25,4 @@ def starts_with_data(rows: Sequence[Sequence[str]]) -> bool:
 
 def looks_like_fam(rows: Sequence[Sequence[str]]) -> bool:
     """Whatever its name: no parents, then a sex. As traits, those columns would be of no use."""
-    return all(len(row) > 5 and row[2] == row[3] == "0" and row[4] in "012" for row in rows)
+    return all(len(row) > 5 and FOUNDER.fullmatch(" ".join(row[2:5])) for row in rows)
