@@ -2,26 +2,41 @@ PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
 BIN := $(VENV)/bin
+RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
+LOWEST := $(VENV)-lowest
+INSTALL := install --quiet --disable-pip-version-check --no-compile
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+TEST_TOOLS := hypothesis pytest pytest-xdist scikit-learn selenium
 
-.PHONY: demo install test test-recovery test-slurm test-wheel lint format
+# Python compiles just the modules that are used, as it meets them. It must be allowed to keep them.
+unexport PYTHONDONTWRITEBYTECODE
 
-demo: $(INSTALLED)
+.PHONY: demo install test test-compatibility test-lowest test-recovery test-slurm test-wheel lint format
+
+demo: $(RUNNABLE)
 	$(BIN)/screen-trex demo --out results/demo --cores $(CORES)
 
 install: $(INSTALLED)
 
-$(INSTALLED): requirements.txt pyproject.toml
+$(RUNNABLE): requirements.txt requirements-demo.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=/path/to/python3")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --compile --requirement requirements.txt
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	$(BIN)/pip $(INSTALL) --no-warn-conflicts --constraint requirements.txt --requirement requirements-demo.txt
+	$(BIN)/pip $(INSTALL) --no-deps --editable .
+	touch $@
+
+$(INSTALLED): $(RUNNABLE)
+	$(BIN)/pip $(INSTALL) --requirement requirements.txt
 	touch $@
 
 # The kernels are compiled first, so that no test process waits for another to do it.
 test: $(INSTALLED)
 	$(BIN)/python -c 'import trex_core; trex_core.warm_up()'
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-compatibility: $(INSTALLED)
+	$(BIN)/pytest -m compatibility tests/compatibility
 
 test-recovery: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 -m recovery tests/workflow
@@ -32,14 +47,25 @@ test-wheel: $(INSTALLED)
 test-slurm: $(INSTALLED)
 	bash .ci/with-slurm $(BIN)/pytest -m slurm tests/workflow
 
+$(LOWEST)/.installed: pyproject.toml .ci/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest_versions.py >$(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip $(INSTALL) --constraint $(LOWEST)/lowest.txt --editable '.[formats]' \
+		$$(for tool in $(TEST_TOOLS); do grep "^$$tool==" requirements.txt; done)
+	touch $@
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python -c 'import trex_core; trex_core.warm_up()'
+	$(ONE_THREAD) $(LOWEST)/bin/pytest --numprocesses 2 --dist loadfile
+
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakefmt --check Snakefile workflow/Snakefile rules
 	$(BIN)/mypy
 	$(BIN)/snakemake --lint
 
 format: $(INSTALLED)
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
-	$(BIN)/snakefmt Snakefile rules
+	$(BIN)/snakefmt Snakefile workflow/Snakefile rules
