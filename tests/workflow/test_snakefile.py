@@ -84,3 +84,17 @@ def test_conda_environments_agree_with_the_pinned_versions(name):
     environment = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())
     listed = environment["dependencies"][-1]["pip"]
     assert listed and {pin.lower() for pin in listed} <= pinned
+
+
+def test_the_catalogs_snakefile_runs_the_same_workflow(tmp_path):
+    printed = call([*SNAKEMAKE, "-n", "-s", ROOT / "workflow" / "Snakefile"], cwd=tmp_path)
+    assert jobs(printed)["screen"] == 12 + 4 and "all" in jobs(printed)
+    assert "workflow specific profile" in printed
+
+
+@pytest.mark.recovery
+@pytest.mark.parametrize(("after", "target"), [("", "screen_all"), (OWN_RULE, "all")])
+def test_the_catalogs_snakefile_serves_as_a_module(tmp_path, after, target):
+    (tmp_path / "Snakefile").write_text(module(ROOT / "workflow" / "Snakefile", {}) + after)
+    planned = jobs(call([*SNAKEMAKE, "-n"], cwd=tmp_path))
+    assert planned.keys() & {"all", "screen_all"} == {target}

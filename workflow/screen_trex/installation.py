@@ -34,3 +34,18 @@ def expose_to_jobs(conda: bool = False) -> None:
     core = find_spec("trex_core")
     if core and core.origin:
         os.environ["TREX_CORE_PACKAGE"] = str(Path(core.origin).parent)
+
+
+def user_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+
+
+def redirect_cache(working_folder: Path) -> None:
+    """Have the processes that we start keep their caches in Snakemake's working folder.
+
+    Snakemake, which also runs on each node, stops if it cannot write its cache.
+    """
+    if not (os.environ.get("SCREEN_TREX_CACHE") or os.environ.get("NUMBA_CACHE_DIR")):
+        # The kernels serve other runs too, so they stay at home wherever they can.
+        os.environ["SCREEN_TREX_CACHE"] = str(user_cache() / "screen-trex")
+    os.environ["XDG_CACHE_HOME"] = str(working_folder.absolute() / ".snakemake" / "cache")

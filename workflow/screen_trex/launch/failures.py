@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,17 +18,21 @@ ERROR_MARK = "screen-trex: "
 PER_PHENOTYPE = ("screen", "trex")
 _JOBS_NAMED = 10
 _GO_ON = "Finished work is kept, and the same command goes on from here."
+_IF_REFUSED = (
+    'Check slurm_account and slurm_partition, or set "max_runtime" and "max_mem_mb" to the '
+    "partition's limits."
+)
 
 
 def record_dead_jobs(progress: Progress, layout: Layout) -> bool:
     """Mark as failed the phenotypes whose jobs died, if only they hold up the others."""
     failures = progress.failures.values()
-    if not failures or any(failure.rule not in PER_PHENOTYPE for failure in failures):
+    if not failures or any(each.rule not in PER_PHENOTYPE or each.never_ran for each in failures):
         return False
     try:
         plan = Plan.load(layout)
         for failure in failures:
-            cause = _cause(layout.out / failure.log)
+            cause = _cause(failure, progress, layout)
             outcomes = {
                 task.key: task.without_result("failed", cause) for task in _tasks(plan, failure)
             }
@@ -46,7 +51,9 @@ def explain(progress: Progress, layout: Layout, snakemake_log: Path) -> str:
         if ERROR_MARK in tail:
             return tail.partition(ERROR_MARK)[2].strip()
         return f"Snakemake stopped. The end of {snakemake_log}:\n{tail.rstrip()}"
-    lines = [_explain_job(failure, layout) for failure in failures[:_JOBS_NAMED]]
+    lines = _explain_refusals(failures)
+    failures = [failure for failure in failures if not failure.never_ran]
+    lines += [_explain_job(failure, progress, layout) for failure in failures[:_JOBS_NAMED]]
     if len(failures) > _JOBS_NAMED:
         lines.append(f"{len(failures) - _JOBS_NAMED} more jobs failed; see {snakemake_log}.")
     lines.append(_GO_ON)
@@ -58,23 +65,46 @@ def _disk_is_full(folder: Path) -> bool:
     return shutil.disk_usage(folder).free < 1_000_000
 
 
-def _explain_job(failure: Failure, layout: Layout) -> str:
-    log = layout.out / failure.log
+def _explain_refusals(failures: Iterable[Failure]) -> list[str]:
+    """A line for each reason: a wrong account is the same for all jobs."""
+    rules: dict[str, set[str]] = {}
+    for failure in failures:
+        if failure.never_ran:
+            rules.setdefault(failure.refusal, set()).add(failure.rule)
+    lines = [
+        f"SLURM refused the jobs of {', '.join(sorted(names))}: {reason}"
+        for reason, names in rules.items()
+    ]
+    return [*lines, _IF_REFUSED] if lines else []
+
+
+def _explain_job(failure: Failure, progress: Progress, layout: Layout) -> str:
+    cause = _cause(failure, progress, layout)
     if failure.rule == "finish":
-        return _cause(log)
+        return cause
     job = f"The step {failure.rule}"
     if failure.rule in PER_PHENOTYPE:
         with suppress(OSError, KeyError):
             names = ", ".join(task.name for task in _tasks(Plan.load(layout), failure))
             job = f"The {failure.rule} job for {names}"
-    return f"{job} failed. {_cause(log)}\n  Log: {log}"
+    return f"{job} failed. {cause}\n  Log: {layout.out / failure.log}"
 
 
 def _tasks(plan: Plan, failure: Failure) -> list[Task]:
     return [plan.tasks[member] for member in plan.batches_of(failure.rule)[Path(failure.log).stem]]
 
 
-def _cause(log: Path) -> str:
+def _cause(failure: Failure, progress: Progress, layout: Layout) -> str:
+    parts = [_logged_cause(layout.out / failure.log)]
+    if failure.slurm_state not in ("", "FAILED"):
+        parts.append(f"SLURM's state for it is {failure.slurm_state}.")
+    if failure.refusal:
+        parts.append(f"SLURM refused the retry: {failure.refusal.rstrip('.')}. {_IF_REFUSED}")
+    parts += [cap for cap in progress.caps if cap.startswith(f"{failure.rule} ")]
+    return " ".join(parts)
+
+
+def _logged_cause(log: Path) -> str:
     text = ""
     with suppress(OSError):
         text = "\n" + log.read_text(encoding="utf-8", errors="replace")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
 
 from screen_trex.config import resolve
 from screen_trex.errors import UserError
-from screen_trex.installation import expose_to_jobs
+from screen_trex.installation import expose_to_jobs, redirect_cache
 from screen_trex.launch.failures import ERROR_MARK
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.locks import claim
@@ -37,8 +38,10 @@ def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> 
 
 
 def lock(layout: Layout) -> None:
+    """Claim the output folder as a run starts, and spare its jobs the need for a writable home."""
     with _without_traceback():
         claim(layout.out)
+    redirect_cache(Path.cwd())
 
 
 def uses_conda(workflow: Any) -> bool:

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -38,16 +39,18 @@ class Launch:
     arguments: Sequence[str]
 
     def run(self) -> int:
+        if self.target == "paper" and find_spec("matplotlib") is None:
+            raise UserError("The paper's figures need matplotlib. Run `make install` first.")
         command = self._command()
         if any(_shows_output(argument) for argument in self.arguments):
             return subprocess.call(command)
         layout = Layout(self.out)
         log = layout.logs / "snakemake.log"
-        status, progress = _follow(command, log)
+        status, progress = _follow(command, log, layout)
         # A dead screen job holds up the checkpoint, and a dead T-Rex job the tables.
         for _ in PER_PHENOTYPE:
             if status and _FORCES.isdisjoint(self.arguments) and record_dead_jobs(progress, layout):
-                status, progress = _follow(command, log)
+                status, progress = _follow(command, log, layout)
         if status:
             raise UserError(explain(progress, layout, log))
         if self.target == "all" and layout.finished.exists():
@@ -65,8 +68,9 @@ class Launch:
             write_text(config, json.dumps(self.config, indent=2))
         except OSError as error:
             raise UserError(f"Cannot write to {self.out}: {error.strerror}.") from None
-        command = [sys.executable, "-P", "-m", "snakemake", self.target]
-        command += ["--configfile", str(config), "--snakefile", str(workflow_root() / "Snakefile")]
+        command = [sys.executable, "-P", "-m", "screen_trex.launch.engine", str(self.out)]
+        command += [self.target, "--configfile", str(config)]
+        command += ["--snakefile", str(workflow_root() / "Snakefile")]
         command += ["--workflow-profile", str(workflow_root() / "profiles" / "default")]
         command += ["--directory", str(self.out.absolute()), "--nocolor"]
         if self.profile:
@@ -90,9 +94,9 @@ def _shows_output(argument: str) -> bool:
     return argument.partition("=")[0] in _SHOWS_OUTPUT or (joined_flags and "n" in argument)
 
 
-def _follow(command: Sequence[str], log: Path) -> tuple[int, Progress]:
+def _follow(command: Sequence[str], log: Path, layout: Layout) -> tuple[int, Progress]:
     log.parent.mkdir(parents=True, exist_ok=True)
-    progress = Progress(sys.stderr)
+    progress = Progress(sys.stderr, layout)
     received = []
     with (
         open(log, "ab", buffering=0) as copy,
