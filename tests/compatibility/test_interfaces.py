@@ -1,0 +1,87 @@
+"""Every name of the first release still works, and its calls select the same."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from screen_trex.config import read_config, resolve
+from screen_trex.paper.config import resolve as resolve_paper
+from tests.workflow.support import ROOT, SNAKEMAKE
+
+pytestmark = pytest.mark.compatibility
+
+
+@pytest.fixture(scope="module")
+def then_and_now(release, run_in, tmp_path_factory):
+    def results(script):
+        for tree in (release, ROOT):
+            file = tmp_path_factory.mktemp("answer") / "answer.json"
+            run_in(tree, [sys.executable, Path(__file__).with_name(script), file])
+            answer = json.loads(file.read_text())
+            assert Path(answer["source"]).is_relative_to(tree)
+            yield answer
+
+    return lambda script: tuple(results(script))
+
+
+@pytest.fixture(scope="module")
+def offers(then_and_now):
+    return then_and_now("public_names.py")
+
+
+def takes_the_same_calls(then, now):
+    def positional(parameters):
+        return [name for name, kind, _ in parameters if kind.startswith("POSITIONAL")]
+
+    def required(parameters):
+        return {name for name, _, needed in parameters if needed}
+
+    return (
+        positional(now)[: len(positional(then))] == positional(then)
+        and {name for name, *_ in then} <= {name for name, *_ in now}
+        and required(now) <= required(then)
+    )
+
+
+def test_modules_functions_and_classes_take_the_same_calls(offers):
+    then, now = (offer["code"] for offer in offers)
+    offered = {name: parameters for name, (parameters, offered) in then.items() if offered}
+    assert {"trex_core:screen", "screen_trex.pipeline.plan:Plan.load"} <= offered.keys()
+    assert sorted(offered.keys() - now.keys()) == []
+    assert [name for name in offered if not takes_the_same_calls(offered[name], now[name][0])] == []
+
+
+@pytest.mark.parametrize("kind", ["flags", "keys"])
+def test_flags_and_config_keys_remain(offers, kind):
+    then, now = (set(offer[kind]) for offer in offers)
+    assert then and sorted(then - now) == []
+
+
+def test_rule_names_remain(release, run_in):
+    def rules(tree):
+        command = [*SNAKEMAKE, "-s", tree / "Snakefile", "--list-rules"]
+        printed = run_in(tree, [*command, "--config", "principal_components=2"])
+        return set(re.findall(r"^([a-z_]+)(?: \(.*)?$", printed, re.M))
+
+    assert {"all", "principal_components", "paper"} < rules(release) <= rules(ROOT)
+
+
+@pytest.mark.parametrize("name", ["config", "paper", "paper-quick"])
+def test_the_bundled_configs_still_mean_the_same(release, name):
+    given = read_config(release / "config" / f"{name}.yaml")
+    resolved = resolve(given)
+    assert given and given.items() <= resolved.items()
+    assert resolve_paper(resolved.get("paper")).keys() >= given.get("paper", {}).keys()
+
+
+def test_trex_core_selects_the_same_for_a_seed(then_and_now):
+    then, now = (answer["selections"] for answer in then_and_now("selections.py"))
+    assert {each["method"] for each in then if each["selected"]} == {
+        "ordinary",
+        "confidence",
+        "trex",
+    }
+    assert now == [each | {"fdr": pytest.approx(each["fdr"], rel=1e-12)} for each in then]

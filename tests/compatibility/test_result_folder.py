@@ -1,0 +1,83 @@
+"""A result folder and a config that the first release wrote open whole, and rerun."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+from screen_trex.files import read_json
+from screen_trex.inputs.store import load_cohort, load_traits
+from screen_trex.jobs.aggregate import aggregate
+from screen_trex.jobs.report import report
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.plan import Plan
+from screen_trex.version import VERSION
+from tests.workflow.support import (
+    N_SAMPLES,
+    N_VARIANTS,
+    ROOT,
+    SCREEN_TREX,
+    Cohort,
+    run_record,
+    table,
+)
+
+pytestmark = pytest.mark.compatibility
+
+
+@pytest.fixture(scope="module")
+def written(release, run_in, tmp_path_factory):
+    base = tmp_path_factory.mktemp("written")
+    settings = {"null_controls": 2, "principal_components": 2, "phenotypes_per_job": 3}
+    config = Cohort.create(base / "data").config(base / "out", **settings)
+    (base / "config.json").write_text(json.dumps(config))
+    run_in(release, [*SCREEN_TREX, "run", "--configfile", base / "config.json"])
+    assert run_record(base / "out")["versions"]["screen-trex"] != VERSION
+    return base / "out"
+
+
+@pytest.fixture
+def folder(written, tmp_path):
+    return shutil.copytree(written, tmp_path / "out")
+
+
+def tables(folder):
+    return {path.stem: table(folder, path.stem) for path in folder.glob("*.parquet")}
+
+
+def test_its_stores_and_results_give_the_same_tables_and_a_report(written, folder):
+    layout = Layout(folder)
+    plan = Plan.load(layout)
+    assert load_cohort(plan.genotypes).genotypes.shape == (N_SAMPLES, N_VARIANTS)
+    assert len(load_traits(plan.phenotypes, ["many", "one", "none"])) == 3
+    assert read_json(layout.run)["totals"]["phenotypes"] == 3
+    for path in (layout.report, *folder.glob("*.parquet")):
+        path.unlink()
+
+    aggregate(layout)
+    for name, then in tables(written).items():
+        pd.testing.assert_frame_equal(table(folder, name)[then.columns], then)
+    report(layout)
+    assert layout.report.stat().st_size > 0
+
+
+def test_its_tables_give_a_report_as_they_are(folder):
+    layout = Layout(folder)
+    layout.report.unlink()
+    report(layout)
+    assert layout.report.stat().st_size > 0
+
+
+def test_it_reruns_in_place_on_its_recorded_config(written, folder, run_in, tmp_path):
+    (tmp_path / "config.json").write_text(json.dumps(run_record(written)["config"]))
+    run_in(ROOT, [*SCREEN_TREX, "run", "--configfile", tmp_path / "config.json", "--out", folder])
+    assert run_record(folder)["versions"]["screen-trex"] == VERSION
+    assert run_record(written).keys() <= run_record(folder).keys()
+    assert {path.name for path in written.iterdir()} <= {path.name for path in folder.iterdir()}
+    for name, then in tables(written).items():
+        assert then.dtypes.to_dict().items() <= table(folder, name).dtypes.to_dict().items()
+        assert set(then) <= set(pd.read_csv(folder / f"{name}.tsv", sep="\t"))
+    assert list(table(folder, "summary")["status"]) == list(table(written, "summary")["status"])
+    causal = {f"rs{index}" for index in (*range(10, 80, 10), 200)}
+    assert causal <= set(table(folder, "discoveries")["variant_id"])
