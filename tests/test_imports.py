@@ -15,9 +15,9 @@ LAYERS = [
     "analysis",
     "inputs",
     "report simulation demo",
-    "pipeline",
+    "pipeline config_errors",
     "config",
-    "jobs paper launch",
+    "jobs paper launch overrides",
     "cli",
 ]
 HEIGHT = {part: height for height, line in enumerate(LAYERS) for part in line.split()}
@@ -48,9 +48,8 @@ def upward(package):
 
 
 def test_screen_trex_imports_only_downward():
-    assert {path.stem for path in PACKAGE.glob("[a-z]*") if path.suffix in ("", ".py")} == set(
-        HEIGHT
-    )
+    parts = {path.relative_to(PACKAGE).with_suffix("").parts[0] for path in PACKAGE.rglob("*.py")}
+    assert parts - {"__init__"} == set(HEIGHT), "give each part its place in LAYERS"
     assert upward(PACKAGE) == []
 
 

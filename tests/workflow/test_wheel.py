@@ -20,7 +20,9 @@ def venv(tmp_path_factory):
 
 def install(venv, source):
     call([venv / "pip", "uninstall", "--yes", "screen-trex"])
-    call([venv / "pip", "install", "--constraint", ROOT / "requirements.txt", source])
+    call(
+        [venv / "pip", "install", "--no-compile", "--constraint", ROOT / "requirements.txt", source]
+    )
 
 
 def outside(folder):
