@@ -20,6 +20,7 @@ _config: Any = numba.config  # its attributes are made at run time
 _CPU_FEATURES = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
 _NEEDED_FEATURES = {
     "avx512vnni": {"+avx512vnni", "+avx512bw"},
+    "avx512bw": {"+avx512bw"},
     "avx2": {"+avx2"},
     "portable": set(),
 }

@@ -32,6 +32,7 @@ class PassRequest:
     vectors: np.ndarray
     tolerances: np.ndarray
     n_missing_sums: int = 0  # so many of the last vectors are also summed over missing calls
+    counts: np.ndarray | None = None  # from an earlier pass on these samples, to save the counting
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ class Columns(ABC):
 
 
 class Matrix(ABC):
+    has_counts = False  # whether a pass counts genotypes
+
     @property
     @abstractmethod
     def shape(self) -> tuple[int, int]:
@@ -124,3 +127,10 @@ def map_in_threads(
 def reciprocal_root(squares: np.ndarray) -> np.ndarray:
     """1 / sqrt(squares), and 0 where that is undefined."""
     return 1 / np.sqrt(np.where(squares > 0, squares, np.inf))
+
+
+def moments(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From genotype counts: means and centred sums of squares, exactly 0 for a constant column."""
+    zeros, ones, twos = counts[:3].astype(float)
+    called = np.maximum(zeros + ones + twos, 1)
+    return (ones + 2 * twos) / called, (ones * (zeros + twos) + 4 * zeros * twos) / called

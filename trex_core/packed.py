@@ -16,6 +16,7 @@ from .matrix import (
     PassRequest,
     PassResult,
     for_each_chunk,
+    moments,
     reciprocal_root,
 )
 from .packed_products import Digits, SampleLayout, add_rows
@@ -23,7 +24,6 @@ from .simd import BLOCK_BYTES
 
 _DOSAGE_OF_CODE = np.array([2.0, np.nan, 1.0, 0.0])
 _DOSAGES_OF_BYTE = _DOSAGE_OF_CODE[np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3]
-_DIGITS_OF_BYTE = np.array([np.nan_to_num(_DOSAGES_OF_BYTE), np.isnan(_DOSAGES_OF_BYTE)], np.int8)
 _CHUNK_BYTES = 32 << 20
 _CHUNK_ROWS = 8192
 _ROWS_PER_COPY = 64
@@ -38,6 +38,8 @@ class PackedGenotypes(Matrix):
     `packed` is a uint8 array or memmap of shape (variants, ceil(n_samples / 4)) in .bed coding, or
     a list of them. `variants` keeps only those rows, counted over the list. Nothing is copied.
     """
+
+    has_counts = True
 
     def __init__(
         self,
@@ -173,12 +175,18 @@ class PackedGenotypes(Matrix):
                 wanted = requests[number].n_missing_sums
                 sums = np.empty((wanted, self.n_variants), np.float32) if wanted else None
                 results[number] = PassResult(cosines, errors, varies[group], counts[group], sums)
+        known = [each for numbers in members if (each := requests[numbers[0]].counts) is not None]
         any_sums = any(request.n_missing_sums for request in requests)
 
         def work(chunk: slice) -> None:
             at_missing = np.zeros((len(digits.errors) * any_sums, chunk.stop - chunk.start))
-            counts[:, :, chunk], products = digits.multiply(self._addresses[chunk], at_missing)
-            scales = reciprocal_root(_moments(counts[:, :, chunk].swapaxes(0, 1))[1])
+            given = (
+                np.array([each[:, chunk] for each in known]) if len(known) == len(members) else None
+            )
+            counts[:, :, chunk], products = digits.multiply(
+                self._addresses[chunk], at_missing, given
+            )
+            scales = reciprocal_root(moments(counts[:, :, chunk].swapaxes(0, 1))[1])
             varies[:, chunk] = scales > 0
             for number, (group, span) in spans.items():
                 np.multiply(products[span], scales[group], out=results[number].cosines[:, chunk])
@@ -204,17 +212,11 @@ def _count(layout: SampleLayout, addresses: np.ndarray) -> np.ndarray:
     return Digits([(layout, np.empty((0, 0)), np.empty(0))]).multiply(addresses)[0][0]
 
 
-def _moments(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Means and centred sums of squares, in a form that is exactly 0 for a constant column."""
-    zeros, ones, twos = counts[:3].astype(float)
-    called = np.maximum(zeros + ones + twos, 1)
-    return (ones + 2 * twos) / called, (ones * (zeros + twos) + 4 * zeros * twos) / called
-
-
 class PackedColumns(Columns):
     def __init__(self, genotypes: PackedGenotypes, layout: SampleLayout, threads: int) -> None:
         self._genotypes, self._layout, self._threads = genotypes, layout, threads
         self._variants = np.empty(0, np.int64)
+        self._counts = np.empty((4, 0), np.int32)
         self.means = self.squares = np.empty(0)
 
     def fresh(self) -> PackedColumns:
@@ -222,7 +224,9 @@ class PackedColumns(Columns):
         return PackedColumns(self._genotypes, self._layout, self._threads)
 
     def append(self, indices: np.ndarray) -> None:
-        means, squares = _moments(_count(self._layout, self._genotypes._addresses[indices]))
+        counts = _count(self._layout, self._genotypes._addresses[indices])
+        means, squares = moments(counts)
+        self._counts = np.hstack([self._counts, counts])
         self._variants = np.concatenate([self._variants, indices])
         self.means = np.concatenate([self.means, means])
         self.squares = np.concatenate([self.squares, squares])
@@ -248,20 +252,24 @@ class PackedColumns(Columns):
         return self._own(total[0])
 
     def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
-        addresses = self._genotypes._addresses[self._variants[places]]
-        digits = Digits([(self._layout, vectors, np.full(len(vectors), _EXACT))], len(addresses))
-        products = np.empty((len(vectors), len(addresses)))
-
-        def work(chunk: slice) -> None:
-            products[:, chunk] = digits.multiply(addresses[chunk])[1]
-
-        threads = self._threads if len(addresses) * vectors.size > _WORK_FOR_THREADS else 1
-        for_each_chunk(work, len(addresses), len(addresses) // threads + 1, threads)
-        return products
+        group = self._layout, vectors, np.full(len(vectors), _EXACT)
+        return self._multiply(Digits([group], len(self._variants[places])), len(vectors), places)
 
     def cross(self, others: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
-        # Dosages and missing flags take one digit each, where a centred column would take seven.
-        rows = self._genotypes._bytes_of(self._variants[others])
-        vectors = _DIGITS_OF_BYTE.take(rows, axis=1).reshape(2 * len(others), -1)
-        products = self.dot(self._own(vectors), places)
-        return products[: len(others)] + self.means[others, None] * products[len(others) :]
+        rows, counts = self._genotypes._bytes_of(self._variants[others]), self._counts[:, others]
+        digits = Digits.of_rows(self._layout, rows, counts, len(self._variants[places]))
+        return self._multiply(digits, len(others), places)
+
+    def _multiply(self, digits: Digits, n_vectors: int, places: np.ndarray | slice) -> np.ndarray:
+        addresses, counts = (
+            self._genotypes._addresses[self._variants[places]],
+            self._counts[:, places],
+        )
+        products = np.empty((n_vectors, len(addresses)))
+
+        def work(chunk: slice) -> None:
+            products[:, chunk] = digits.multiply(addresses[chunk], known=counts[:, chunk])[1]
+
+        threads = self._threads if products.size * self._layout.width > _WORK_FOR_THREADS else 1
+        for_each_chunk(work, len(addresses), len(addresses) // threads + 1, threads)
+        return products

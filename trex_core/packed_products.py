@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .jit import kernel
 from .simd import (
@@ -12,9 +13,11 @@ from .simd import (
     LOOK_UP_DIGITS,
     TILE_DIGITS,
     TILE_ROWS,
-    count_bits,
-    missing_bits,
+    byte_at,
+    bytes_with_missing,
+    count_codes,
     multiply_tile,
+    popcount,
     sum_rows,
     trailing_zeros,
 )
@@ -22,11 +25,11 @@ from .simd import (
 # Seven digits hold 55 bits: all of a float64.
 _MAX_DIGITS = 7
 # A band of rows stays in the second-level cache while stretches of the digits pass over it.
-_BAND_BYTES = 256 * 1024
-_STRETCH_BLOCKS = 128
+_BAND_BYTES = 128 * 1024
+_STRETCH_BLOCKS = 28
 # With many digits, it is quicker to look up the few missing calls than to multiply by their flags.
-_DIGITS_FOR_LOOK_UP = 16
-_ROWS_FOR_LOOK_UP = 4096
+_DIGITS_FOR_LOOK_UP = 4
+_ROWS_FOR_LOOK_UP = 512
 _MISSING_SHARE_FOR_LOOK_UP = 0.02
 
 
@@ -46,11 +49,46 @@ class SampleLayout:
         self.places = samples - within + BLOCK_BYTES * (within & 3) + (within >> 2)
         low_bits = np.zeros(2 * self.width, np.uint8)
         low_bits[2 * samples] = 1
-        self.mask = np.packbits(low_bits, bitorder="little")
+        self.mask = 3 * np.packbits(low_bits, bitorder="little")
 
     def arrange(self, vector: np.ndarray, target: np.ndarray) -> None:
         target.fill(0)
-        target[self.places] = vector
+        _scatter(vector.astype(target.dtype, copy=False), self.places, target)
+
+
+@kernel
+def _scatter(values: np.ndarray, places: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(places)):
+        target[np.uint64(places[i])] = values[i]
+
+
+@kernel
+def _digits_of_rows(rows: np.ndarray, mask: np.ndarray, digits: np.ndarray) -> None:
+    """Each padded .bed row's dosages, and then each one's missing flags, in the masked samples."""
+    for row in range(len(rows)):
+        for start in range(0, len(mask), BLOCK_BYTES):
+            codes, counted = (
+                rows[row, start : start + BLOCK_BYTES],
+                mask[start : start + BLOCK_BYTES],
+            )
+            for plane in range(4):
+                first = 4 * start + BLOCK_BYTES * plane
+                dosages = digits[row, first : first + BLOCK_BYTES]
+                flags = digits[len(rows) + row, first : first + BLOCK_BYTES]
+                for at in range(BLOCK_BYTES):
+                    code = (codes[at] | ~counted[at]) >> 2 * plane & 3
+                    dosages[at], flags[at] = 2 * (code == 0) + (code == 2), code == 1
+
+
+@kernel
+def _transpose_digits(digits: np.ndarray, by_sample: np.ndarray) -> None:
+    for start in range(0, digits.shape[1], BLOCK_SAMPLES):
+        target = by_sample[start : start + BLOCK_SAMPLES]
+        for digit in range(len(digits)):
+            source = digits[digit, start : start + BLOCK_SAMPLES]
+            for at in range(BLOCK_BYTES):
+                for plane in range(4):
+                    target[4 * at + plane, digit] = source[BLOCK_BYTES * plane + at]
 
 
 @kernel
@@ -68,9 +106,6 @@ def _cut(
     vector: np.ndarray, layout: SampleLayout, tolerance: float, digits: np.ndarray
 ) -> tuple[list[float], float, float]:
     """Fill the first rows of `digits`, and give their steps, their sum and their error."""
-    if vector.dtype == np.int8:
-        layout.arrange(vector, digits[0])
-        return [1.0], float(vector.sum()), 0.0
     rest, steps = np.empty(layout.width), list[float]()
     layout.arrange(vector, rest)
     total, length = rest.sum(), math.sqrt(rest @ rest)
@@ -103,31 +138,55 @@ class Digits:
                 sums.append(total)
                 errors.append(error)
         self.errors = np.array(errors)
-        self._digits = room[: len(steps)]
-        self._by_sample = np.empty((0, 0), np.int8)
-        if len(steps) >= _DIGITS_FOR_LOOK_UP and n_rows >= _ROWS_FOR_LOOK_UP:
-            self._by_sample = _aligned(width, len(steps) + -len(steps) % LOOK_UP_DIGITS)
-            planes = self._digits.reshape(len(steps), -1, 4, BLOCK_BYTES).transpose(1, 3, 2, 0)
-            self._by_sample.reshape(-1, BLOCK_BYTES, 4, self._by_sample.shape[1])[
-                ..., : len(steps)
-            ] = planes
-        self._steps, self._owners = np.array(steps, float), np.array(owners, np.int64)
-        self._sums = np.array(sums, float)
+        self._hold(room[: len(steps)], steps, owners, sums, n_rows)
         self._masks = _aligned(len(groups), width // 4)
         self._masks[:] = [layout.mask for layout, _, _ in groups]
         self._sizes = np.array([len(layout.samples) for layout, _, _ in groups])
         self._groups = np.repeat(np.arange(len(groups)), [len(group[1]) for group in groups])
 
+    @classmethod
+    def of_rows(
+        cls, layout: SampleLayout, rows: np.ndarray, counts: np.ndarray, n_rows: int
+    ) -> "Digits":
+        """Mean-imputed .bed rows. Dosages and missing flags take a digit each, not seven."""
+        made = cls([(layout, np.empty((0, 0)), np.empty(0))])
+        padded = np.zeros((len(rows), len(layout.mask)), np.uint8)
+        padded[:, : rows.shape[1]] = rows
+        digits = _aligned(2 * len(rows), layout.width)
+        _digits_of_rows(padded, layout.mask, digits)
+        means = (counts[1] + 2.0 * counts[2]) / np.maximum(counts[:3].sum(axis=0), 1)
+        used = slice(len(rows) * (1 + counts[3].any()))
+        steps, owners = np.append(np.ones(len(rows)), means), np.tile(np.arange(len(rows)), 2)
+        made._hold(digits[used], steps[used], owners[used], means * len(layout.samples), n_rows)
+        made._groups = np.zeros(len(rows), np.int64)
+        return made
+
+    def _hold(
+        self, digits: np.ndarray, steps: ArrayLike, owners: ArrayLike, sums: ArrayLike, n_rows: int
+    ) -> None:
+        self._digits, self._by_sample = digits, np.empty((0, 0), np.int8)
+        if len(digits) >= _DIGITS_FOR_LOOK_UP and n_rows >= _ROWS_FOR_LOOK_UP:
+            self._by_sample = _aligned(digits.shape[1], len(digits) + -len(digits) % LOOK_UP_DIGITS)
+            _transpose_digits(digits, self._by_sample)
+        self._steps, self._owners = np.array(steps, float), np.array(owners, np.int64)
+        self._sums = np.array(sums, float)
+
     def multiply(
-        self, addresses: np.ndarray, missing_sums: np.ndarray | None = None
+        self,
+        addresses: np.ndarray,
+        missing_sums: np.ndarray | None = None,
+        known: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """For the rows at `addresses`: counts (group, 4, row) and products (vector, row).
 
         The counts are of dosages 0, 1, 2 and of missing calls. For the products, a row is
         mean-imputed and centred on the samples of the vector's group. Each vector's sum over each
-        row's missing calls is added to `missing_sums` (vector, row), if that is given.
+        row's missing calls is added to `missing_sums` (vector, row), if that is given. Counts that
+        are `known` are not counted again.
         """
         counts = np.empty((len(self._masks), 4, len(addresses)), np.int32)
+        if known is not None:
+            counts[:] = known
         products = np.zeros((len(self._sums), len(addresses)))
         n_blocks = self._masks.shape[1] // BLOCK_BYTES
         band = TILE_ROWS * min(max(_BAND_BYTES // (TILE_ROWS * n_blocks * BLOCK_BYTES), 4), 16)
@@ -144,6 +203,7 @@ class Digits:
             np.empty((len(self._masks), band)),
             np.empty((band // TILE_ROWS, 2, len(self._digits), TILE_ROWS), np.int64),
             np.empty(3 + band // TILE_ROWS, np.int64),
+            known is None,
             counts,
             products,
             np.empty((0, 0)) if missing_sums is None else missing_sums,
@@ -156,25 +216,30 @@ def _look_up_missing(
     address: int, by_sample: np.ndarray, lists: np.ndarray, totals: np.ndarray
 ) -> None:
     """Sum the digits of the samples whose call in this row is missing."""
-    # Lists are built without branches, which would mostly be mispredicted.
-    starts, flags, samples = lists[0], lists[1], lists[2]
-    n_words = n_samples = 0
-    for word in range(len(by_sample) // 32):
-        starts[np.uint64(n_words)] = word
-        n_words += missing_bits(address + 8 * word) != 0
-    for at in range(n_words):
-        flags[at] = missing_bits(address + 8 * starts[at])
-    while n_words:
-        n_left = 0
-        for at in range(n_words):
-            start, bits = starts[at], flags[at]
-            samples[np.uint64(n_samples + at)] = 32 * start + (trailing_zeros(bits) >> 1)
-            starts[np.uint64(n_left)], flags[np.uint64(n_left)] = start, bits & (bits - 1)
-            n_left += bits & (bits - 1) != 0
-        n_samples, n_words = n_samples + n_words, n_left
+    # Listing four a block, used or not, spares a branch that would mostly be mispredicted.
+    places, samples = lists[0], lists[1]
+    n_bytes = np.uint64(0)
+    for start in range(0, len(by_sample) // 4, BLOCK_BYTES):
+        bits = bytes_with_missing(address + start)
+        at, n_bytes = n_bytes, n_bytes + np.uint64(popcount(bits))
+        while True:
+            for _ in range(4):
+                places[at] = start + trailing_zeros(bits)
+                at, bits = at + np.uint64(1), bits & (bits - 1)
+            if not bits:
+                break
+    n_samples = np.uint64(0)
+    for place in places[:n_bytes]:
+        codes = byte_at(address + place)
+        bits = codes & ~(codes >> 1) & 0x55
+        while True:
+            samples[n_samples] = 4 * place + (trailing_zeros(bits) >> 1)
+            n_samples, bits = n_samples + np.uint64(1), bits & (bits - 1)
+            if not bits:
+                break
     for start in range(0, len(totals), LOOK_UP_DIGITS):
         table, target = by_sample.ctypes.data + start, totals.ctypes.data + 4 * start
-        sum_rows(table, len(totals), samples.ctypes.data, n_samples, target)
+        sum_rows(table, len(totals), samples.ctypes.data, np.int64(n_samples), target)
 
 
 @kernel
@@ -190,7 +255,8 @@ def _multiply(
     vector_sums: np.ndarray,  # (vector)
     means: np.ndarray,  # scratch (group, row of the band)
     sums: np.ndarray,  # scratch (tile, dosage or missing, digit, row of the tile)
-    scratch: np.ndarray,  # three bit counts, then each tile's most missing calls in a row
+    scratch: np.ndarray,  # three counts, then each tile's most missing calls in a row
+    count: bool,  # or else `counts` is filled in
     counts: np.ndarray,
     products: np.ndarray,
     missing_sums: np.ndarray,  # (vector, row), or empty
@@ -198,22 +264,20 @@ def _multiply(
     n_rows, band = products.shape[1], means.shape[1]
     n_digits, width = digits.shape
     n_blocks = width // BLOCK_SAMPLES
-    lists, totals = np.empty((3, len(by_sample)), np.int64), np.empty(by_sample.shape[1], np.int32)
+    lists, totals = np.empty((2, len(by_sample)), np.int64), np.empty(by_sample.shape[1], np.int32)
     for first in range(0, n_rows, band):
         rows = min(band, n_rows - first)
         scratch.fill(0)
         for row in range(rows):
             for group in range(len(masks)):
-                scratch[0] = scratch[1] = scratch[2] = 0
-                mask = masks.ctypes.data + group * masks.strides[0]
-                count_bits(addresses[first + row], mask, n_blocks, scratch.ctypes.data)
-                zeros = scratch[2]
-                missing, ones = scratch[0] - zeros, scratch[1] - zeros
-                twos = sizes[group] - zeros - ones - missing
-                counts[group, 0, first + row] = zeros
-                counts[group, 1, first + row] = ones
-                counts[group, 2, first + row] = twos
-                counts[group, 3, first + row] = missing
+                found = counts[group, :, first + row]
+                if count:
+                    scratch[0] = scratch[1] = scratch[2] = 0
+                    mask = masks.ctypes.data + group * masks.strides[0]
+                    count_codes(addresses[first + row], mask, n_blocks, scratch.ctypes.data)
+                    found[0], found[1], found[3] = scratch[0], scratch[1], scratch[2]
+                    found[2] = sizes[group] - scratch[0] - scratch[1] - scratch[2]
+                ones, twos, missing = found[1], found[2], found[3]
                 means[group, row] = (ones + 2 * twos) / max(sizes[group] - missing, 1)
                 scratch[3 + row // TILE_ROWS] = max(scratch[3 + row // TILE_ROWS], missing)
 

@@ -72,7 +72,7 @@ class _Knots:
 
 class Prover:
     def __init__(self, working: WorkingSet, scan: Scan, eligible: np.ndarray) -> None:
-        self._working = working
+        self._working, self._counts = working, scan.counts
         self.outside = eligible.copy()
         self.outside[working.indices] = False
         # So many exact checks cost about as much as one more anchor in a pass.
@@ -81,7 +81,7 @@ class Prover:
             working.response.direction[None], scan.cosines[None], np.array([scan.error])
         )
         # Projecting out the covariates scales a cosine up by at most this.
-        left = 1 - (scan.explained + np.float32(scan.explained_error)) ** 2
+        left = 1 - (scan.explained + np.asarray(scan.explained_error, np.float32)) ** 2
         self._stretch = np.where(left > 1e-3, reciprocal_root(left), np.float32(1e15))
 
     def admit(self, indices: np.ndarray) -> None:
@@ -137,7 +137,7 @@ class Prover:
         if len(vectors) > new.start:
             tolerances = _ROUNDING_PER_ANCHOR / np.abs(along[:, new]).max(axis=0).clip(min=1)
             samples = self._working.response.design.samples
-            result = yield PassRequest(samples, vectors[new], tolerances)
+            result = yield PassRequest(samples, vectors[new], tolerances, counts=self._counts)
             self.anchors = Anchors(
                 vectors,
                 np.concatenate([known.cosines, result.cosines]),

@@ -13,6 +13,9 @@ from .checks import UnusablePhenotype, real_array
 # A vector that keeps less than this share of its length lies in the span projected out.
 _COLLINEAR = 1e-7
 _MIN_DIMENSIONS = 3
+# In fewer samples, a subset's products with the covariates differ visibly from everyone's.
+_FEWEST_SAMPLES_TO_BORROW, _FEWEST_TO_BORROW = 5000, 3
+_LEAST_KEPT, _MOST_LOST = 0.75, 0.25
 
 
 def _unit_centred(values: np.ndarray) -> tuple[np.ndarray, float]:
@@ -44,6 +47,28 @@ class Design:
             else:
                 self.dropped.append(number)
         self.dimensions = len(samples) - len(self.basis) - 1
+        # The design of all samples that have the covariates, if it is close enough to stand in,
+        # and the most of any covariate's variance that these samples lack.
+        self.lender: Design | None = None
+        self.lost = 0.0
+
+    def borrow(self, known: Iterable[Design]) -> None:
+        """Set `lender`. A design in `known` is shared if it fits."""
+        everyone = complete_samples(np.zeros(len(self._covariates)), self._covariates)
+        if (
+            len(self.basis) < _FEWEST_TO_BORROW
+            or not _LEAST_KEPT <= len(self.samples) / len(everyone) < 1
+        ):
+            return
+        if len(everyone) < _FEWEST_SAMPLES_TO_BORROW:
+            return
+        wider = next((each for each in known if each.matches(everyone, self._covariates)), None)
+        wider = wider or Design(everyone, self._covariates)
+        absent = wider.basis[:, ~np.isin(everyone, self.samples)]
+        sums = absent.sum(axis=1)
+        lost = np.linalg.eigvalsh(absent @ absent.T + np.outer(sums, sums) / len(self.samples))[-1]
+        if lost <= _MOST_LOST:
+            self.lender, self.lost = wider, float(lost)
 
     def project(self, vector: np.ndarray) -> np.ndarray:
         """What the intercept and the covariates leave of a vector."""
@@ -105,8 +130,11 @@ def prepare_response(
             f"too few samples: {len(samples)} have y and all covariates, "
             f"and at least {_MIN_DIMENSIONS + 1} are needed"
         )
+    known = [each for design in known for each in (design, design.lender) if each]
     design = next((each for each in known if each.matches(samples, table)), None)
-    design = design or Design(samples, table)
+    if design is None:
+        design = Design(samples, table)
+        design.borrow(known)
     if design.dimensions < _MIN_DIMENSIONS:
         raise UnusablePhenotype(
             f"too few samples: {len(samples)} for {table.shape[1]} covariates and the intercept"

@@ -5,7 +5,7 @@ bytes, and plane s holds samples s, s + 4, ... Digit vectors are stored in that 
 All arithmetic is in integers, so every instruction set gives the same bits.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -17,16 +17,22 @@ from .jit import INSTRUCTION_SET, intrinsic
 BLOCK_BYTES = 64
 BLOCK_SAMPLES = 256
 # Rows and digit vectors whose sums fit in the registers together.
-TILE_ROWS = 4 if INSTRUCTION_SET == "avx512vnni" else 2
+TILE_ROWS = 4 if INSTRUCTION_SET.startswith("avx512") else 2
 TILE_DIGITS = 4
 LOOK_UP_DIGITS = 16
 STRETCH_WORDS = 32
 
-_WIDTH = {"avx512vnni": 64, "avx2": 32, "portable": 16}[INSTRUCTION_SET]
+_WIDTH = {"avx512vnni": 64, "avx512bw": 64, "avx2": 32, "portable": 16}[INSTRUCTION_SET]
 _I8, _I16, _I32, _I64 = (ir.IntType(bits) for bits in (8, 16, 32, 64))
 _BYTES, _SHORTS, _INTS, _WORDS = (
     ir.VectorType(lane, 8 * _WIDTH // lane.width) for lane in (_I8, _I16, _I32, _I64)
 )
+_SHUFFLE = {64: "llvm.x86.avx512.pshuf.b.512", 32: "llvm.x86.avx2.pshuf.b"}.get(_WIDTH)
+_MULTIPLY_PAIRS = {64: "llvm.x86.avx512.pmaddubs.w.512", 32: "llvm.x86.avx2.pmadd.ub.sw"}.get(
+    _WIDTH
+)
+# By .bed code.
+_DOSAGE, _IS_MISSING, _ONE_OR_ZERO = (2, 0, 1, 0), (0, 1, 0, 0), (0, 0, 16, 1)
 
 
 class _Emitter:
@@ -74,14 +80,34 @@ class _Emitter:
     def keep(self, words: ir.Value, byte: int) -> ir.Value:
         return self.builder.and_(words, _WORDS(byte * 0x0101010101010101))
 
-    def decode(self, codes: ir.Value, missing: bool) -> ir.Value:
-        """From .bed codes to 2-bit numbers: the dosage (0 if missing), or 1 where missing."""
+    def half(self, codes: ir.Value, high: int) -> ir.Value:
+        """The two low or high codes of each byte."""
+        return self.keep(self.shift(codes, 4) if high else codes, 15)
+
+    def look_up(self, halves: ir.Value, table: Sequence[int]) -> ir.Value:
+        assert _SHUFFLE
+        entries = ir.Constant(_BYTES, list(table) * (_WIDTH // 16))
+        return self.call(_SHUFFLE, _BYTES, entries, self.builder.bitcast(halves, _BYTES))
+
+    def plane(self, codes: ir.Value, number: int, missing: bool) -> ir.Value:
+        """A byte for each sample of a plane: its dosage (0 if missing), or 1 where missing."""
+        if _SHUFFLE:
+            values = _IS_MISSING if missing else _DOSAGE
+            table = [values[half >> 2 * (number & 1) & 3] for half in range(16)]
+            return self.look_up(self.half(codes, number >> 1), table)
         builder = self.builder
         high_is_clear = builder.not_(self.shift(codes, 1))
         if missing:
-            return self.keep(builder.and_(codes, high_is_clear), 0x55)
-        carrier = self.keep(builder.not_(codes), 0x55)
-        return builder.add(carrier, builder.and_(carrier, high_is_clear))
+            numbers = self.keep(builder.and_(codes, high_is_clear), 0x55)
+        else:
+            carrier = self.keep(builder.not_(codes), 0x55)
+            numbers = builder.add(carrier, builder.and_(carrier, high_is_clear))
+        return self.keep(self.shift(numbers, 2 * number), 3)
+
+    def pin(self, value: ir.Value) -> ir.Value:
+        """An empty instruction. Without it LLVM regroups the sums, and runs out of registers."""
+        signature = ir.FunctionType(value.type, [value.type])
+        return self.builder.asm(signature, "", "=v,0", [value], side_effect=True)
 
     def multiply_add(self, total: ir.Value, plane: ir.Value, digits: ir.Value) -> ir.Value:
         """Add the products of unsigned and signed bytes to the lanes of `total`."""
@@ -89,9 +115,9 @@ class _Emitter:
         if INSTRUCTION_SET == "avx512vnni":
             operands = (builder.bitcast(each, _INTS) for each in (plane, digits))
             return self.call("llvm.x86.avx512.vpdpbusd.512", _INTS, total, *operands)
-        if INSTRUCTION_SET == "avx2":
+        if _MULTIPLY_PAIRS:
             operands = (builder.bitcast(each, _BYTES) for each in (plane, digits))
-            return builder.add(total, self.call("llvm.x86.avx2.pmadd.ub.sw", _SHORTS, *operands))
+            return self.pin(builder.add(total, self.call(_MULTIPLY_PAIRS, _SHORTS, *operands)))
         plane, digits = builder.bitcast(plane, _SHORTS), builder.bitcast(digits, _SHORTS)
         eight = _SHORTS(8)
         even = builder.mul(
@@ -131,14 +157,11 @@ def _emit_tile(emit: _Emitter, missing: bool, n_digits: int, arguments: list[ir.
             for row in next_rows:
                 emit.prefetch(emit.step(row, block, BLOCK_BYTES))
             for part in range(0, BLOCK_BYTES, _WIDTH):
-                numbers = [
-                    emit.decode(
-                        emit.load(_WORDS, emit.step(row, block, BLOCK_BYTES), part), missing
-                    )
-                    for row in rows
+                codes = [
+                    emit.load(_WORDS, emit.step(row, block, BLOCK_BYTES), part) for row in rows
                 ]
                 for plane in range(4):
-                    planes = [emit.keep(emit.shift(each, 2 * plane), 3) for each in numbers]
+                    planes = [emit.plane(each, plane, missing) for each in codes]
                     for digit, vector in enumerate(vectors):
                         address = emit.step(vector, block, BLOCK_SAMPLES)
                         values = emit.load(_WORDS, address, BLOCK_BYTES * plane + part)
@@ -186,40 +209,89 @@ def multiply_tile(
     return types.void(*[types.int64] * 9), generate
 
 
-@intrinsic
-def count_bits(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> Any:
-    """Add to `sums` (3 int64) how many masked codes have their low, high and both bits set.
+def _count_by_look_up(emit: _Emitter, codes: list[ir.Value], totals: list[ir.Value]) -> None:
+    """Zeros count in a byte's low four bits and ones in its high ones, so one table serves both."""
+    builder = emit.builder
+    sums = [ir.Constant(_BYTES, None)] * 2
+    for which, values in enumerate((_ONE_OR_ZERO, _IS_MISSING)):
+        table = [values[half & 3] + values[half >> 2] for half in range(16)]
+        for each in codes:
+            for high in range(2):
+                sums[which] = builder.add(sums[which], emit.look_up(emit.half(each, high), table))
+    both = builder.bitcast(sums[0], _WORDS)
+    for total, counts in zip(
+        totals, (emit.half(both, 0), emit.half(both, 1), sums[1]), strict=True
+    ):
+        emit.update(total, builder.add, builder.bitcast(counts, _BYTES))
 
-    `row`, `mask` (01 for a sample that counts) and `sums` are addresses.
+
+def _count_by_bits(emit: _Emitter, codes: list[ir.Value], totals: list[ir.Value]) -> None:
+    builder = emit.builder
+    for each in codes:
+        low, high = emit.keep(each, 0x55), emit.keep(emit.shift(each, 1), 0x55)
+        zeros = builder.and_(low, high)
+        for total, bits in zip(
+            totals, (zeros, builder.xor(high, zeros), builder.xor(low, zeros)), strict=True
+        ):
+            counts = emit.call(f"llvm.ctpop.v{_WIDTH}i8", _BYTES, builder.bitcast(bits, _BYTES))
+            emit.update(total, builder.add, counts)
+
+
+@intrinsic
+def count_codes(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> Any:
+    """Add to `sums` (3 int64) the masked samples' dosages of 0 and of 1, and their missing calls.
+
+    `row`, `mask` (11 for a sample that counts) and `sums` are addresses.
     """
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
         emit = _Emitter(builder)
         row, mask, n_blocks, sums = arguments
-        totals = [emit.new_sum(_WORDS) for _ in range(3)]
-        with cgutils.for_range(builder, n_blocks) as loop:
-            for part in range(0, BLOCK_BYTES, _WIDTH):
-                codes = emit.load(_WORDS, emit.step(row, loop.index, BLOCK_BYTES), part)
-                counted = emit.load(_WORDS, emit.step(mask, loop.index, BLOCK_BYTES), part)
-                low = builder.and_(codes, counted)
-                high = builder.and_(emit.shift(codes, 1), counted)
-                for total, bits in zip(totals, (low, high, builder.and_(low, high)), strict=True):
-                    ones = emit.call(f"llvm.ctpop.v{_WORDS.count}i64", _WORDS, bits)
-                    emit.update(total, builder.add, ones)
-        for place, total in enumerate(totals):
-            emit.add_lanes_to(emit.pointer(_I64, sums, 8 * place), total)
+        wide = ir.VectorType(_I32, _WIDTH)
+        # A byte gains at most 4 from each vector.
+        run_length = _I64(255 // (4 * BLOCK_BYTES // _WIDTH))
+        with cgutils.for_range_slice(builder, _I64(0), n_blocks, run_length) as (start, _):
+            totals = [emit.new_sum(_BYTES) for _ in range(3)]
+            stop = emit.call("llvm.smin.i64", _I64, builder.add(start, run_length), n_blocks)
+            with cgutils.for_range_slice(builder, start, stop, _I64(1)) as (block, _):
+                own, counted = (emit.step(each, block, BLOCK_BYTES) for each in (row, mask))
+                emit.prefetch(builder.add(own, _I64(1024)))
+                codes = [
+                    builder.and_(emit.load(_WORDS, own, part), emit.load(_WORDS, counted, part))
+                    for part in range(0, BLOCK_BYTES, _WIDTH)
+                ]
+                (_count_by_look_up if _SHUFFLE else _count_by_bits)(emit, codes, totals)
+            for place, total in enumerate(totals):
+                lanes = builder.zext(builder.load(total), wide)
+                count = emit.call(f"llvm.vector.reduce.add.v{_WIDTH}i32", _I32, lanes)
+                emit.update(
+                    emit.pointer(_I64, sums, 8 * place), builder.add, builder.zext(count, _I64)
+                )
 
     return types.void(*[types.int64] * 4), generate
 
 
 @intrinsic
-def missing_bits(context: Any, address: Any) -> Any:
-    """The 32 codes at an address, as a word with the low bit of each missing call set."""
+def bytes_with_missing(context: Any, address: Any) -> Any:
+    """A bit for each byte of the block at an address, set if it holds a missing call."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
-        codes = _Emitter(builder).load(_I64, arguments[0])
-        low = builder.and_(codes, _I64(0x5555555555555555))
-        return builder.and_(low, builder.not_(builder.lshr(codes, _I64(1))))
+        emit, found = _Emitter(builder), _I64(0)
+        for part in range(0, BLOCK_BYTES, _WIDTH):
+            codes = emit.load(_WORDS, arguments[0], part)
+            flags = emit.keep(builder.and_(codes, builder.not_(emit.shift(codes, 1))), 0x55)
+            any_set = builder.icmp_unsigned("!=", builder.bitcast(flags, _BYTES), _BYTES(None))
+            bits = builder.bitcast(any_set, ir.IntType(_WIDTH))
+            found = builder.or_(found, builder.shl(builder.zext(bits, _I64), _I64(part)))
+        return found
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def byte_at(context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        return builder.zext(_Emitter(builder).load(_I8, arguments[0]), _I64)
 
     return types.int64(types.int64), generate
 
@@ -234,12 +306,16 @@ def sum_rows(context: Any, table: Any, stride: Any, rows: Any, n_rows: Any, tota
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
         table, stride, rows, n_rows, totals = arguments
         emit, wide = _Emitter(builder), ir.VectorType(_I32, LOOK_UP_DIGITS)
-        total = emit.new_sum(wide)
-        with cgutils.for_range(builder, n_rows) as loop:
-            row = emit.load(_I64, emit.step(rows, loop.index, 8))
-            address = builder.add(table, builder.mul(row, stride))
-            digits = emit.load(ir.VectorType(_I8, LOOK_UP_DIGITS), address)
-            emit.update(total, builder.add, builder.sext(digits, wide))
+        total, narrow = emit.new_sum(wide), ir.VectorType(_I16, LOOK_UP_DIGITS)
+        with cgutils.for_range_slice(builder, _I64(0), n_rows, _I64(255)) as (start, _):
+            run = emit.new_sum(narrow)
+            stop = emit.call("llvm.smin.i64", _I64, builder.add(start, _I64(255)), n_rows)
+            with cgutils.for_range_slice(builder, start, stop, _I64(1)) as (at, _):
+                row = emit.load(_I64, emit.step(rows, at, 8))
+                address = builder.add(table, builder.mul(row, stride))
+                digits = emit.load(ir.VectorType(_I8, LOOK_UP_DIGITS), address)
+                emit.update(run, builder.add, builder.sext(digits, narrow))
+            emit.update(total, builder.add, builder.sext(builder.load(run), wide))
         builder.store(builder.load(total), emit.pointer(wide, totals), align=1)
 
     return types.void(*[types.int64] * 5), generate

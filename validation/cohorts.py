@@ -34,13 +34,19 @@ class Population:
         return principal_components(self.cohort, np.ones(len(self.group), bool), 5, Settings())
 
     def with_missing_calls(self, share: float, rng: np.random.Generator) -> "Population":
-        packed = self.complete.packed.copy()
-        flat = packed.reshape(-1)
-        for shift in range(0, 8, 2):
-            at = rng.integers(len(flat), size=round(-np.log1p(-share) * len(flat)))
-            flat[at] = flat[at] & (0xFF ^ 3 << shift) | 1 << shift
-        genotypes = PackedGenotypes(packed, len(self.group))
+        genotypes = with_missing_calls(self.complete, share, rng)
         return replace(self, cohort=replace(self.cohort, genotypes=genotypes))
+
+
+def with_missing_calls(
+    complete: PackedGenotypes, share: float, rng: np.random.Generator
+) -> PackedGenotypes:
+    packed = complete.packed.copy()
+    flat = packed.reshape(-1)
+    for shift in range(0, 8, 2):
+        at = rng.integers(len(flat), size=round(-np.log1p(-share) * len(flat)))
+        flat[at] = flat[at] & (0xFF ^ 3 << shift) | 1 << shift
+    return PackedGenotypes(packed, complete.n_samples)
 
 
 def _neighbours(dosages: np.ndarray, position: np.ndarray) -> sparse.csr_array:

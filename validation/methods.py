@@ -1,21 +1,18 @@
 """One run of a scenario: our selectors, the published ones and marginal tests, scored by locus."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from screen_trex.analysis.loci import Loci
-from screen_trex.analysis.marginal import t_statistics
-from screen_trex.analysis.model import Settings
-from screen_trex.analysis.qc import filter_variants
+from screen_trex.analysis.admission import new_batch
+from screen_trex.analysis.model import Settings, Trait
+from screen_trex.analysis.phenotype import prepare_traits
 from screen_trex.simulation.scoring import score_loci
-from trex_core import Selection
-from trex_core.problem import Problem, run_together
-from trex_core.response import prepare_response
-from trex_core.scan import scan_responses
-from trex_core.streams import Streams
+from trex_core import Batch, Selection, Streams
+from trex_core.selection import Grouping
 
 from .cohorts import Population
 from .scenarios import Scenario, draw_trait
@@ -23,10 +20,9 @@ from .scenarios import Scenario, draw_trait
 SETTINGS = Settings()
 
 
-def _selectors(population: Population, problem: Problem) -> Iterator[tuple[str, Selection]]:
-    genotypes = population.cohort.genotypes
-    screens = run_together(genotypes, [problem.screen()])[0]
-    full = run_together(genotypes, [problem.trex(SETTINGS.target_fdr)])[0]
+def run_selectors(batch: Batch) -> Iterator[tuple[str, Selection]]:
+    """On a batch of one."""
+    (screens,), (full,) = batch.screen(), batch.trex(SETTINGS.target_fdr)
     yield "ordinary", screens.ordinary
     yield "confidence", screens.confidence
     yield "T-Rex", full
@@ -56,11 +52,11 @@ def run_once(scenario: Scenario, population: Population, run: int) -> list[dict[
     rng = Streams((scenario.name, run)).generator()
     cohort = population.cohort
     values, covariates, causal = draw_trait(scenario, population, rng)
-    response = prepare_response(values, covariates, len(values))
-    scan = scan_responses(cohort.genotypes, [response])[0]
-    assert scan.counts is not None
-    keep, _ = filter_variants(scan.counts, cohort.autosomal, SETTINGS.qc)
-    loci = Loci(cohort, response.design.samples, SETTINGS.loci)
+    settings = replace(SETTINGS, seed=run)
+    ours = new_batch(cohort, settings)
+    trait = Trait(scenario.name, values, bool(scenario.case_share), covariates)
+    phenotype = prepare_traits(ours, cohort, [trait], settings)[1][0].phenotype
+    keep = phenotype.eligible
     rows: list[dict[str, object]] = []
 
     def record(
@@ -80,25 +76,23 @@ def run_once(scenario: Scenario, population: Population, run: int) -> list[dict[
             | {"fdp": score.fdp, "tpp": score.tpp}
         )
 
-    families = {"ours": (True, keep, loci)}
-    if scenario.needs_no_weights:
-        families["no weights"] = False, keep, loci
-    families["published"] = False, _one_per_cluster(population.clusters, keep, rng), None
-    for family, (weights, columns, grouping) in families.items():
-        problem = Problem(
-            cohort.genotypes,
-            response,
-            scan,
-            seed=run,
-            name=scenario.name,
-            tail_weights=weights,
-            keep=columns,
-            grouping=grouping,
-        )
-        for method, chosen in _selectors(population, problem):
-            record(family, method, chosen.selected, chosen.fdr, chosen.loci if grouping else None)
+    def without_weights(columns: np.ndarray, loci: Grouping | None, paths: str) -> Batch:
+        batch = new_batch(cohort, replace(settings, tail_weights=False, paths=paths))
+        same = batch.add(values, covariates, name=scenario.name, loci=loci)
+        same.scan, same.keep = phenotype.scan, columns
+        return batch
 
-    strength = np.abs(t_statistics(scan.correlations(), response.design.dimensions))
+    families = {"ours": ours}
+    if scenario.needs_no_weights:
+        families["no weights"] = without_weights(keep, phenotype.loci, settings.paths)
+    pruned = _one_per_cluster(population.clusters, keep, rng)
+    families["published"] = without_weights(pruned, None, "joint")
+    for family, batch in families.items():
+        for method, chosen in run_selectors(batch):
+            labels = None if family == "published" else chosen.loci
+            record(family, method, chosen.selected, chosen.fdr, labels)
+
+    strength = np.abs(phenotype.z_scores())
     tested = np.flatnonzero(keep)
     p_values = 2 * ndtr(-strength[tested].astype(float))
     for method, level, significant in (

@@ -81,6 +81,14 @@ def all_scenarios() -> list[Scenario]:
     )
 
 
+def observe(liability: np.ndarray, shape: str, case_share: float | None) -> np.ndarray:
+    if case_share:
+        return (liability > np.quantile(liability, 1 - case_share)).astype(float)
+    if shape == "zero-inflated":
+        return np.where(liability > np.quantile(liability, 0.7), np.exp(liability), 0)
+    return np.exp(liability) if shape == "log-normal" else liability
+
+
 def draw_trait(
     scenario: Scenario, population: Population, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
@@ -101,14 +109,7 @@ def draw_trait(
         scenario.covariate_effect * covariate + scenario.population_shift * population.group
     )
 
-    if scenario.case_share:
-        values = (liability > np.quantile(liability, 1 - scenario.case_share)).astype(float)
-    elif scenario.shape == "log-normal":
-        values = np.exp(liability)
-    elif scenario.shape == "zero-inflated":
-        values = np.where(liability > np.quantile(liability, 0.7), np.exp(liability), 0)
-    else:
-        values = liability
+    values = observe(liability, scenario.shape, scenario.case_share)
     values[rng.random(n) < scenario.missing_phenotypes] = np.nan
     covariates = population.components if scenario.components else None
     return values, covariate[:, None] if scenario.covariate_effect else covariates, causal

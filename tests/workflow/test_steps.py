@@ -37,7 +37,7 @@ def test_without_the_fallback_phenotypes_stay_unresolved_until_it_is_turned_on(
     cohort, out, tmp_path, monkeypatch
 ):
     with monkeypatch.context() as patch:
-        patch.setattr(analyse, "_save_reusable", lambda *_: pytest.fail("kept for no T-Rex job"))
+        patch.setattr(analyse, "write_arrays", lambda *_: pytest.fail("kept for no T-Rex job"))
         assert run_steps(cohort.config(out, fallback=False))["trex"] == []
     assert list(table(out, "summary")["status"]) == ["resolved", "unresolved", "unresolved"]
     assert run_steps(cohort.config(out)) == {"screen": [], "trex": ["one", "none"]}
@@ -46,13 +46,13 @@ def test_without_the_fallback_phenotypes_stay_unresolved_until_it_is_turned_on(
 
 
 def test_trex_is_fed_the_screens_work_and_deletes_it(cohort, out, monkeypatch):
-    given, resolve = [], analyse.resolve_with_trex
+    given, resolve = [], analyse.resolve_traits
 
-    def spy(*arguments, reusable, threads):
-        given.append((reusable is not None, len(list(out.rglob("reusable/*.npz")))))
-        return resolve(*arguments, reusable=reusable, threads=threads)
+    def spy(genotypes, traits, settings, reusables, threads):
+        given.append((reusables[0] is not None, len(list(out.rglob("reusable/*.npz")))))
+        return resolve(genotypes, traits, settings, reusables, threads)
 
-    monkeypatch.setattr(analyse, "resolve_with_trex", spy)
+    monkeypatch.setattr(analyse, "resolve_traits", spy)
     run_steps(cohort.config(out))
     assert given == [(True, 2), (True, 1)]
 
@@ -161,7 +161,7 @@ def test_a_run_of_skipped_traits_writes_empty_tables(cohort, out):
 
 
 @pytest.mark.parametrize("size", [1, 3])
-@pytest.mark.parametrize("function", ["screen_traits", "resolve_with_trex"])
+@pytest.mark.parametrize("function", ["screen_traits", "resolve_traits"])
 def test_a_failing_phenotype_stops_no_other_and_is_tried_again(
     cohort, out, tmp_path, monkeypatch, function, size
 ):

@@ -159,7 +159,8 @@ class Phenotype:
             "direction": self.response.direction,
             "cosines": scan.cosines,
             "explained": scan.explained,
-            "errors": np.array([scan.error, scan.explained_error]),
+            "error": np.array(scan.error),
+            "explained_error": np.asarray(scan.explained_error),
             "keep": self.eligible,
             **self.problem().progress(),
         }
@@ -172,7 +173,7 @@ class Phenotype:
             return False
         if np.linalg.norm(arrays["direction"] - direction) > 1e-10:
             return False
-        error, explained_error = arrays["errors"].tolist()
+        error, explained_error = float(arrays["error"]), arrays["explained_error"]
         self.scan = Scan(
             arrays["cosines"], error, arrays["explained"], explained_error, arrays["keep"]
         )

@@ -1,4 +1,6 @@
-"""The dense model: chromosome c is whitened by V = a·K(−c) + b·K∘K + e·I.
+"""The dense model: chromosome c is whitened by V = a·K(−c) + b·K∘K + f·F + e·I.
+
+K∘K picks out close relatives. F, which is 1 within a family, is for what siblings share beyond half.
 
 Round 1 finds major genes under the whole K. In round 2 they are covariates on the other
 chromosomes, since K does not stand in for them.
@@ -20,13 +22,16 @@ from ..stacked.parts import Part
 from ..stacked.trace import Scale, Trace, trace_path
 from ..working_set import WorkingSet
 from .genomic import DenseKinship
-from .reml import NOISE_FLOOR, covariance, fit_shares
+from .reml import covariance, fit_shares
 from .whitening import Whitening
 
 logger = logging.getLogger(__name__)
 
-_FIRST_SHARES = np.array([0.25, 0.15, 0.6])
+_FIRST_NOISE = 0.6
+# Of the variance. With less of it their own, relatives are as good as copies of each other.
+_LEAST_NOISE = 0.1
 _MAJOR_GENE = 5.0
+_SUGGESTIVE = 4.0
 _CANDIDATES_PER_PART = 32
 # Going deeper would factor every V again, whereas a longer path costs little.
 _NULLS, _NULLS_PER_ENTRY = 40, 4
@@ -40,15 +45,8 @@ class DenseRounds:
     def __init__(self, data: Data, kinship: DenseKinship) -> None:
         self._data, self._kinship = data, kinship
         self._samples = data.response.design.samples
-        self._shares = _FIRST_SHARES
+        self._shares = np.empty(0)
         self._genes = np.empty(0, np.int64)
-
-    def _kernels(self) -> tuple[np.ndarray, np.ndarray]:
-        """Made anew for each round, so that a batch's phenotypes do not all hold theirs."""
-        genome = np.ascontiguousarray(self._kinship.among(self._samples))
-        close = genome * genome
-        close /= max(close.diagonal().mean(), 1e-30)
-        return genome, close
 
     def _covariates(self, genes: np.ndarray) -> np.ndarray:
         columns = _decode(self._data.matrix, self._samples, genes)
@@ -61,7 +59,9 @@ class DenseRounds:
         return prepare_response(y, rows[1:].T, len(y))
 
     def first_round(self) -> float:
-        kernels, y = self._kernels(), self._data.response.direction
+        # The kernels are made anew for each round, so that a batch does not hold everyone's.
+        kernels, y = self._kinship.kernels(self._samples), self._data.response.direction
+        self._shares = np.append([(1 - _FIRST_NOISE) / len(kernels)] * len(kernels), _FIRST_NOISE)
         logger.info("fitting the variance components on %d samples", len(y))
         self._shares, whitening = fit_shares(
             kernels, y, self._covariates(self._genes), self._shares
@@ -104,7 +104,7 @@ class DenseRounds:
             rows[some] = whitening.apply(_decode(self._data.matrix, self._samples, columns[some]))
         return DenseMatrix(rows.T)
 
-    def _whitening(self, kernels: tuple[np.ndarray, np.ndarray], part: Part) -> Whitening:
+    def _whitening(self, kernels: list[np.ndarray], part: Part) -> Whitening:
         markers, shares = self._kinship.markers, self._shares.copy()
         own = markers[np.isin(markers, part.columns)]
         left = 1 - len(own) / len(markers)
@@ -117,19 +117,28 @@ class DenseRounds:
 
     def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
         yield from ()  # whitened columns are the phenotype's own, so there is no pass to share
-        data, kernels = self._data, self._kernels()
+        data, kernels = self._data, self._kinship.kernels(self._samples)
         traces, z_scores = [], np.zeros(len(data.eligible), np.float32)
+        # A column that was left out gets its score too, if the plain one suggests a hit.
+        plain = Scale(data.response.design.dimensions).t_statistics(data.scan.correlations())
+        wanted = data.eligible | (np.abs(plain) > _SUGGESTIVE)
         for done, part in enumerate(data.parts, 1):
-            columns = part.columns[data.eligible[part.columns]]
+            columns = part.columns[wanted[part.columns]]
             trace, z_scores[columns] = self._trace(kernels, part, columns, depth)
             traces.append(trace)
             logger.info("path %d of %d: %d steps", done, len(data.parts), len(trace.columns))
-        shares = (self._shares / self._shares.sum()).tolist()
-        variance = dict(zip(("genome", "close relatives", "noise"), shares, strict=True))
-        return traces, Fit.of(traces, z_scores, variance, shares[-1] < 1.1 * NOISE_FLOOR)
+        variance = self._variance(kernels[1])
+        return traces, Fit.of(traces, z_scores, variance, variance["noise"] < _LEAST_NOISE)
+
+    def _variance(self, close: np.ndarray) -> dict[str, float]:
+        """What K∘K gives a sample beyond what it shares with its closest relative is noise."""
+        genome, squared, *family, _ = (self._shares / self._shares.sum()).tolist()
+        np.fill_diagonal(close, 0)
+        shared = squared * min(float(close.max(axis=1).mean()), 1) + sum(family)
+        return {"genome": genome, "close relatives": shared, "noise": 1 - genome - shared}
 
     def _trace(
-        self, kernels: tuple[np.ndarray, np.ndarray], part: Part, columns: np.ndarray, depth: float
+        self, kernels: list[np.ndarray], part: Part, columns: np.ndarray, depth: float
     ) -> tuple[Trace, np.ndarray]:
         data, whitening = self._data, self._whitening(kernels, part)
         response = self._whitened_response(whitening, np.setdiff1d(self._genes, part.columns))
@@ -138,7 +147,8 @@ class DenseRounds:
         working = _working_set(matrix, response)
         working.respond_to(response, data.weights(response))
         scale = Scale(response.design.dimensions)
-        steps = trace_path(working, scan, scan.varies, scale, depth, data.working_set_size)
+        eligible = scan.varies & data.eligible[columns]
+        steps = trace_path(working, scan, eligible, scale, depth, data.working_set_size)
         (trace,) = run_together(matrix, [steps], data.threads)
         trace.columns = columns[trace.columns]
         return trace, scale.t_statistics(scan.correlations())

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 MOST_MARKERS = 30_000
 _MARKERS_PER_PRODUCT = 1024
+# Between the relatedness of full and of half siblings.
+_WITHIN_FAMILY = 0.35
 
 
 def spaced(values: np.ndarray, most: int) -> np.ndarray:
@@ -31,6 +33,7 @@ class DenseKinship:
     samples: np.ndarray  # the increasing rows of X that K covers
     markers: np.ndarray  # increasing columns of X
     relationships: np.ndarray  # K, as float32
+    families: np.ndarray  # a label for each of `samples`
 
     @classmethod
     def from_genotypes(
@@ -52,17 +55,24 @@ class DenseKinship:
         for block in _standardised(matrix, rows, columns):
             _add_products(total, block, 1 / len(columns))
         total += np.triu(total, 1).T
-        return cls(matrix.shape[0], rows, columns, total)
+        return cls(matrix.shape[0], rows, columns, total, _cluster(total))
 
     def _places(self, samples: np.ndarray) -> np.ndarray:
         if not np.isin(samples, self.samples).all():
             raise ValueError("the kinship lacks samples that have the phenotype")
         return np.searchsorted(self.samples, samples)
 
-    def among(self, samples: np.ndarray) -> np.ndarray:
+    def kernels(self, samples: np.ndarray) -> list[np.ndarray]:
+        """Among these samples: K, its elementwise square, and 1 for each pair within a family."""
         places = self._places(samples)
-        everyone = len(places) == len(self.samples)
-        return np.asarray(self.relationships if everyone else self.relationships[places][:, places])
+        genome = np.ascontiguousarray(self.relationships)
+        if len(places) < len(self.samples):
+            genome = genome.take(places, axis=0).take(places, axis=1)
+        close, families = genome * genome, self.families[places]
+        close /= max(close.diagonal().mean(), 1e-30)
+        if len(np.unique(families)) == len(families):
+            return [genome, close]
+        return [genome, close, np.equal.outer(families, families).astype(np.float32)]
 
     def take_out(
         self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float, V: np.ndarray
@@ -76,6 +86,19 @@ class DenseKinship:
         from .dense import DenseRounds
 
         return DenseRounds(data, self)
+
+
+def _cluster(relationships: np.ndarray) -> np.ndarray:
+    """Groups whose members are on average as close as siblings."""
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    if len(relationships) < 2:
+        return np.zeros(len(relationships), np.int64)
+    scales = reciprocal_root(relationships.diagonal())
+    distances = np.concatenate(
+        [1 - row[i + 1 :] * scales[i + 1 :] * scales[i] for i, row in enumerate(relationships)]
+    )
+    return fcluster(linkage(distances.clip(min=0), "average"), 1 - _WITHIN_FAMILY, "distance")
 
 
 def _standardised(matrix: Matrix, samples: np.ndarray, markers: np.ndarray) -> Iterator[np.ndarray]:

@@ -90,22 +90,23 @@ class SparseKinship:
         expected = 2 * (self.kinship @ self.kinship) * np.mean(residual**2)
         return float(products / expected) if expected else 0.0
 
-    def inflation(self, direction: np.ndarray) -> float:
-        """The variance of a null column's score, over what it is for unrelated samples."""
-        # The bound is met only by a K that is far from positive definite.
-        return max(1 + float(direction @ self.of_relatives(direction)), _LEAST_EIGENVALUE)
+    def families(self) -> np.ndarray:
+        """A label per sample, shared along chains of pairs."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
 
-    def covariance(self, residual: np.ndarray) -> SparseCovariance:
-        return SparseCovariance(self, self.resemblance(residual))
+        links = np.ones(len(self), bool), (self.first, self.second)
+        return connected_components(coo_array(links, (self.n_samples,) * 2), directed=False)[1]
 
     def model(self, data: Data) -> Model:
         from ..stacked.rounds import TwoRounds
+        from .scores import RelatedScores
 
-        return TwoRounds(data, self.among(data.response.design.samples))
+        return TwoRounds(data, RelatedScores(data, self))
 
 
 class SparseCovariance:
-    """Only power rests on V: the scale of the scores comes from K alone."""
+    """Only power rests on V: the scale of the scores does not."""
 
     def __init__(self, kinship: SparseKinship, resemblance: float) -> None:
         self._kinship = kinship

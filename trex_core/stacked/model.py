@@ -39,7 +39,7 @@ class Data:
 class Fit:
     """A model for relatives, as fitted to one phenotype."""
 
-    z_scores: np.ndarray  # every column's marginal statistic
+    z_scores: np.ndarray  # marginal statistics; may be 0 for a column that is not eligible
     columns: np.ndarray  # those that entered a path
     effects: Effects  # of `columns`
     variance: dict[str, float]  # shares, by source

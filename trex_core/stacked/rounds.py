@@ -6,13 +6,14 @@ the other chromosomes' fits, none of which has seen it, so that its null columns
 
 import logging
 from collections.abc import Generator
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from ..effects import exact_correlations
 from ..lars import Path
-from ..matrix import PassRequest, PassResult, Result, reciprocal_root
+from ..matrix import PassRequest, PassResult, Result
 from ..problem import PartRequest, Task
 from ..response import Response
 from ..scan import Scan, scan_tolerance
@@ -78,11 +79,11 @@ class TwoRounds:
 
     def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
         data = self._data
-        unfitted = data.response.direction - sum(self._fits.values())
-        covariance = self._relatives.covariance(unfitted) if self._relatives else None
+        without = _Fits(data.response.direction, self._fits).residual_without
+        covariance = self._relatives.covariance(without(None)) if self._relatives else None
         traces, z_scores = [], np.zeros(len(data.eligible), np.float32)
         for done, part in enumerate(data.parts, 1):
-            vector = unfitted + self._fits.get(part, 0)
+            vector = without(part)
             if covariance is not None:
                 vector = data.response.design.project(covariance.solve(vector))
             length = float(np.linalg.norm(vector))
@@ -104,19 +105,34 @@ class TwoRounds:
         self, part: Part, response: Response, depth: float
     ) -> Generator[PassRequest, PassResult, tuple[Trace, Scan]]:
         data = self._data
-        tolerances = np.array([scan_tolerance(response.design)])
-        result = yield PassRequest(response.design.samples, response.direction[None], tolerances)
-        scan = Scan(
-            result.cosines[0],
-            float(result.errors[0]),
-            data.scan.explained[part.columns],
-            data.scan.explained_error,
-            data.eligible[part.columns],
-        )
+        scan, tolerances = data.scan.take(part.columns), np.array([scan_tolerance(response.design)])
+        samples, vectors = response.design.samples, response.direction[None]
+        result = yield PassRequest(samples, vectors, tolerances, counts=scan.counts)
+        scan = replace(scan, cosines=result.cosines[0], error=float(result.errors[0]))
         working = self._working.pop(part) if part in self._working else self._new_working_set(part)
         working.respond_to(response, data.weights(response))
         scale, size = self._scale(response), data.working_set_size
-        return (yield from trace_path(working, scan, scan.varies, scale, depth, size)), scan
+        return (
+            yield from trace_path(working, scan, data.eligible[part.columns], scale, depth, size)
+        ), scan
+
+
+class _Fits:
+    """Round 1's fits. They are weighted together, since relatives make them repeat each other."""
+
+    def __init__(self, y: np.ndarray, fits: dict[Part, np.ndarray]) -> None:
+        self._y, self._parts = y, list(fits)
+        self._rows = np.array(list(fits.values())).reshape(len(fits), len(y))
+        self._gram, self._products = self._rows @ self._rows.T, self._rows @ y
+
+    def residual_without(self, part: Part | None) -> np.ndarray:
+        used = np.array([each is not part for each in self._parts], bool)
+        gram, weights = self._gram[np.ix_(used, used)], np.zeros(len(used))
+        # The ridge keeps something of a y that the fits explain fully.
+        weights[used] = np.linalg.solve(
+            gram + 1e-4 * np.diag(gram.diagonal()), self._products[used]
+        )
+        return self._y - weights @ self._rows
 
 
 def _on(part: Part, steps: Generator[PassRequest, PassResult, Result]) -> Task[Result]:
@@ -131,12 +147,9 @@ def _on(part: Part, steps: Generator[PassRequest, PassResult, Result]) -> Task[R
 def _beyond(data: Data, level: float) -> np.ndarray:
     """Which eligible columns have at least this marginal correlation, exactly."""
     scan = data.scan
-    size = np.abs(scan.cosines)
-    least, most = (
-        1 - np.maximum(scan.explained + sign * scan.explained_error, 0) ** 2 for sign in (1, -1)
-    )
-    strong = data.eligible & ((size - scan.error) * reciprocal_root(most) >= level)
-    possible = data.eligible & (size + scan.error >= level * np.sqrt(np.maximum(least, 0)))
+    size, least_left = np.abs(scan.cosines), 1 - (scan.explained + scan.explained_error) ** 2
+    strong = data.eligible & (size - scan.error >= level)
+    possible = data.eligible & (size + scan.error >= level * np.sqrt(np.maximum(least_left, 0)))
     doubtful = np.flatnonzero(possible & ~strong)
     strong[doubtful] = np.abs(exact_correlations(data.matrix, data.response, doubtful)[0]) >= level
     return strong

@@ -138,7 +138,7 @@ def test_a_quoted_cell_may_hold_separators_and_line_breaks(bench):
         (TEXT.replace("1.5", '"1.5'), "line 3 opens a quote"),
         (TEXT.replace("-3.25", '"').replace("NA", '"'), "line 2 opens a quote"),
         (TEXT.replace("Größe", "b"), '"b" on columns 3 and 4'),
-        (gzip.compress(TEXT.encode())[:-9], "incomplete"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "incomplete"),
         (b"\x6c\x1b\x01\x00\xff\x13\x17\x19", "binary data"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old \.xls"),
         (b"PK\x03\x04 cut short", "xlsx workbook"),

@@ -92,7 +92,7 @@ def count_axes(
     columns = cohort.genotypes.columns(rows)
     columns.append(second)
     inflation = len(rows) * (columns.dot(axes, slice(None)) ** 2 / columns.squares).mean(axis=1)
-    inflation /= [pairs.inflation(axis) for axis in axes]
+    inflation /= [max(1 + axis @ pairs.of_relatives(axis), 1) for axis in axes]
     logger.info("inflation by each axis: %s", np.round(inflation, 2).tolist())
     real = inflation > _TOLERATED_INFLATION + _INFLATION_NOISE / math.sqrt(len(second))
     return int(np.flatnonzero(real).max(initial=-1)) + 1

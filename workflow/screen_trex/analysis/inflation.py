@@ -52,7 +52,10 @@ def _diagnose(cohort: Cohort, phenotype: Phenotype) -> tuple[str, str] | None:
         assert fit is not None
         remedy = "If families or lines share a batch, a site or a date, make that a covariate."
         if fit.at_bound:
-            return "relatives are more alike than the dense model allows", remedy
+            return (
+                "relatives have nearly the same values, which no model can tell from genes",
+                remedy,
+            )
         if fit.variance["genome"] < _LEAST_POLYGENIC_SHARE:
             return "the dense model finds too little genetic variance to explain it", remedy
         return None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trex_core.response import Response
+from trex_core import Response
 
 from .score_tails import GENOME_WIDE_P, calibrated, z_of
 

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from .loci import Loci
 from .marginal import Effects, inflation_factor
 from .model import Cohort, Discovery, Outcome, Settings, Trait
 from .outliers import inflation_allowance
-from .qc import QualityControl
+from .qc import QualityControl, Verdict
 from .reuse import pack, resume
 from .sex import allele_frequencies
 
@@ -26,29 +27,45 @@ logger = logging.getLogger(__name__)
 Reusable = Mapping[str, np.ndarray]
 
 
+@dataclass(frozen=True)
+class Prepared:
+    """A trait that has been scanned, and has passed QC."""
+
+    outcome: Outcome
+    phenotype: Phenotype
+    verdict: Verdict
+
+
 def prepare_traits(
     batch: Batch, cohort: Cohort, traits: Sequence[Trait], settings: Settings
-) -> list[tuple[Outcome, Phenotype | None]]:
-    """Each trait's outcome so far, and its phenotype after QC unless it is skipped."""
+) -> tuple[list[Outcome], list[Prepared]]:
+    """Every trait's outcome so far, and the traits that are not skipped."""
     begun = [admit(batch, cohort, trait, settings) for trait in traits]
     batch.scan()
-    control = QualityControl(cohort, settings)
+    control, usable = QualityControl(cohort, settings), []
     for trait, (outcome, phenotype) in zip(traits, begun, strict=True):
         if phenotype is not None and phenotype.scan is not None:
             verdict = control.check(trait, phenotype.response, phenotype.scan)
             outcome.qc_removed, outcome.reason, outcome.passes = verdict.removed, verdict.reason, 1
             outcome.warnings += verdict.warnings
             phenotype.keep = verdict.keep
-    return [(outcome, None if outcome.reason else phenotype) for outcome, phenotype in begun]
+            if not verdict.reason:
+                usable.append(Prepared(outcome, phenotype, verdict))
+    return [outcome for outcome, _ in begun], usable
 
 
 def _conclude_screen(
-    cohort: Cohort, settings: Settings, outcome: Outcome, phenotype: Phenotype, result: ScreenResult
+    cohort: Cohort, settings: Settings, prepared: Prepared, result: ScreenResult
 ) -> None:
+    outcome, phenotype = prepared.outcome, prepared.phenotype
     outcome.fdr_ordinary, outcome.fdr_confidence = result.ordinary.fdr, result.confidence.fdr
     outcome.n_loci_ordinary, outcome.paths = result.ordinary.n_loci, phenotype.paths
     outcome.passes += phenotype.n_passes
-    outcome.variance = phenotype.fit.variance if phenotype.fit else {}
+    if (fit := phenotype.fit) and phenotype.scan:
+        outcome.variance = fit.variance
+        outcome.warnings += QualityControl(cohort, settings).lost_hits(
+            prepared.verdict, phenotype.response, phenotype.scan, fit.z_scores
+        )
     outcome.n_variants = int(np.count_nonzero(phenotype.eligible))
     outcome.z_scores = phenotype.z_scores()
     outcome.lambda_gc = inflation_factor(outcome.z_scores[phenotype.eligible])
@@ -103,12 +120,9 @@ def screen_traits(
     started, batch = time.perf_counter(), new_batch(cohort, settings, threads)
     # The threads go to the genotype kernels. BLAS on one thread rounds the same way every time.
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
-        begun = prepare_traits(batch, cohort, traits, settings)
-        usable = [(outcome, each) for outcome, each in begun if each is not None]
-        phenotypes = [phenotype for _, phenotype in usable]
-        conclude = partial(_conclude_screen, cohort, settings)
-        list(pool.map(conclude, [each for each, _ in usable], phenotypes, batch.screen(phenotypes)))
-    outcomes = [outcome for outcome, _ in begun]
+        outcomes, usable = prepare_traits(batch, cohort, traits, settings)
+        results = batch.screen([each.phenotype for each in usable])
+        list(pool.map(partial(_conclude_screen, cohort, settings), usable, results))
     _share_time(outcomes, started)
     return outcomes
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trex_core.response import Design, Response
-from trex_core.scan import Scan
+from trex_core import Design, Response, Scan
 
 from .hardy_weinberg import departures, departures_in_controls, fails_hardy_weinberg
 from .marginal import t_statistics
@@ -23,6 +22,7 @@ class Verdict:
     removed: dict[str, int]  # filter -> variants it removed, of those that reached it
     warnings: list[str]
     reason: str  # why the trait cannot be screened, if so
+    causes: np.ndarray  # for each variant, the code of the filter that removed it
 
 
 def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
@@ -75,11 +75,21 @@ class QualityControl:
 
         removed = _tally(causes, FILTERS)
         warnings = loss_warnings(cohort, causes, removed)
-        if warning := lost_hit_warning(
-            cohort, causes, z_scores, scan.counts, response.direction, settings.loci.window_kb
-        ):
-            warnings.append(warning)
-        return Verdict(causes == KEPT, removed, warnings, reason_to_skip(len(causes), removed))
+        reason = reason_to_skip(len(causes), removed)
+        verdict = Verdict(causes == KEPT, removed, warnings, reason, causes)
+        if cohort.kinship is None:  # or else only the model's scores can tell a hit
+            warnings += self.lost_hits(verdict, response, scan, z_scores)
+        return verdict
+
+    def lost_hits(
+        self, verdict: Verdict, response: Response, scan: Scan, z_scores: np.ndarray
+    ) -> list[str]:
+        assert scan.counts is not None
+        window = self._settings.loci.window_kb
+        warning = lost_hit_warning(
+            self._cohort, verdict.causes, z_scores, scan.counts, response.direction, window
+        )
+        return [warning] if warning else []
 
     def _on_counts(self, design: Design, counts: np.ndarray) -> np.ndarray:
         if design not in self._by_design:

@@ -19,6 +19,7 @@ _MOST_UNLINKED = 16_384
 _DENSE_LIMIT = 46_000
 # Relatives cannot raise the mean χ² by much more than the mean relatedness per sample.
 _NEGLIGIBLE_RELATEDNESS = 0.01
+_FIRST_DEGREE = 2**-2.5
 _SAMPLES_PER_FALSE_PAIR, _FALSE_PAIRS_WHEN_SURE = 100, 0.01
 
 
@@ -81,11 +82,12 @@ def assess(
         axes = leading_axes(cohort, rows, markers.unlinked, n_axes, seed)
     resemble = bool(related or n_axes)
 
-    model, reason = wanted, f"set in the config; {_findings(own, sure, n_axes)}"
+    findings = _findings(own, sure_from, n_axes)
+    model, reason = wanted, f"set in the config; {findings}"
     if wanted == "auto":
         small = len(rows) <= MOST_SAMPLES_FOR_DENSE
         model = ("dense" if small else "sparse") if resemble else "none"
-        reason = _findings(own, sure, n_axes)
+        reason = findings
         if model == "sparse":
             reason += f"; dense is for up to {MOST_SAMPLES_FOR_DENSE:,} samples"
         elif sure.any() and not resemble:
@@ -94,11 +96,14 @@ def assess(
     return Relatedness(model, reason, pairs, as_covariates(axes, rows, n_samples), resemble, dense)
 
 
-def _findings(pairs: SparseKinship, sure: np.ndarray, n_axes: int) -> str:
+def _findings(pairs: SparseKinship, sure_from: float, n_axes: int) -> str:
+    sure = pairs.kinship >= sure_from
     related = len(np.union1d(pairs.first[sure], pairs.second[sure]))
     relatives = f"no close relatives among {pairs.n_samples:,} samples"
     if related:
         relatives = f"{related:,} of {pairs.n_samples:,} samples have a close relative"
+    elif sure_from > _FIRST_DEGREE:
+        relatives = "too few unlinked, heterozygous calls to tell relatives by"
     axes = {0: "no", 1: "one axis of", MOST_AXES: f"{MOST_AXES} or more axes of"}
     return f"{relatives}, and {axes.get(n_axes, f'{n_axes} axes of')} population structure"
 

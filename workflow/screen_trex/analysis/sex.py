@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trex_core.response import Design
+from trex_core import Design
 
 from .model import FEMALE, MALE, UNKNOWN_SEX, Cohort, Trait
 

@@ -22,7 +22,7 @@ from trex_core import MarkerBits, SparseKinship
 
 log = logging.getLogger(__name__)
 
-_IDENTICAL, _SECOND_DEGREE = 2**-1.5, 2**-3.5
+_IDENTICAL = 2**-1.5
 _CONTRADICTORY = -0.2  # an eigenvalue of K
 
 
@@ -74,12 +74,6 @@ def relatedness(layout: Layout) -> None:
     log.info("The model is %s: %s.", found.model, found.reason)
     _write_kin0(folder / "pairs.kin0", pairs, samples)
     notes += _identical(pairs, markers.rows, sure_from, samples)
-    if found.model != "dense" and sure_from > _SECOND_DEGREE:
-        notes.append(
-            f"With {counted(len(markers.unlinked), 'common, unlinked autosomal variant')}, too few "
-            "calls are heterozygous to find all close relatives. If there may be any, "
-            "give `kinship`."
-        )
     if found.model == "sparse" and pairs.least_eigenvalue < _CONTRADICTORY:
         notes.append(
             "The kinship matrix is not positive definite (least eigenvalue "

@@ -23,7 +23,8 @@ def save_relatedness(folder: Path, found: Relatedness, notes: list[str]) -> None
     pairs, dense = found.pairs, found.dense
     arrays = {"ends": np.array([pairs.first, pairs.second]), "kinship": pairs.kinship}
     if dense is not None:
-        arrays |= {"samples": dense.samples, "markers": dense.markers, "K": dense.relationships}
+        arrays |= {"samples": dense.samples, "markers": dense.markers, "families": dense.families}
+        arrays["K"] = dense.relationships
     for name, array in (arrays | {"axes": found.axes}).items():
         store.save_array(folder, name, array)
     facts = {"model": found.model, "reason": found.reason, "resemble": found.resemble}
@@ -38,8 +39,11 @@ def load_relatedness(folder: Path) -> Relatedness:
     (first, second), kinship = (store.load_array(folder, name) for name in ("ends", "kinship"))
     dense = None
     if manifest["model"] == "dense":
-        samples, markers = (store.load_array(folder, name) for name in ("samples", "markers"))
-        dense = DenseKinship(len(axes), samples, markers, np.load(folder / "K.npy", mmap_mode="r"))
+        samples, markers, families = (
+            store.load_array(folder, name) for name in ("samples", "markers", "families")
+        )
+        K = np.load(folder / "K.npy", mmap_mode="r")
+        dense = DenseKinship(len(axes), samples, markers, K, families)
     pairs = SparseKinship(len(axes), first, second, kinship)
     return Relatedness(
         manifest["model"], manifest["reason"], pairs, axes, manifest["resemble"], dense

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from screen_trex.analysis.model import MOST_SAMPLES_FOR_DENSE
+from screen_trex.inputs.config import path_list
 from screen_trex.inputs.filesets import find_filesets
 from screen_trex.inputs.genotypes import check_genotypes
 from screen_trex.inputs.store import MANIFEST, read_manifest
@@ -24,6 +25,7 @@ _BASE_MINUTES = 15
 _COVARIATES = 40  # allowed for, beside the principal components
 _WORKING_SET = 8000  # variants whose packed genotypes a job may copy
 _DUMMIES = 2000  # that T-Rex may hold, over all its experiments
+_MORE_DUMMIES = 100  # for each phenotype of its batch
 # Genotypes per minute: far below a core's speed, since shared disks are slow.
 _PASS_RATE = 1.2e11
 _CONVERSION_RATE = 6e8
@@ -32,7 +34,7 @@ _PAIR_RATE = 5e8  # pairs of samples per minute
 _ANCESTRY_RATE = 5000  # samples per minute
 _FLOP_RATE = 6e11  # per minute
 # What a trait with thousands of loci adds.
-_POLYGENIC_BYTES, _POLYGENIC_PASSES = 400 * _MB, 10
+_POLYGENIC_BYTES, _POLYGENIC_PASSES = 150 * _MB, 10
 _INDEX_RATE = 2e5  # variants per minute
 # Without `max_runtime`, retries stop doubling here: many partitions allow no more.
 _DAY_MINUTES = 24 * 60
@@ -65,21 +67,25 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
         "markers": (200 * p + _MARKER_BYTES * n, 2 * one_pass),
         "kinship": (_MARKER_BYTES * n, n * n / 2 / load.blocks / _PAIR_RATE),
         "relatedness": (
-            400 * _MB + 4000 * n + load.dense * 12 * n * n,
+            400 * _MB + 4000 * n + load.dense * 20 * n * n,
             n / _ANCESTRY_RATE + load.dense * 30_000 * n * n / _FLOP_RATE,
         ),
         "screen": (
             path_bytes + (200 + 100 * batch) * p + 16 * n * columns * batch,
             (2 + 4 * batch) * one_pass,
         ),
-        "trex": (path_bytes + 400 * p + 4 * n * _DUMMIES, 8 * batch * one_pass),
+        "trex": (
+            path_bytes + 400 * p + 4 * n * (_DUMMIES + _MORE_DUMMIES * batch),
+            8 * batch * one_pass,
+        ),
         "tables": (1000 * _MB + 300 * p, 0.0),
         "small": (0, 0.0),
     }[step]
     per_phenotype = {"screen": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
     if per_phenotype:
-        extra_bytes += _POLYGENIC_BYTES * batch
-        per_phenotype += _POLYGENIC_PASSES * one_pass
+        # Paths by chromosome: a working set, and two copies of each chromosome's fit.
+        extra_bytes += (_POLYGENIC_BYTES + 400 * n) * batch
+        minutes += _POLYGENIC_PASSES * one_pass
         if load.dense:
             # Six matrices and a whitened chromosome; forty factorisations and all whitenings.
             extra_bytes += load.threads * (24 * n * n + min(0.5 * n * p, 1100 * _MB))
@@ -109,7 +115,7 @@ class Needs:
         self._size: tuple[int, int] | None = None
         self._model: str | None = None
         self._manifest = str(plan.genotypes / "manifest.json")
-        self._table_bytes = _table_bytes(plan.inputs, plan.config.get("phenotypes"))
+        self._table_bytes = _table_bytes(plan.inputs, path_list(plan.config, "phenotypes"))
 
     def of(self, step: str) -> dict[str, Callable[..., int | None]]:
         """All resources of a rule whose work `estimate` knows as `step`."""
@@ -205,7 +211,10 @@ class Needs:
         return size.n_samples, size.n_variants or 8 * total_bytes // max(size.n_samples, 1)
 
 
-def _table_bytes(inputs: Iterable[dict[str, Any]], table: str | None) -> int:
-    """Roughly the size of the phenotype table as plain text."""
-    packed = str(table).lower().endswith((".gz", ".parquet", ".xlsx"))
-    return sum(each["bytes"] for each in inputs if each["path"] == table) * (10 if packed else 1)
+def _table_bytes(inputs: Iterable[dict[str, Any]], tables: list[str]) -> int:
+    """Roughly the size of the phenotype tables as plain text."""
+    return sum(
+        each["bytes"] * (10 if each["path"].lower().endswith((".gz", ".parquet", ".xlsx")) else 1)
+        for each in inputs
+        if each["path"] in tables
+    )

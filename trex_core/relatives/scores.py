@@ -1,0 +1,64 @@
+"""The variance of a null column's score among relatives, whatever made the response.
+
+It is proportional to rᵀKr. In a large family the pairs leave out the distant relatives, who add
+up. There the variance is read from the genotypes: families are independent, so it is the sum of
+their squared parts of a score, averaged over columns.
+"""
+
+import numpy as np
+
+from ..matrix import reciprocal_root
+from ..stacked.model import Data
+from .genomic import spaced
+from .sparse import SparseCovariance, SparseKinship
+
+_LARGE_FAMILY = 8
+_MOST_VALUES = 1 << 26
+_MARKERS = 128, 1024
+_MARKERS_PER_BLOCK = 64
+# Met only by pairs that contradict each other.
+_LEAST_INFLATION = 0.3
+
+
+class RelatedScores:
+    def __init__(self, data: Data, kinship: SparseKinship) -> None:
+        design = data.response.design
+        self._kinship = kinship = kinship.among(design.samples)
+        families = kinship.families()
+        self._in_large = np.bincount(families)[families] >= _LARGE_FAMILY
+        rows = np.flatnonzero(self._in_large)
+        self._rows = rows[np.argsort(families[rows], kind="stable")]
+        self._starts = np.flatnonzero(np.diff(families[self._rows], prepend=-1))
+        self._markers = _unit_markers(data, self._rows) if len(rows) else None
+        # Covariates that relatives share take more than a dimension each from a column's length.
+        fixed = [np.full(len(families), len(families) ** -0.5), *design.basis]
+        shared = sum(float(each @ kinship.of_relatives(each)) for each in fixed)
+        self._stretch = 1 / max(1 - shared / design.dimensions, 0.5)
+        self._dimensions = design.dimensions
+
+    def inflation(self, direction: np.ndarray) -> float:
+        """Over the variance for unrelated samples."""
+        rest = np.where(self._in_large, 0, direction)
+        variance = self._stretch * float(rest @ (rest + self._kinship.of_relatives(rest)))
+        if self._markers is not None:
+            terms = self._markers * direction[self._rows].astype(np.float32)
+            parts = np.add.reduceat(terms, self._starts, axis=1)
+            variance += self._dimensions * float(np.square(parts).sum(dtype=float)) / len(parts)
+        return max(variance, _LEAST_INFLATION)
+
+    def covariance(self, residual: np.ndarray) -> SparseCovariance:
+        return SparseCovariance(self._kinship, self._kinship.resemblance(residual))
+
+
+def _unit_markers(data: Data, rows: np.ndarray) -> np.ndarray:
+    """Some rows of evenly spaced columns, as the paths see them."""
+    design, count = data.response.design, int(np.clip(_MOST_VALUES // len(rows), *_MARKERS))
+    columns = data.matrix.columns(design.samples)
+    columns.append(spaced(np.flatnonzero(data.eligible), count))
+    blocks = []
+    for start in range(0, len(columns.squares), _MARKERS_PER_BLOCK):
+        block = columns.decode(np.arange(len(columns.squares))[start : start + _MARKERS_PER_BLOCK])
+        block -= (block @ design.basis.T) @ design.basis
+        scales = reciprocal_root(np.vecdot(block, block))
+        blocks.append((block.take(rows, axis=1) * scales[:, None]).astype(np.float32))
+    return np.concatenate(blocks)
