@@ -1,6 +1,6 @@
 """The dense model: chromosome c is whitened by V = a·K(−c) + b·K∘K + f·F + e·I.
 
-K∘K picks out close relatives. F, which is 1 within a family, is for what siblings share beyond half.
+K∘K picks out close relatives. F is 1 within a family, for what siblings share beyond a half.
 
 Round 1 finds major genes under the whole K. In round 2 they are covariates on the other
 chromosomes, since K does not stand in for them.
