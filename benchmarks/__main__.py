@@ -1,6 +1,7 @@
 """Time every case against its baseline, print a table, and exit with 1 if a target is missed.
 
-The large cases need plink2 on the PATH, 11 GB of disk, and memory enough to cache that.
+The large cases need plink2 and gemma on the PATH, the public data, 11 GB of disk, and memory enough
+to cache that. SCREEN_TREX_SIMD chooses the kernel.
 """
 
 import argparse
@@ -12,17 +13,23 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from trex_core import jit, warm_up
+from validation import DATA
 
-from . import jobs, library
+from . import biobank, jobs, library, relatives
 
 _CASES = {
-    "dense": lambda work, peer: library.dense(work, peer),
-    "packed": lambda work, peer: library.packed(),
-    "fixed": lambda work, peer: jobs.fixed_cost(work),
-    "missing": lambda work, peer: jobs.biobank(work, 0.005),
-    "complete": lambda work, peer: jobs.biobank(work, 0),
-    "polygenic": lambda work, peer: jobs.polygenic(work),
+    "dense": lambda work, options: library.dense(work, options.peer),
+    "packed": lambda work, options: library.packed(),
+    "fixed": lambda work, options: jobs.fixed_cost(work),
+    "unit": lambda work, options: biobank.unit(work, options.data),
+    "polygenic": lambda work, options: biobank.polygenic(work, options.data),
+    "batches": lambda work, options: biobank.batches(work, options.data),
+    "loci": lambda work, options: biobank.many_loci(work, options.data),
+    "mice": lambda work, options: relatives.mice(work, options.data),
+    "sparse": lambda work, options: relatives.sparse(work, options.data),
+    "mixed": lambda work, options: relatives.dense(work, options.data),
 }
+_PEERS = {"batches": "plink2", "sparse": "plink2", "mice": "gemma"}
 
 
 def main() -> int:
@@ -30,16 +37,19 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", choices=list(_CASES), default=list(_CASES))
     parser.add_argument("--scratch", type=Path, help="a folder for the cohorts")
     parser.add_argument("--peer", type=Path, help="a Python that has trexselector (needs 13 GB)")
+    parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/ and mice/")
     options = parser.parse_args()
-    if {"missing", "complete", "polygenic"} & set(options.only) and not shutil.which("plink2"):
-        parser.error("plink2 is not on the PATH; install it, or use --only dense packed fixed")
+    options.data = options.data.absolute()
+    for case, peer in _PEERS.items():
+        if case in options.only and not shutil.which(peer):
+            parser.error(f"{peer} is not on the PATH; install it, or leave {case} out with --only")
     warm_up()
     print(f"Genotype kernel: {jit.INSTRUCTION_SET}\n")
     print("| Case | Times | Result | Target | |\n|---|---|---|---|---|")
     missed = False
-    with tempfile.TemporaryDirectory(dir=options.scratch) as work, threadpool_limits(1):
-        for name in options.only:
-            for row in _CASES[name](Path(work), options.peer):
+    for name in options.only:
+        with tempfile.TemporaryDirectory(dir=options.scratch) as work, threadpool_limits(1):
+            for row in _CASES[name](Path(work), options):
                 print(row, flush=True)
                 missed |= row.missed
     return int(missed)

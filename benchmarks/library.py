@@ -22,6 +22,24 @@ print(time.perf_counter() - started)
 """
 
 
+def _other_layouts(product: float) -> Iterator[Row]:
+    rng = np.random.default_rng(1)
+    dosages = rng.binomial(2, rng.uniform(0.1, 0.5, 20_000), (1000, 20_000))
+    signals = [dosages[:, rng.choice(20_000, 10, replace=False)].sum(axis=1) for _ in range(12)]
+    traits = [each + each.std() * rng.standard_normal(1000) for each in signals]
+    for order, kind in (
+        ("F", "float64"),
+        ("C", "float32"),
+        ("F", "float32"),
+        ("C", "int8"),
+        ("F", "int8"),
+    ):
+        X = np.array(dosages, kind, order=order)
+        ours = median([seconds(screen, X, y, threads=1) for y in traits][1:])
+        layout = "row-major" if order == "C" else "column-major"
+        yield ratio(f"Both screens, {layout} {kind} / float64 `X.T @ y`", ours, product, 8)
+
+
 def dense(work: Path, peer: Path | None) -> Iterator[Row]:
     rng = np.random.default_rng(0)
     X, times = rng.standard_normal((1000, 20_000)), []
@@ -33,9 +51,9 @@ def dense(work: Path, peer: Path | None) -> Iterator[Row]:
     product, screens, full = np.median(times[1:], axis=0)
     yield ratio("Dense 1,000 × 20,000: both screens / `X.T @ y`", screens, product, 8)
     yield ratio("The same: T-Rex / `X.T @ y`", full, product, 40)
-    case = "The same: the screen of `trexselector` / ours"
+    yield from _other_layouts(product)
+    case = "Row-major float64: the screen of `trexselector` / ours"
     if peer is None:
-        yield Row(case, "not run")
         return
     np.save(work / "X.npy", X)
     np.save(work / "y.npy", y)

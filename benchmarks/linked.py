@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -24,13 +25,12 @@ class Shape:
     sibships: float = 0.0  # the share of the samples that are in sibships of four
 
 
-def _chromosome(
-    data: Path, shape: Shape, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
+@lru_cache(maxsize=1)
+def _chromosome(data: Path, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     """.bed rows and positions. Siblings share a byte, and come first."""
     panel = hapmap_panel(data / "hapmap3", "CEU")
     panel = panel.take(np.flatnonzero(np.abs(panel.frequency - 0.5) < 0.49)[:: shape.step])
-    blocks = []
+    blocks, rng = [], np.random.default_rng(1)
     for start in range(0, shape.n_samples, _SAMPLES_PER_DRAW):
         pedigree, people = Pedigree(), []
         for at in range(start, min(start + _SAMPLES_PER_DRAW, shape.n_samples), 4):
@@ -52,9 +52,9 @@ def _shuffled(rows: np.ndarray, shape: Shape, rng: np.random.Generator) -> Itera
         yield rows.take(order, axis=1)
 
 
-def write_genotypes(folder: Path, data: Path, shape: Shape) -> None:
+def write_genotypes(folder: Path, data: Path, shape: Shape) -> Cohort:
     rng = np.random.default_rng(0)
-    rows, positions = _chromosome(data, shape, rng)
+    rows, positions = _chromosome(data, shape)
     folder.mkdir(parents=True, exist_ok=True)
     with open(folder / "g.bed", "wb") as bed:
         bed.write(b"\x6c\x1b\x01")
@@ -67,6 +67,7 @@ def write_genotypes(folder: Path, data: Path, shape: Shape) -> None:
             for j in range(shape.n_chromosomes * len(rows))
         )
     )
+    return read_genotypes(folder)
 
 
 def read_genotypes(folder: Path) -> Cohort:

@@ -1,12 +1,12 @@
 """Timers, and the row that each benchmark reports."""
 
 import os
-import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -26,7 +26,13 @@ class Row:
         return self.value < self.limit if self.at_least else self.value > self.limit
 
     def __str__(self) -> str:
-        value = "" if self.value is None else f"{self.value:.3g}"
+        value = (
+            ""
+            if self.value is None
+            else f"{self.value:,.0f}"
+            if self.value >= 100
+            else f"{self.value:.3g}"
+        )
         target = "" if self.limit is None else f"{'≥' if self.at_least else '≤'} {self.limit:.3g}"
         verdict = "" if self.limit is None else "**missed**" if self.missed else "met"
         return f"| {self.case} | {self.measured} | {value} | {target} | {verdict} |"
@@ -39,6 +45,7 @@ def ratio(
 
 
 def seconds(work: Callable[..., object], *arguments: object, **options: object) -> float:
+    """On the clock. On one thread of an idle machine, these are CPU seconds too."""
     started = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - started
@@ -50,11 +57,13 @@ class Usage:
     gigabytes: float  # the peak of resident memory that is not a mapped file
 
 
-def run_process(command: Sequence[object], threads: int) -> Usage:
+def run_process(command: Sequence[object], threads: int, folder: Path | None = None) -> Usage:
     environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
     with tempfile.TemporaryFile("w+") as log:
         started, peak = time.perf_counter(), 0
-        process = psutil.Popen(list(map(str, command)), env=environment, stdout=log, stderr=log)
+        process = psutil.Popen(
+            list(map(str, command)), env=environment, cwd=folder, stdout=log, stderr=log
+        )
         while process.poll() is None:
             memory = process.memory_info()
             peak = max(peak, memory.rss - getattr(memory, "shared", 0))
@@ -64,10 +73,3 @@ def run_process(command: Sequence[object], threads: int) -> Usage:
             log.seek(0)
             raise subprocess.SubprocessError(f"{command} failed:\n{log.read()[-3000:]}")
     return Usage(elapsed, peak / 1e9)
-
-
-def median_usage(command: Sequence[object], threads: int, repeats: int = 3) -> Usage:
-    runs = [run_process(command, threads) for _ in range(repeats)]
-    return Usage(
-        statistics.median(each.seconds for each in runs), max(each.gigabytes for each in runs)
-    )

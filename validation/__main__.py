@@ -5,76 +5,96 @@ import multiprocessing
 import os
 import re
 import sys
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
+import scipy.linalg  # noqa: F401  (the limit on threads reaches only what is loaded)
 from threadpoolctl import threadpool_limits
 
-from trex_core import warm_up
-from trex_core.streams import Streams
+from trex_core import Streams, warm_up
 
-from . import cohorts
-from .checks import run_checks
+from . import DATA, ROOT, cohorts
+from .checks import AnyScenario, run_checks
 from .methods import run_once
+from .mixed_model import MixedModel
 from .presentation import plot_checks, plot_methods, update_docs
+from .related_cohorts import RELATED
+from .related_methods import run_related
+from .related_scenarios import DENSE, RelatedScenario, related_scenarios
 from .scenarios import Scenario, all_scenarios
 
 N_SAMPLES, N_INDEPENDENT = 5000, 10_000
 # Uncorrected structure makes long paths, so the two populations get a shorter genome.
 N_CHROMOSOMES = {"CEU": 3, "CEU+MKK": 1}
-ROOT = Path(__file__).resolve().parents[1]
 
+Runner = Callable[[int], list[dict[str, object]]]
 # Forked workers find the genotypes here, without a copy.
-_current: list[tuple[Scenario, cohorts.Population]] = []
+_current: list[Runner] = []
 
 
 def _run(run: int) -> list[dict[str, object]]:
-    return run_once(*_current[0], run)
+    return _current[0](run)
 
 
-def _population(name: str, data: Path) -> cohorts.Population:
+def _unrelated(name: str, scenarios: Sequence[Scenario], data: Path) -> Iterator[Runner]:
     rng = Streams((name,)).generator()
     if name == "independent":
-        return cohorts.independent(N_SAMPLES, N_INDEPENDENT, rng)
-    return cohorts.from_hapmap(
-        data / "hapmap3", name.split("+"), N_SAMPLES, N_CHROMOSOMES[name], rng
-    )
+        base = cohorts.independent(N_SAMPLES, N_INDEPENDENT, rng)
+    else:
+        base = cohorts.from_hapmap(
+            data / "hapmap3", name.split("+"), N_SAMPLES, N_CHROMOSOMES[name], rng
+        )
+    for scenario in scenarios:
+        population = base
+        if scenario.missing_calls:
+            rng = Streams((name, "missing")).generator()
+            population = base.with_missing_calls(scenario.missing_calls, rng)
+        if scenario.components:
+            _ = population.components  # once, before the fork
+        yield partial(run_once, scenario, population)
 
 
-def _runs_file(out: Path, scenario: Scenario) -> Path:
+def _related(name: str, scenarios: Sequence[RelatedScenario], data: Path) -> Iterator[Runner]:
+    population = RELATED[name](data, Streams((name,)).generator())
+    print(f"{name}: {population.relatedness.model} ({population.relatedness.reason})", flush=True)
+    peer = MixedModel(population) if any(each.has_signal for each in scenarios) else None
+    for scenario in scenarios:
+        yield partial(run_related, scenario, population, peer if scenario.has_signal else None)
+
+
+def _runs_file(out: Path, scenario: AnyScenario) -> Path:
     return out / "runs" / (re.sub(r"[^\w.+]+", "-", scenario.name) + ".tsv")
 
 
-def _simulate(scenarios: list[Scenario], options: argparse.Namespace) -> None:
-    for name, group in groupby(scenarios, lambda each: each.genotypes):
-        base = _population(name, options.data)
-        for scenario in group:
-            population = base
-            if scenario.missing_calls:
-                rng = Streams((name, "missing")).generator()
-                population = base.with_missing_calls(scenario.missing_calls, rng)
-            if scenario.components:
-                _ = population.components  # once, before the fork
-            _current[:] = [(scenario, population)]
+def _simulate(scenarios: list[AnyScenario], options: argparse.Namespace) -> None:
+    for name, members in groupby(scenarios, lambda each: each.genotypes):
+        group, count = list(members), options.runs // (2 if name in DENSE else 1)
+        runners = (_related if name in RELATED else _unrelated)(name, group, options.data)
+        for scenario, runner in zip(group, runners, strict=True):
+            _current[:] = [runner]
             with multiprocessing.get_context("fork").Pool(options.cores) as pool:
-                rows = [row for rows in pool.map(_run, range(options.runs), 2) for row in rows]
+                rows = [row for rows in pool.map(_run, range(count), 2) for row in rows]
             pd.DataFrame(rows).to_csv(_runs_file(options.out, scenario), sep="\t", index=False)
             print("ran", scenario.name, flush=True)
 
 
 def main() -> int:
-    data = os.environ.get("SCREEN_TREX_DATA", ROOT.parent / "shared" / "data")
     parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("results/validation"))
-    parser.add_argument("--data", type=Path, default=Path(data), help="holds hapmap3/")
-    parser.add_argument("--runs", type=int, default=200, help="per scenario")
+    parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/, mice/ and rice/")
+    parser.add_argument(
+        "--runs", type=int, default=200, help="per scenario; half for the dense model"
+    )
     parser.add_argument("--cores", type=int, default=os.cpu_count())
     parser.add_argument("--only", default="", help="a regular expression for scenario names")
     parser.add_argument("--resume", action="store_true", help="keep the finished scenarios in OUT")
     parser.add_argument("--docs", action="store_true", help="rewrite docs/validation.md's results")
     options = parser.parse_args()
-    scenarios = [each for each in all_scenarios() if re.search(options.only, each.name)]
+    known = [*all_scenarios(), *related_scenarios()]
+    scenarios = [each for each in known if re.search(options.only, each.name)]
     if not scenarios:
         parser.error(f"no scenario's name matches {options.only!r}")
     done = {each for each in scenarios if options.resume and _runs_file(options.out, each).exists()}

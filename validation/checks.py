@@ -5,24 +5,34 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from .methods import SETTINGS
+from .related_scenarios import RelatedScenario
 from .scenarios import Scenario
+
+AnyScenario = Scenario | RelatedScenario
+TPP_SHORTFALL = "TPP below the mixed model, T-Rex"
 
 _Z = 1.96
 _MOST_TPP_LOST = 0.03
 
 
-def _quantities(scenario: Scenario, runs: pd.DataFrame) -> Iterator[tuple[str, pd.Series, float]]:
+def _quantities(
+    scenario: AnyScenario, runs: pd.DataFrame
+) -> Iterator[tuple[str, pd.Series, float]]:
     table = runs.pivot(index="run", columns=["family", "method"], values=["false", "fdp", "tpp"])
     for method in ("ordinary", "confidence"):
         yield f"false loci, {method}", table["false", "ours", method], 1
     yield "FDR, T-Rex", table["fdp", "ours", "T-Rex"], SETTINGS.target_fdr
-    if scenario.needs_no_weights:
+    if isinstance(scenario, RelatedScenario):
+        if scenario.has_signal:
+            theirs = table["tpp", "mixed model", "Bonferroni"]
+            yield TPP_SHORTFALL, theirs - table["tpp", "ours", "T-Rex"], 0
+    elif scenario.needs_no_weights:
         for method in ("ordinary", "confidence", "T-Rex"):
             lost = table["tpp", "no weights", method] - table["tpp", "ours", method]
             yield f"TPP lost to weights, {method}", lost, _MOST_TPP_LOST
 
 
-def run_checks(scenarios: Sequence[Scenario], runs: pd.DataFrame) -> pd.DataFrame:
+def run_checks(scenarios: Sequence[AnyScenario], runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for scenario in scenarios:
         for check, values, limit in _quantities(scenario, runs[runs.scenario == scenario.name]):

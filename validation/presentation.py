@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from .checks import TPP_SHORTFALL
+
 _COLOURS = {"pass": "#0072b2", "FAIL": "#d55e00", "not promised": "#999999"}
 _COMPARED = {
     ("ours", "ordinary"): ("Screen", "#0072b2", "o"),
@@ -14,6 +16,11 @@ _COMPARED = {
     ("published", "T-Rex"): ("Published T-Rex", "#e69f00", "s"),
     ("marginal", "Bonferroni"): ("Bonferroni", "#000000", "+"),
     ("marginal", "BH"): ("BH + clumping", "#cc79a7", "x"),
+}
+_COMPARED_FOR_RELATIVES = {
+    ("ours", "ordinary"): "Screen",
+    ("ours", "T-Rex"): "T-Rex",
+    ("mixed model", "Bonferroni"): "Mixed model",
 }
 _PROMISES = ["false loci, ordinary", "false loci, confidence", "FDR, T-Rex"]
 _MARK = "<!-- The rest is written by `python -m validation --docs`. -->"
@@ -31,12 +38,13 @@ def _panels(names: list[str], count: int) -> tuple[Figure, list]:
 
 def plot_checks(checks: pd.DataFrame, path: Path) -> None:
     names = list(checks.scenario.unique())
-    figure, axes = _panels(names, 4)
-    for axis, title in zip(axes, [*_PROMISES, "TPP lost to weights"], strict=True):
+    figure, axes = _panels(names, 5)
+    titles = [*_PROMISES, "TPP lost to weights", "TPP below the mixed model"]
+    for axis, title in zip(axes, titles, strict=True):
         rows = checks[checks.check.str.startswith(title)]
         for row in rows.itertuples():
             # Values far off the scale are drawn as arrows at its edge.
-            shown = min(row.mean, 2 * row.limit)
+            shown = min(row.mean, 2 * row.limit or 1)
             style = {"fmt": "o", "xerr": row.margin} if shown == row.mean else {"fmt": ">"}
             axis.errorbar(
                 shown, names.index(row.scenario), color=_COLOURS[row.verdict], ms=3, **style
@@ -48,8 +56,14 @@ def plot_checks(checks: pd.DataFrame, path: Path) -> None:
     figure.savefig(path, dpi=90)
 
 
+def _scenarios_with(methods: pd.DataFrame, family: str) -> list[str]:
+    return list(dict.fromkeys(name for name, its, _ in methods.index if its == family))
+
+
 def plot_methods(methods: pd.DataFrame, path: Path) -> None:
-    names = list(methods.index.unique("scenario"))
+    names = _scenarios_with(methods, "published")
+    if not names:
+        return
     figure, axes = _panels(names, 3)
     titles = {"false": "Mean false loci", "fdp": "Mean FDP", "tpp": "Mean TPP"}
     for axis, (measure, title) in zip(axes, titles.items(), strict=True):
@@ -70,6 +84,20 @@ def _markdown(table: pd.DataFrame) -> str:
     return "\n".join("| " + " | ".join(row) + " |" for row in rows)
 
 
+def _side_by_side(methods: pd.DataFrame, labels: dict[tuple[str, str], str], family: str) -> str:
+    """For the scenarios on which `family` was run."""
+    cells = {
+        label: {
+            row.Index: f"{100 * row.fdp:.0f} / "
+            + ("–" if row.Index.endswith("no causal") else f"{100 * row.tpp:.0f}")
+            + f" / {row.false:.1f}"
+            for row in methods.xs(key, level=["family", "method"]).itertuples()
+        }
+        for key, label in labels.items()
+    }
+    return _markdown(pd.DataFrame(cells).loc[_scenarios_with(methods, family)])
+
+
 def update_docs(checks: pd.DataFrame, methods: pd.DataFrame, out: Path, docs: Path) -> None:
     names = list(checks.scenario.unique())
     cells = [
@@ -80,27 +108,18 @@ def update_docs(checks: pd.DataFrame, methods: pd.DataFrame, out: Path, docs: Pa
     wide = (
         checks.assign(cell=cells).pivot(index="scenario", columns="check", values="cell").loc[names]
     )
-    compared = pd.DataFrame(
-        {
-            label: {
-                row.Index: f"{100 * row.fdp:.0f} / "
-                + ("–" if row.Index.endswith("no causal") else f"{100 * row.tpp:.0f}")
-                + f" / {row.false:.1f}"
-                for row in methods.xs(key, level=["family", "method"]).itertuples()
-            }
-            for key, (label, _, _) in _COMPARED.items()
-        }
-    )
     counts = ", ".join(f"{count} {name}" for name, count in checks.verdict.value_counts().items())
     sections = [
-        f"## Checks\n\n{checks.runs.min()} runs per scenario: {counts}.",
+        f"## Checks\n\n{len(names)} scenarios: {counts}.",
         "![Each check against its limit](validation/checks.png)",
         _markdown(wide[_PROMISES]),
         "## Cost of the tail weights",
-        _markdown(wide.drop(columns=_PROMISES).dropna()),
+        _markdown(wide.drop(columns=[*_PROMISES, TPP_SHORTFALL]).dropna()),
         "## Beside other methods\n\nEach cell is mean FDP (%) / TPP (%) / false loci.",
         "![False loci, FDP and TPP of each method](validation/methods.png)",
-        _markdown(compared),
+        _side_by_side(methods, {key: each[0] for key, each in _COMPARED.items()}, "published"),
+        "### With relatives or structure",
+        _side_by_side(methods, _COMPARED_FOR_RELATIVES, "mixed model"),
     ]
     page = docs / "validation.md"
     page.write_text("\n\n".join([page.read_text().split(_MARK)[0] + _MARK, *sections]) + "\n")

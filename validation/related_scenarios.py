@@ -24,7 +24,7 @@ class RelatedScenario:
     major_gene: float = 0
     n_causal: int = 10
 
-    promised = True
+    promised = True  # the defaults answer for every one of them
 
     @property
     def name(self) -> str:

@@ -51,14 +51,18 @@ class RelatedScores:
 
 
 def _unit_markers(data: Data, rows: np.ndarray) -> np.ndarray:
-    """Some rows of evenly spaced columns, as the paths see them."""
+    """Some rows of evenly spaced columns, scaled as the paths scale them.
+
+    They are not projected, which changes no score but would tie the families together.
+    """
     design, count = data.response.design, int(np.clip(_MOST_VALUES // len(rows), *_MARKERS))
     columns = data.matrix.columns(design.samples)
     columns.append(spaced(np.flatnonzero(data.eligible), count))
     blocks = []
     for start in range(0, len(columns.squares), _MARKERS_PER_BLOCK):
         block = columns.decode(np.arange(len(columns.squares))[start : start + _MARKERS_PER_BLOCK])
-        block -= (block @ design.basis.T) @ design.basis
-        scales = reciprocal_root(np.vecdot(block, block))
+        left = np.vecdot(block, block) - np.square(block @ design.basis.T).sum(axis=1)
+        # A column that is itself a covariate never enters, and must not count here.
+        scales = reciprocal_root(np.where(left > 0.01 * np.vecdot(block, block), left, 0))
         blocks.append((block.take(rows, axis=1) * scales[:, None]).astype(np.float32))
     return np.concatenate(blocks)
