@@ -18,6 +18,8 @@ TO_RESTORE = (
     "screen_trex.analysis.reuse:pack",
     "screen_trex.analysis.reuse:unpack",
     "screen_trex.inputs.cells:suspect_code_notes",
+    "trex_core.simd:count_bits",
+    "trex_core.simd:missing_bits",
 )
 
 

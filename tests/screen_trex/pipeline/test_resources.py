@@ -16,9 +16,7 @@ def test_memory_and_time_grow_with_the_work(step, size):
     load = Workload(samples=50_000, variants=100_000, phenotypes=4)
     larger = replace(load, **{size: 10 * getattr(load, size)})
     (memory, time), (more_memory, more_time) = estimate(step, load), estimate(step, larger)
-    assert more_time > time
-    # T-Rex takes a batch's phenotypes one after another.
-    assert (more_memory > memory) == ((step, size) != ("trex", "phenotypes"))
+    assert more_time > time and more_memory > memory
 
 
 def test_a_biobanks_screen_fits_an_ordinary_node():
@@ -53,16 +51,15 @@ def test_only_a_conversion_is_charged_for_one(biobank, tmp_path):
 
 
 def test_by_default_retries_stop_at_a_day_but_a_first_attempt_is_not_cut(biobank):
-    first, *retries = attempts(Needs(biobank).minutes("trex"))
-    assert first < 1440 and retries == [1440, 1440]
-    first, *retries = attempts(Needs(configured(biobank, phenotypes_per_job=64)).minutes("trex"))
-    assert first > 1440 and retries == [first, first]
+    assert attempts(Needs(biobank).fixed(1000, minutes=500)["runtime"]) == [500, 1000, 1440]
+    assert attempts(Needs(biobank).fixed(1000, minutes=2000)["runtime"]) == [2000, 2000, 2000]
 
 
 @pytest.mark.parametrize(
-    ("resource", "key", "cap"), [("mem_mb", "max_mem_mb", 10_000), ("runtime", "max_runtime", 1600)]
+    ("resource", "key"), [("mem_mb", "max_mem_mb"), ("runtime", "max_runtime")]
 )
-def test_a_cap_is_named_once_when_it_binds(biobank, resource, key, cap):
+def test_a_cap_is_named_once_when_it_binds(biobank, resource, key):
+    cap = Needs(biobank).of("trex")[resource](None, 1) + 1
     said = []
     request = Needs(configured(biobank, **{key: cap}), warn=said.append).of("trex")[resource]
     assert request(None, 1, "trex") < cap and not said
