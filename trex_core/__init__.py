@@ -2,7 +2,7 @@
 
 from .api import screen, select, trex, warm_up
 from .batch.batch import Batch
-from .batch.phenotype import Phenotype
+from .batch.phenotype import Phenotype, is_progress_of
 from .calibration import choose
 from .checks import UnusablePhenotype
 from .effects import Effects, exact_correlations, t_statistics
@@ -35,6 +35,7 @@ __all__ = [
     "choose",
     "complete_samples",
     "exact_correlations",
+    "is_progress_of",
     "screen",
     "select",
     "t_statistics",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .jit import kernel
+from .matrix import moments
 from .simd import (
     BLOCK_BYTES,
     BLOCK_SAMPLES,
@@ -16,6 +17,7 @@ from .simd import (
     byte_at,
     bytes_with_missing,
     count_codes,
+    missing_bits,
     multiply_tile,
     popcount,
     sum_rows,
@@ -31,6 +33,8 @@ _STRETCH_BLOCKS = 28
 _DIGITS_FOR_LOOK_UP = 4
 _ROWS_FOR_LOOK_UP = 512
 _MISSING_SHARE_FOR_LOOK_UP = 0.02
+_MISSING_SHARE_FOR_LISTS = 0.01
+_SUM_OF_CODE = np.array([2, 1 << 32, 1, 0])
 
 
 def _aligned(rows: int, width: int) -> np.ndarray:
@@ -138,6 +142,8 @@ class Digits:
                 sums.append(total)
                 errors.append(error)
         self.errors = np.array(errors)
+        self._gaps = np.empty((2, 0), np.uint32)
+        self._gap_ends, self._gap_values = np.empty(0, np.int64), np.empty(0)
         self._hold(room[: len(steps)], steps, owners, sums, n_rows)
         self._masks = _aligned(len(groups), width // 4)
         self._masks[:] = [layout.mask for layout, _, _ in groups]
@@ -148,15 +154,25 @@ class Digits:
     def of_rows(
         cls, layout: SampleLayout, rows: np.ndarray, counts: np.ndarray, n_rows: int
     ) -> "Digits":
-        """Mean-imputed .bed rows. Dosages and missing flags take a digit each, not seven."""
+        """Mean-imputed .bed rows. Dosages take one digit, not seven, and missing calls another.
+
+        A few missing calls are cheaper as a list of samples, to look up in each row multiplied.
+        """
         made = cls([(layout, np.empty((0, 0)), np.empty(0))])
         padded = np.zeros((len(rows), len(layout.mask)), np.uint8)
         padded[:, : rows.shape[1]] = rows
         digits = _aligned(2 * len(rows), layout.width)
         _digits_of_rows(padded, layout.mask, digits)
-        means = (counts[1] + 2.0 * counts[2]) / np.maximum(counts[:3].sum(axis=0), 1)
-        used = slice(len(rows) * (1 + counts[3].any()))
+        means = moments(counts)[0]
         steps, owners = np.append(np.ones(len(rows)), means), np.tile(np.arange(len(rows)), 2)
+        used = slice(None)
+        if counts[3].sum() < _MISSING_SHARE_FOR_LISTS * len(rows) * len(layout.samples):
+            used = slice(len(rows))
+            places = np.flatnonzero(digits[len(rows) :].view(bool)) % layout.width
+            within = places % BLOCK_SAMPLES
+            at_byte = (places - within) // 4 + within % BLOCK_BYTES
+            made._gaps = np.array([at_byte, 2 * (within // BLOCK_BYTES)], np.uint32)
+            made._gap_ends, made._gap_values = np.cumsum(counts[3], dtype=np.int64), means
         made._hold(digits[used], steps[used], owners[used], means * len(layout.samples), n_rows)
         made._groups = np.zeros(len(rows), np.int64)
         return made
@@ -200,6 +216,9 @@ class Digits:
             self._owners,
             self._groups,
             self._sums,
+            self._gaps,
+            self._gap_ends,
+            self._gap_values,
             np.empty((len(self._masks), band)),
             np.empty((band // TILE_ROWS, 2, len(self._digits), TILE_ROWS), np.int64),
             np.empty(3 + band // TILE_ROWS, np.int64),
@@ -230,8 +249,7 @@ def _look_up_missing(
                 break
     n_samples = np.uint64(0)
     for place in places[:n_bytes]:
-        codes = byte_at(address + place)
-        bits = codes & ~(codes >> 1) & 0x55
+        bits = missing_bits(address + (place & ~7)) >> 8 * (place & 7) & 0xFF
         while True:
             samples[n_samples] = 4 * place + (trailing_zeros(bits) >> 1)
             n_samples, bits = n_samples + np.uint64(1), bits & (bits - 1)
@@ -240,6 +258,15 @@ def _look_up_missing(
     for start in range(0, len(totals), LOOK_UP_DIGITS):
         table, target = by_sample.ctypes.data + start, totals.ctypes.data + 4 * start
         sum_rows(table, len(totals), samples.ctypes.data, np.int64(n_samples), target)
+
+
+@kernel
+def _sum_at(address: int, gaps: np.ndarray, start: int, stop: int) -> int:
+    """A row's dosages at some samples, added up, plus 2³² for each missing call among them."""
+    at_byte, shifts, total = gaps[0, start:stop], gaps[1, start:stop], 0
+    for at in range(len(shifts)):
+        total += _SUM_OF_CODE[np.uint64(byte_at(address + at_byte[at]) >> shifts[at] & 3)]
+    return total
 
 
 @kernel
@@ -253,6 +280,9 @@ def _multiply(
     owners: np.ndarray,  # (digit): its vector
     groups: np.ndarray,  # (vector): its group
     vector_sums: np.ndarray,  # (vector)
+    gaps: np.ndarray,  # (byte and shift, entry): samples at which a vector has a value on top
+    gap_ends: np.ndarray,  # (vector), or empty: where its entries end
+    gap_values: np.ndarray,  # (vector): that value
     means: np.ndarray,  # scratch (group, row of the band)
     sums: np.ndarray,  # scratch (tile, dosage or missing, digit, row of the tile)
     scratch: np.ndarray,  # three counts, then each tile's most missing calls in a row
@@ -322,6 +352,13 @@ def _multiply(
                 for row in range(rows):
                     at_missing = sums[row // TILE_ROWS, 1, digit, row % TILE_ROWS]
                     missing_sums[vector, first + row] += steps[digit] * at_missing
+        for row in range(rows):
+            start = 0
+            for vector in range(len(gap_ends)):
+                both = _sum_at(addresses[first + row], gaps, start, gap_ends[vector])
+                imputed = (both & 0xFFFFFFFF) + means[0, row] * (both >> 32)
+                products[vector, first + row] += gap_values[vector] * imputed
+                start = gap_ends[vector]
         for vector in range(len(groups)):
             for row in range(rows):
                 products[vector, first + row] -= means[groups[vector], row] * vector_sums[vector]

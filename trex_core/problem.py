@@ -84,6 +84,7 @@ class Problem:
         """What spares a later problem on the same data its passes. No result depends on it."""
         anchors = self._prover.anchors
         return {
+            "direction": self._working.response.direction,
             "working_set": self._working.indices,
             "anchor_vectors": anchors.vectors,
             "anchor_cosines": anchors.cosines,

@@ -21,7 +21,7 @@ from .working_set import WorkingSet
 _MARGIN = 1e-3  # far above float32 rounding in the bounds, and above the tie tolerance
 _SLACK_AFTER_PASS = 0.1, 0.5
 _SLACK_WORTH_TRYING = 0.6
-_ROUNDING_PER_ANCHOR = 0.02
+_ROUNDING_PER_ANCHOR = 0.07
 
 _MAX_ANCHORS_PER_PASS = 64
 _LOWEST_LEVEL = 1e-15

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +31,16 @@ class Scan:
     def correlations(self) -> np.ndarray:
         """Each column's correlation with the phenotype, given the covariates."""
         return np.clip(self.cosines * reciprocal_root(1 - self.explained**2), -1, 1)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        """All that the selectors need."""
+        names = "cosines", "error", "explained", "explained_error", "varies"
+        return {name: np.asarray(getattr(self, name)) for name in names}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Scan:
+        cosines, error = arrays["cosines"], float(arrays["error"])
+        return cls(cosines, error, arrays["explained"], arrays["explained_error"], arrays["varies"])
 
     def take(self, columns: np.ndarray) -> Scan:
         return Scan(

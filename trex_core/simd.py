@@ -272,6 +272,24 @@ def count_codes(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> 
 
 
 @intrinsic
+def count_bits(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> Any:
+    """Add to `sums` (3 int64) how many masked codes have their low, high and both bits set.
+
+    The mask holds 01 for a sample that counts. Kept for programs that call it.
+    """
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
+        emit, (row, mask, n_blocks, sums) = _Emitter(builder), arguments
+        with cgutils.for_range(builder, builder.mul(n_blocks, _I64(BLOCK_BYTES // 8))) as loop:
+            codes, counted = (emit.load(_I64, emit.step(at, loop.index, 8)) for at in (row, mask))
+            low, high = (builder.and_(builder.lshr(codes, _I64(bit)), counted) for bit in (0, 1))
+            for place, bits in enumerate((low, high, builder.and_(low, high))):
+                emit.update(emit.pointer(_I64, sums, 8 * place), builder.add, builder.ctpop(bits))
+
+    return types.void(*[types.int64] * 4), generate
+
+
+@intrinsic
 def bytes_with_missing(context: Any, address: Any) -> Any:
     """A bit for each byte of the block at an address, set if it holds a missing call."""
 
@@ -284,6 +302,18 @@ def bytes_with_missing(context: Any, address: Any) -> Any:
             bits = builder.bitcast(any_set, ir.IntType(_WIDTH))
             found = builder.or_(found, builder.shl(builder.zext(bits, _I64), _I64(part)))
         return found
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def missing_bits(context: Any, address: Any) -> Any:
+    """The 32 codes at an address, as a word with the low bit of each missing call set."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        codes = _Emitter(builder).load(_I64, arguments[0])
+        low = builder.and_(codes, _I64(0x5555555555555555))
+        return builder.and_(low, builder.not_(builder.lshr(codes, _I64(1))))
 
     return types.int64(types.int64), generate
 

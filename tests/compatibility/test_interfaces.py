@@ -13,15 +13,6 @@ from tests.workflow.support import ROOT, SNAKEMAKE
 
 pytestmark = pytest.mark.compatibility
 
-TO_RESTORE = (
-    "screen_trex.analysis.reuse:Screened",
-    "screen_trex.analysis.reuse:pack",
-    "screen_trex.analysis.reuse:unpack",
-    "screen_trex.inputs.cells:suspect_code_notes",
-    "trex_core.simd:count_bits",
-    "trex_core.simd:missing_bits",
-)
-
 
 @pytest.fixture(scope="module")
 def then_and_now(release, run_in, tmp_path_factory):
@@ -68,12 +59,7 @@ def broken(offers):
 
 
 def test_modules_functions_and_classes_take_the_same_calls(broken):
-    assert [name for name in broken if not name.startswith(TO_RESTORE)] == []
-
-
-@pytest.mark.xfail(strict=True, reason="these helpers were removed or changed since the release")
-def test_the_names_to_restore_are_back(broken):
-    assert [name for name in broken if name.startswith(TO_RESTORE)] == []
+    assert list(broken) == []
 
 
 @pytest.mark.parametrize("kind", ["flags", "keys"])

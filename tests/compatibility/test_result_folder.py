@@ -54,7 +54,6 @@ def test_its_stores_open(folder):
     assert read_json(layout.run)["totals"]["phenotypes"] == 3
 
 
-@pytest.mark.xfail(strict=True, raises=KeyError, reason="outcomes lack the fields added since")
 def test_its_results_give_the_same_tables_and_a_report(written, folder):
     layout = Layout(folder)
     for path in (layout.report, *folder.glob("*.parquet")):

@@ -20,7 +20,7 @@ def centred(dosages):
 
 
 @pytest.mark.parametrize("n", [5, 255, 256, 1027, 70_001])
-@pytest.mark.parametrize("missing", [0, 0.01])
+@pytest.mark.parametrize("missing", [0, 0.004, 0.03])
 @pytest.mark.parametrize("look_up", [False, True])
 def test_kernel_products(n, missing, look_up, monkeypatch):
     if look_up:

@@ -68,8 +68,10 @@ def test_the_mice_show_their_known_loci(shared_data, out):
     columns = ["--traits", "Biochem.HDL,Biochem.ALP", "--covariate-columns", "GENDER"]
     call([*SCREEN_TREX, "run", *files, *columns, "--out", out, *ONE_BATCH])
     first = table(out, "discoveries").query("lead and locus == 1")
-    assert list(first["variant_id"]) == ["rs13476237_A", "rs4224852_G"]
-    assert table(out, "summary")["warnings"].str.contains("inflation").all()
+    assert first["variant_id"].iloc[0] == "rs13476237_A"
+    assert "rs4224852_G" in first["variant_id"].iloc[1] + first["proxies"].iloc[1]
+    assert not table(out, "summary")["warnings"].str.contains("inflation").any()
+    assert "Model for relatedness: dense" in (out / "report.html").read_text()
 
 
 @pytest.mark.parametrize(

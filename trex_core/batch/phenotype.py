@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,13 @@ class Options:
     n_experiments: int
     tail_weights: bool
     working_set_size: int | None
+
+
+def is_progress_of(arrays: Mapping[str, np.ndarray], response: Response, n_columns: int) -> bool:
+    shapes = len(arrays.get("direction", ())), len(arrays.get("varies", ()))
+    return shapes == (len(response.direction), n_columns) and bool(
+        np.linalg.norm(arrays["direction"] - response.direction) <= 1e-10
+    )
 
 
 class Phenotype:
@@ -154,28 +161,14 @@ class Phenotype:
 
     def progress(self) -> dict[str, np.ndarray]:
         """After a selector: arrays that spare `resume` the passes. They hold individuals' data."""
-        scan = self._scan
-        return {
-            "direction": self.response.direction,
-            "cosines": scan.cosines,
-            "explained": scan.explained,
-            "error": np.array(scan.error),
-            "explained_error": np.asarray(scan.explained_error),
-            "keep": self.eligible,
-            **self.problem().progress(),
-        }
+        scan = replace(self._scan, varies=self.eligible).to_arrays()
+        return scan | self.problem().progress()
 
     def resume(self, progress: Mapping[str, np.ndarray]) -> bool:
         """Take up the progress of a batch with the same arguments. False if it is another y's."""
-        direction, arrays = self.response.direction, dict(progress)
-        shapes = len(arrays.get("direction", ())), len(arrays.get("keep", ()))
-        if shapes != (len(direction), self._options.matrix.shape[1]):
+        arrays = dict(progress)
+        if not is_progress_of(arrays, self.response, self._options.matrix.shape[1]):
             return False
-        if np.linalg.norm(arrays["direction"] - direction) > 1e-10:
-            return False
-        error, explained_error = float(arrays["error"]), arrays["explained_error"]
-        self.scan = Scan(
-            arrays["cosines"], error, arrays["explained"], explained_error, arrays["keep"]
-        )
+        self.scan = Scan.from_arrays(arrays)
         self._progress = arrays
         return True

@@ -127,5 +127,5 @@ class SparseCovariance:
             product = LinearOperator(
                 links.shape, lambda x: x + self.share * (links @ x), dtype=float
             )
-            solution[rows] = cg(product, vector[rows], rtol=1e-10)[0]
+            solution[rows] = cg(product, vector[rows], rtol=1e-9)[0]
         return solution

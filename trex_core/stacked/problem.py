@@ -47,6 +47,7 @@ class StackedProblem:
         stack, fit = self._stack, self.fit
         assert stack is not None
         arrays = {"depth": np.array(stack.depth), "entered": stack.columns, "scores": stack.scores}
+        arrays["direction"] = self._data.response.direction
         if fit is not None:
             arrays |= {"z_scores": fit.z_scores, "fitted": fit.columns, **vars(fit.effects)}
             arrays["fit"] = np.array(json.dumps([fit.variance, fit.at_bound]))

@@ -182,7 +182,8 @@ def test_mice_give_the_known_leads_and_the_inflation_warning(shared_data):
     cohort = Cohort(PackedGenotypes(rows, len(table)), *places)
     male = (table[["GENDER"]] == "M").to_numpy(float)
     for name, lead in (("Biochem.HDL", "rs13476237_A"), ("Biochem.ALP", "rs4224852_G")):
-        outcome = resolve_with_trex(cohort, Trait(name, table[name].values, False, male), SETTINGS)
+        given = Trait(name, table[name].values, False, male)
+        outcome = resolve_with_trex(cohort, given, Settings(paths="joint"))
         assert bim[1][outcome.discoveries[0].variant] == lead
         assert outcome.lambda_gc == pytest.approx(11, abs=1)
         assert "relatedness" in outcome.warnings[-1]

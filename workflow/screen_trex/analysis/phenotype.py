@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from trex_core import Batch, Phenotype, ScreenResult, Selection
+from trex_core import Batch, Phenotype, Scan, ScreenResult, Selection
 
 from .admission import admit, new_batch
 from .inflation import misfit_warning
@@ -19,12 +19,13 @@ from .marginal import Effects, inflation_factor
 from .model import Cohort, Discovery, Outcome, Settings, Trait
 from .outliers import inflation_allowance
 from .qc import QualityControl, Verdict
-from .reuse import pack, resume
+from .reuse import Screened, pack, unpack
 from .sex import allele_frequencies
 
 logger = logging.getLogger(__name__)
 
 Reusable = Mapping[str, np.ndarray]
+_FINDINGS = "n_variants", "lambda_gc", "warnings", "paths", "variance"
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,27 @@ def _conclude_screen(
     else:
         outcome.status = "unresolved"
         outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
-        outcome.reusable = pack(cohort, settings, outcome, phenotype)
+        progress, estimates = phenotype.progress(), (result.ordinary.fdr, result.confidence.fdr)
+        findings = {name: getattr(outcome, name) for name in _FINDINGS}
+        facts = outcome.qc_removed, estimates, result.ordinary.n_loci, findings, cohort.relatedness
+        outcome.reusable = pack(Screened(Scan.from_arrays(progress), progress, *facts), settings)
+
+
+def _resume(
+    cohort: Cohort,
+    settings: Settings,
+    outcome: Outcome,
+    phenotype: Phenotype,
+    arrays: Reusable | None,
+) -> bool:
+    """Take up where the screen left off, if the arrays are those of this screen."""
+    screened = unpack(arrays, settings, phenotype.response, cohort.genotypes.n_variants)
+    if screened is None or screened.relatedness != cohort.relatedness:
+        return False
+    outcome.qc_removed, outcome.n_loci_ordinary = screened.qc_removed, screened.n_loci_ordinary
+    outcome.fdr_ordinary, outcome.fdr_confidence = screened.estimates
+    vars(outcome).update(screened.findings)
+    return phenotype.resume(screened.progress)
 
 
 def _resolve(cohort: Cohort, outcome: Outcome, phenotype: Phenotype, chosen: Selection) -> None:
@@ -140,23 +161,16 @@ def resolve_traits(
         begun = [admit(batch, cohort, trait, settings) for trait in traits]
         outcomes = [outcome for outcome, _ in begun]
         waiting = {at: each for at, (_, each) in enumerate(begun) if each is not None}
-        resumed = {
-            at: resume(cohort, settings, each, reusables[at]) for at, each in waiting.items()
-        }
-        lost = [at for at in waiting if resumed[at] is None]
+        resume = partial(_resume, cohort, settings)
+        lost = [at for at, each in waiting.items() if not resume(outcomes[at], each, reusables[at])]
         again = (
             screen_traits(cohort, [traits[at] for at in lost], settings, threads) if lost else []
         )
-        for at, outcome in zip(lost, again, strict=True):
-            outcomes[at], resumed[at] = (
-                outcome,
-                resume(cohort, settings, waiting[at], outcome.reusable),
-            )
-        for at, screened in resumed.items():
-            if screened is None:
-                del waiting[at]  # the screen has resolved or skipped it after all
-            else:
-                screened.passes, outcomes[at] = outcomes[at].passes, screened
+        for at, screened in zip(lost, again, strict=True):
+            outcomes[at].passes = screened.passes
+            if not resume(outcomes[at], waiting[at], screened.reusable):
+                outcomes[at] = screened  # the screen has resolved or skipped it after all
+                del waiting[at]
 
         def conclude(at: int, chosen: Selection) -> None:
             outcomes[at].z_scores = waiting[at].z_scores()

@@ -2,39 +2,52 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from trex_core import Phenotype
+from trex_core import Response, Scan, is_progress_of
 
-from .model import Cohort, Outcome, Settings
+from .model import Settings
 
-_FORMAT_VERSION = 3
+_FORMAT_VERSION = 2
 
 
-def _stamp(cohort: Cohort, settings: Settings) -> list[object]:
+@dataclass(frozen=True)
+class Screened:
+    scan: Scan  # `varies` marks the variants that passed QC
+    progress: Mapping[str, np.ndarray]
+    qc_removed: dict[str, int]
+    estimates: tuple[float, float]  # ordinary, confidence-based
+    n_loci_ordinary: int
+    findings: dict[str, Any] = field(default_factory=dict)  # more fields of the outcome
+    relatedness: str = "none"
+
+
+def _stamp(settings: Settings) -> list[object]:
     # The screen does not depend on T-Rex's target.
-    return [_FORMAT_VERSION, cohort.relatedness, repr(replace(settings, target_fdr=0))]
+    return [_FORMAT_VERSION, repr(replace(settings, target_fdr=0))]
 
 
-def pack(
-    cohort: Cohort, settings: Settings, outcome: Outcome, phenotype: Phenotype
-) -> dict[str, np.ndarray]:
-    facts = [_stamp(cohort, settings), asdict(replace(outcome, z_scores=None))]
-    return {"facts": np.array(json.dumps(facts)), **phenotype.progress()}
+def pack(screened: Screened, settings: Settings) -> dict[str, np.ndarray]:
+    scan, progress, *facts = vars(screened).values()
+    return {
+        "facts": np.array(json.dumps([_stamp(settings), *facts])),
+        **progress,
+        **scan.to_arrays(),
+    }
 
 
-def resume(
-    cohort: Cohort,
-    settings: Settings,
-    phenotype: Phenotype,
-    arrays: Mapping[str, np.ndarray] | None,
-) -> Outcome | None:
-    """The screen's outcome; None if the arrays are of another format, settings or phenotype."""
+def unpack(
+    arrays: Mapping[str, np.ndarray] | None, settings: Settings, response: Response, n_variants: int
+) -> Screened | None:
+    """None if the arrays are from another format, other settings or another phenotype."""
     if arrays is None or "facts" not in arrays:
         return None
-    stamp, outcome, *_ = json.loads(str(arrays["facts"]))
-    if stamp != _stamp(cohort, settings) or not phenotype.resume(arrays):
+    arrays = dict(arrays)
+    stamp, *facts = json.loads(str(arrays["facts"]))
+    if stamp != _stamp(settings) or not is_progress_of(arrays, response, n_variants):
         return None
-    return Outcome(**outcome | {"phenotype": phenotype.name})
+    qc_removed, estimates, *rest = facts
+    return Screened(Scan.from_arrays(arrays), arrays, qc_removed, tuple(estimates), *rest)

@@ -61,13 +61,3 @@ def suspect_codes(values: np.ndarray) -> list[float]:
             levels, counts = levels[:-size], counts[:-size]
         levels, counts = levels[::-1], counts[::-1]
     return sorted(codes)
-
-
-def suspect_code_notes(values: np.ndarray) -> list[str]:
-    if not (codes := [f"{code:.10g}" for code in suspect_codes(values)]):
-        return []
-    listed = " and ".join(filter(None, [", ".join(codes[:-1]), codes[-1]]))
-    return [
-        f"{listed} read as a value; if it means missing, list it in inputs.missing_values or under "
-        "per_trait. It stands apart from the rest, as a survey's answer code does"
-    ]

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from screen_trex.inputs.answer_codes import suspect_codes
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import counted, quoted
 from screen_trex.inputs.samples import Samples
@@ -186,3 +187,14 @@ def require_finite(column: Column, cells: Cells) -> None:
             "has an infinite value: see {}. Correct it, or list it in inputs.missing_values",
             column.cite(infinite),
         )
+
+
+def suspect_code_notes(values: np.ndarray) -> list[str]:
+    """A note on values that look like a study's own codes for missing. Takes no NaN."""
+    if not (codes := [f"{code:.10g}" for code in suspect_codes(values)]):
+        return []
+    listed = " and ".join(filter(None, [", ".join(codes[:-1]), codes[-1]]))
+    return [
+        f"{listed} read as a value; if it means missing, list it in inputs.missing_values or under "
+        "per_trait. It stands apart from the rest, as a survey's answer code does"
+    ]

@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from screen_trex.inputs import limits
-from screen_trex.inputs.answer_codes import suspect_code_notes
 from screen_trex.inputs.cells import (
     Cells,
     Column,
@@ -17,6 +16,7 @@ from screen_trex.inputs.cells import (
     matching,
     read_cells,
     require_finite,
+    suspect_code_notes,
 )
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import examples

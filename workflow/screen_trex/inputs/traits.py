@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
-from screen_trex.inputs.answer_codes import suspect_code_notes
 from screen_trex.inputs.cells import (
     Cells,
     Column,
@@ -15,6 +14,7 @@ from screen_trex.inputs.cells import (
     mask,
     read_cells,
     require_finite,
+    suspect_code_notes,
 )
 from screen_trex.inputs.config import Options
 

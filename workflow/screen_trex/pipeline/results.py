@@ -40,7 +40,8 @@ def read_index(path: Path) -> Records:
 
 
 def read_outcomes(path: Path) -> Records:
-    return _line(path, 1)
+    defaults = asdict(Outcome("", "", ""))  # for the fields that an earlier release lacked
+    return {key: defaults | record for key, record in _line(path, 1).items()}
 
 
 def read_plots(path: Path) -> Records:

@@ -53,7 +53,9 @@ def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[M
         )
         for number in range(config["null_controls"]):
             copy, index = divmod(number, len(sources))
-            tasks[number + 1] = task(sources[index], copy + 1, resembling=(copy + index) % 2 == 0)
+            # A plan of the first release lacks the key, and has only permuted copies.
+            resembling = "relatedness" in config and (copy + index) % 2 == 0
+            tasks[number + 1] = task(sources[index], copy + 1, resembling)
     return tasks
 
 
