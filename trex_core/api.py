@@ -103,3 +103,4 @@ def warm_up() -> None:
     genotypes = PackedGenotypes.from_dosages(dosages)
     screen(genotypes, y, working_set_size=1)
     MarkerBits.from_genotypes(genotypes).related_pairs()
+    screen(np.asfortranarray(dosages, np.float32), y)  # as the dense model's whitened columns are

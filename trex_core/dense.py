@@ -16,10 +16,10 @@ from .matrix import (
     for_each_chunk,
     reciprocal_root,
 )
+from .simd import DOT_LANES, dot_lanes
 
 _COLUMNS_PER_CHUNK = 1 << 15
 _VALUES_PER_COPY = 1 << 18
-_VALUES_IN_CACHE = 1 << 15
 # The kernels read these in place. Each costs a compilation, so any other type is converted.
 _NATIVE_TYPES = np.float64, np.float32, np.int8, np.uint8, np.int64
 # Outside this range, sums of squares lose digits or overflow.
@@ -55,31 +55,28 @@ def _sum_rows(
 
 
 @kernel
-def _shift_columns(columns: np.ndarray, samples: np.ndarray, shifted: np.ndarray) -> None:
-    """Copy the samples of each row of `columns`, less the first of them."""
-    for j in range(len(columns)):
-        column, target, shift = columns[j], shifted[j], np.float64(columns[j, samples[0]])
-        if len(samples) == len(column):
-            for i in range(len(target)):
-                target[i] = column[i] - shift
-        else:
-            for i in range(len(target)):
-                target[i] = column[np.uint64(samples[i])] - shift
-
-
 def _sum_columns(
     columns: np.ndarray, samples: np.ndarray, vectors: np.ndarray, sums: np.ndarray
 ) -> None:
     """What `_sum_rows` gives, for a matrix that is stored by column."""
-    with_ones = np.vstack([np.ones(len(samples)), vectors])
-    size = max(_VALUES_IN_CACHE // len(samples), 2 * len(vectors))
-    scratch = np.empty((size, len(samples)))
-    for start in range(0, len(columns), size):
-        some = slice(start, start + size)
-        shifted = scratch[: len(columns[some])]
-        _shift_columns(columns[some], samples, shifted)
-        sums[1:, some] = with_ones @ shifted.T
-        sums[0, some], sums[1, some] = sums[1, some], np.vecdot(shifted, shifted)
+    n, n_steps = len(samples), -(-len(samples) // DOT_LANES)
+    factors = np.zeros((len(sums), n_steps * DOT_LANES))  # ones, the column itself, the vectors
+    for i in range(n):
+        factors[0, i] = 1
+        for number in range(len(vectors)):
+            factors[2 + number, i] = vectors[number, i]
+    shifted = factors[1]
+    for j in range(len(columns)):
+        column, shift = columns[j], np.float64(columns[j, samples[0]])
+        if n == len(column):
+            for i in range(n):
+                shifted[i] = column[i] - shift
+        else:
+            for i in range(n):
+                shifted[i] = column[np.uint64(samples[i])] - shift
+        for number in range(len(sums)):
+            factor = factors.ctypes.data + number * factors.strides[0]
+            sums[number, j] = dot_lanes(shifted.ctypes.data, factor, n_steps)
 
 
 def as_matrix(X: Matrix | ArrayLike) -> Matrix:
@@ -105,7 +102,7 @@ class DenseMatrix(Matrix):
 
     def centred(self, samples: np.ndarray, indices: np.ndarray) -> np.ndarray:
         """A mean-imputed and centred copy of some columns, as (column, sample)."""
-        block = self._values[:, indices].T
+        block = self._values.T[indices]
         block = np.array(block if len(samples) == self.shape[0] else block[:, samples], float)
         if np.isfinite(block).all():
             block -= block[:, :1].copy()
@@ -145,8 +142,7 @@ class DenseMatrix(Matrix):
                 _sum_rows(values, padded_samples, padded_vectors, chunk.start, sums)
             elif by_column:
                 columns = np.ascontiguousarray(values[:, chunk].T, None if native else float)
-                with np.errstate(invalid="ignore", over="ignore"):
-                    _sum_columns(columns, samples, padded_vectors[:, :n], sums)
+                _sum_columns(columns, samples, padded_vectors, sums)
             else:
                 rows = np.array(values[samples, chunk], float, order="C")
                 rows.flags.writeable = False

@@ -21,6 +21,7 @@ TILE_ROWS = 4 if INSTRUCTION_SET.startswith("avx512") else 2
 TILE_DIGITS = 4
 LOOK_UP_DIGITS = 16
 STRETCH_WORDS = 32
+DOT_LANES = 16
 
 _WIDTH = {"avx512vnni": 64, "avx512bw": 64, "avx2": 32, "portable": 16}[INSTRUCTION_SET]
 _I8, _I16, _I32, _I64 = (ir.IntType(bits) for bits in (8, 16, 32, 64))
@@ -397,3 +398,21 @@ def distance(context: Any, first: Any, second: Any) -> Any:
         return builder.zext(builder.add(ones, builder.shl(twos, _I32(2))), _I64)
 
     return types.int64(types.int64, types.int64), generate
+
+
+@intrinsic
+def dot_lanes(context: Any, first: Any, second: Any, n_steps: Any) -> Any:
+    """The product of the float64 vectors at two addresses, each of `n_steps` × DOT_LANES values."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        emit, lanes = _Emitter(builder), ir.VectorType(ir.DoubleType(), DOT_LANES)
+        total = emit.new_sum(lanes)
+        with cgutils.for_range(builder, arguments[2]) as loop:
+            both = (
+                emit.load(lanes, emit.step(at, loop.index, 8 * DOT_LANES)) for at in arguments[:2]
+            )
+            emit.update(total, builder.fadd, builder.fmul(*both))
+        name = f"llvm.vector.reduce.fadd.v{DOT_LANES}f64"
+        return emit.call(name, lanes.element, lanes.element(0), builder.load(total))
+
+    return types.float64(types.int64, types.int64, types.int64), generate

@@ -205,3 +205,20 @@ def test_long_passes_log_their_progress(cohort, monkeypatch, caplog):
     with caplog.at_level("INFO"):
         screen(*cohort)
     assert "read 500 of 500 variants" in caplog.text
+
+
+@pytest.mark.parametrize("kind", ["f8", "f4", "f2", "i1", "u2", ">f8", "?"])
+@pytest.mark.parametrize("layout", ["C", "F", "strided"])
+def test_every_layout_and_type_gives_the_same_selection(kind, layout):
+    rng = np.random.default_rng(0)
+    X = rng.binomial(1, 0.3, (203, 700)).astype(float)
+    y = X[:, :6].sum(axis=1) + 0.5 * rng.standard_normal(203)
+    y[::7] = np.nan
+    if "f" in kind:
+        X[rng.random(X.shape) < 0.001] = np.nan
+    given = np.array(X, kind, order="C" if layout == "C" else "F")
+    if layout == "strided":
+        given = np.asfortranarray(given.repeat(2, axis=0))[::2]
+    expected, found = (screen(each, y, working_set_size=3).ordinary for each in (X, given))
+    assert set(range(6)) <= set(found.selected)
+    np.testing.assert_array_equal(found.votes, expected.votes)
