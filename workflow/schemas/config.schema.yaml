@@ -254,7 +254,7 @@ properties:
     type: integer
     minimum: 1
     default: 1
-    description: Threads of a screen, T-Rex or principal components job. Results do not depend on
+    description: Threads of a screen, T-Rex, kinship or principal components job. Results do not depend on
       it.
   max_mem_mb:
     type: integer

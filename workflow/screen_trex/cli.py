@@ -141,12 +141,14 @@ def _paper_config(
     from screen_trex.paper.config import absolute_paths
     from screen_trex.paper.plan import preflight
 
-    paper = resolve(given).get("paper", {})
+    config = resolve(given)
+    paper = config.get("paper", {})
+    caps = {key: config[key] for key in ("max_mem_mb", "max_runtime") if key in config}
     paper |= {flag: value for flag in ("quick", "data") if (value := getattr(options, flag))}
     out = _out(options.out or paper.get("out"))
     paper = absolute_paths(paper, Path.cwd()) | {"out": "."}
     preflight(paper, out)
-    return out, {"paper": paper}
+    return out, {"paper": paper, **caps}
 
 
 def _out(folder: str | None) -> Path:
