@@ -230,3 +230,11 @@ def test_borrowed_covariate_products_bound_the_true_ones(seed):
     assert np.median(first.scan.explained_error) < 0.25
     exact = first.effects(np.arange(150))
     np.testing.assert_allclose(first.z_scores(), exact.beta / exact.standard_error, atol=0.06)
+
+
+def test_a_mendelian_trait_with_a_perfect_marker_gives_that_marker(families):
+    X, _, _, chromosomes = families
+    X = np.nan_to_num(X)
+    kinship = DenseKinship.from_genotypes(X)
+    found = screen(X, X[:, 500], chromosomes=chromosomes, kinship=kinship)
+    assert list(found.ordinary.selected) == [500]

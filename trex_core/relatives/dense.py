@@ -15,7 +15,7 @@ from ..dense import DenseMatrix
 from ..lars import Path
 from ..matrix import Matrix, PassRequest
 from ..problem import Task, run_together
-from ..response import Response, prepare_response
+from ..response import Design, Response, prepare_response
 from ..scan import scan_responses
 from ..stacked.model import Data, Fit
 from ..stacked.parts import Part
@@ -32,6 +32,7 @@ _FIRST_NOISE = 0.6
 _LEAST_NOISE = 0.1
 _MAJOR_GENE = 5.0
 _SUGGESTIVE = 4.0
+_NOTHING_LEFT = 1e-4
 _CANDIDATES_PER_PART = 32
 # Going deeper would factor every V again, whereas a longer path costs little.
 _NULLS, _NULLS_PER_ENTRY = 40, 4
@@ -52,6 +53,12 @@ class DenseRounds:
         columns = _decode(self._data.matrix, self._samples, genes)
         return np.vstack([self._data.response.design.basis, columns])
 
+    def _explain_all(self, genes: np.ndarray) -> bool:
+        """As for a Mendelian trait with a perfect marker."""
+        response = self._data.response
+        design = Design(np.arange(len(self._samples)), self._covariates(genes).T)
+        return bool(np.linalg.norm(design.project(response.direction)) < _NOTHING_LEFT)
+
     def _whitened_response(self, whitening: Whitening, genes: np.ndarray) -> Response:
         response = self._data.response
         rows = whitening.apply(np.vstack([response.direction, self._covariates(genes)]))
@@ -69,7 +76,7 @@ class DenseRounds:
         if len(self._data.parts) > 1:
             self._genes = self._major_genes(whitening)
         del whitening
-        if len(self._genes):
+        if len(self._genes) and not self._explain_all(self._genes):
             self._shares = fit_shares(kernels, y, self._covariates(self._genes), self._shares)[0]
         return _NULLS + _NULLS_PER_ENTRY * len(self._genes)
 
@@ -123,6 +130,8 @@ class DenseRounds:
         plain = Scale(data.response.design.dimensions).t_statistics(data.scan.correlations())
         wanted = data.eligible | (np.abs(plain) > _SUGGESTIVE)
         for done, part in enumerate(data.parts, 1):
+            if self._explain_all(np.setdiff1d(self._genes, part.columns)):
+                continue
             columns = part.columns[wanted[part.columns]]
             trace, z_scores[columns] = self._trace(kernels, part, columns, depth)
             traces.append(trace)
