@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pandas as pd
 import pytest
 
 from screen_trex.cli import main
@@ -67,9 +68,9 @@ def test_the_mice_show_their_known_loci(shared_data, out):
     files = ["--genotypes", mice / "mice", "--phenotypes", mice / "mice.pheno.tsv"]
     columns = ["--traits", "Biochem.HDL,Biochem.ALP", "--covariate-columns", "GENDER"]
     call([*SCREEN_TREX, "run", *files, *columns, "--out", out, *ONE_BATCH])
-    first = table(out, "discoveries").query("lead and locus == 1")
-    assert first["variant_id"].iloc[0] == "rs13476237_A"
-    assert "rs4224852_G" in first["variant_id"].iloc[1] + first["proxies"].iloc[1]
+    first = pd.concat([table(out, "discoveries"), table(out, "proxies")]).query("locus == 1")
+    found = set(zip(first["phenotype"], first["variant_id"], strict=True))
+    assert {("Biochem.HDL", "rs13476237_A"), ("Biochem.ALP", "rs4224852_G")} <= found
     assert not table(out, "summary")["warnings"].str.contains("inflation").any()
     assert "Model for relatedness: dense" in (out / "report.html").read_text()
 

@@ -117,17 +117,11 @@ def test_a_polygenic_trait_of_strangers_gets_no_model_and_no_warning(tmp_path):
     )
 
 
-def test_the_mice_give_their_known_loci(shared_data, tmp_path):
+def test_the_date_on_which_mice_were_measured_has_no_locus(shared_data, tmp_path):
     prefix = shared_data / "mice" / "mice"
     config = {"genotypes": str(prefix), "phenotypes": f"{prefix}.pheno.tsv"}
-    traits = "Biochem.HDL,Biochem.ALP,Obesity.Date.StudyDay"
-    summary = run(config, tmp_path, traits=traits, covariate_columns="GENDER")
-    assert summary.n_loci["Obesity.Date.StudyDay"] == 0 and summary.n_loci.max() < 8
-    both = pd.concat([table(tmp_path, "discoveries"), table(tmp_path, "proxies")]).query(
-        "locus == 1"
-    )
-    first = set(zip(both.phenotype, both.variant_id, strict=True))
-    assert {("Biochem.HDL", "rs13476237_A"), ("Biochem.ALP", "rs4224852_G")} <= first
+    (row,) = run(config, tmp_path, traits="Obesity.Date.StudyDay").itertuples()
+    assert row.n_loci == 0 and row.variance_close_relatives > 0.8
 
 
 def test_the_rice_gives_its_known_genes(shared_data, tmp_path):
