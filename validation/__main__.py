@@ -18,7 +18,7 @@ from trex_core import Streams, warm_up
 
 from . import DATA, ROOT, cohorts
 from .checks import AnyScenario, run_checks
-from .methods import run_once
+from .methods import RUNS_TO_COMPARE, run_once
 from .mixed_model import MixedModel
 from .presentation import plot_checks, plot_methods, update_docs
 from .related_cohorts import RELATED
@@ -75,8 +75,9 @@ def _simulate(scenarios: list[AnyScenario], options: argparse.Namespace) -> None
         runners = (_related if name in RELATED else _unrelated)(name, group, options.data)
         for scenario, runner in zip(group, runners, strict=True):
             _current[:] = [runner]
+            runs = range(count if scenario.promised else min(count, RUNS_TO_COMPARE))
             with multiprocessing.get_context("fork").Pool(options.cores) as pool:
-                rows = [row for rows in pool.map(_run, range(count), 2) for row in rows]
+                rows = [row for rows in pool.map(_run, runs, 2) for row in rows]
             pd.DataFrame(rows).to_csv(_runs_file(options.out, scenario), sep="\t", index=False)
             print("ran", scenario.name, flush=True)
 

@@ -18,8 +18,8 @@ from .cohorts import Population
 from .scenarios import Scenario, draw_trait
 
 SETTINGS = Settings()
-# No check rests on the published selectors, and they take half of the time.
-RUNS_OF_PUBLISHED = 40
+# What no check rests on gets fewer runs, as it would take half of the time.
+RUNS_TO_COMPARE = 40
 
 
 def run_selectors(batch: Batch) -> Iterator[tuple[str, Selection]]:
@@ -87,13 +87,15 @@ def run_once(scenario: Scenario, population: Population, run: int) -> list[dict[
     families = {"ours": ours}
     if scenario.needs_no_weights:
         families["no weights"] = without_weights(keep, phenotype.loci, settings.paths)
-    if run < RUNS_OF_PUBLISHED:
+    if run < RUNS_TO_COMPARE:
         pruned = _one_per_cluster(population.clusters, keep, rng)
         families["published"] = without_weights(pruned, None, "joint")
     for family, batch in families.items():
         for method, chosen in run_selectors(batch):
             labels = None if family == "published" else chosen.loci
             record(family, method, chosen.selected, chosen.fdr, labels)
+    if run >= RUNS_TO_COMPARE:
+        return rows
 
     strength = np.abs(phenotype.z_scores())
     tested = np.flatnonzero(keep)
