@@ -55,12 +55,15 @@ def sparse(work: Path, data: Path) -> Iterator[Row]:
     unlinked = np.load(modelled.plan.markers)["unlinked"]
     (work / "markers").write_text("".join(f"v{each}\n" for each in unlinked))
     king = ["plink2", "--bfile", "g", "--extract", "markers", "--threads", 1, "--make-king-table"]
-    theirs = run_process([*king, "--king-table-filter", 0.0442], 1, work).seconds
+    # A tenth of the pairs: those among the first samples, who hold the sibships.
+    king += ["--king-table-filter", 0.0442, "--parallel", 1]
+    fixed, tenth = (run_process([*king, parts], 1, work).seconds for parts in (10_000, 10))
+    theirs = fixed + 10 * (tenth - fixed)
     case = f"Kinship there / `plink2 --make-king-table` on our {len(unlinked):,} markers"
     yield ratio(case, markers.seconds + pairs.seconds, theirs, 1)
     found, listed = (
         set(map(frozenset, pd.read_csv(path, sep="\t")[["IID1", "IID2"]].to_numpy()))
-        for path in (modelled.plan.relatedness / "pairs.kin0", work / "plink2.kin0")
+        for path in (modelled.plan.relatedness / "pairs.kin0", work / "plink2.kin0.1")
     )
     counts = f"{len(found & listed):,} / {len(listed):,}"
     yield Row(

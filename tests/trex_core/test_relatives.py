@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from tests.trex_core.helpers import linked_dosages
 from tests.trex_core.test_stacked import entries, same
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
-from trex_core.relatives import dense
+from trex_core.relatives import dense, king
 from trex_core.relatives.reml import fit_shares
 
 
@@ -238,3 +238,12 @@ def test_a_mendelian_trait_with_a_perfect_marker_gives_that_marker(families):
     kinship = DenseKinship.from_genotypes(X)
     found = screen(X, X[:, 500], chromosomes=chromosomes, kinship=kinship)
     assert list(found.ordinary.selected) == [500]
+
+
+def test_strangers_are_dropped_before_all_their_markers_are_read(monkeypatch):
+    X = PackedGenotypes.from_dosages(np.random.default_rng(0).binomial(2, 0.3, (40, 5000)))
+    given = []
+    monkeypatch.setattr(king, "_search_tile", lambda _, calls, *rest: given.append(calls) or [])
+    MarkerBits.from_genotypes(X).related_pairs()
+    # The bound that drops them is only as tight as these counts.
+    np.testing.assert_array_equal(given[0][:, -1], (X.to_dense() == 1).sum(axis=1))

@@ -25,7 +25,7 @@ _MARKERS_PER_STRETCH = 64 * STRETCH_WORDS
 _SAMPLES_PER_TILE = 64
 _PAIRS_FOR_NOISE = 4000
 # A pair is dropped on the way if its estimate so far lies so many standard errors too low.
-_HOPELESS = 3.5
+_HOPELESS = 4.5
 
 
 @kernel
@@ -138,7 +138,10 @@ class MarkerBits:
         found: dict[int, list[tuple[int, int, float]]] = {}
         if threshold <= 0.5 and len(planes):
             first, last = (round(n * math.sqrt(each / n_blocks)) for each in (block, block + 1))
-            counts = [np.bitwise_count(each[:last, 0]).sum(axis=1) for each in planes]
+            # Of a signed word, NumPy would count the bits of its absolute value.
+            counts = [
+                np.bitwise_count(each[:last, 0].view(np.uint64)).sum(axis=1) for each in planes
+            ]
             heterozygous = np.ascontiguousarray(np.cumsum(counts, axis=0).T, float)
             errors = min(self.noise(), 1) * np.sqrt(len(planes) / np.arange(1, len(planes) + 1) - 1)
             allowed = 2 - 4 * (threshold - _HOPELESS * errors) + 1e-9
