@@ -3,7 +3,6 @@
 import re
 
 import pandas as pd
-import pandas as pd
 import pytest
 
 from screen_trex.cli import main
