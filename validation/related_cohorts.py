@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from screen_trex.analysis.model import Cohort, Settings
+from screen_trex.analysis.model import Cohort, Settings, takes_axes
 from screen_trex.analysis.relatedness import Markers, Relatedness, assess, thresholds
 from screen_trex.simulation.li_stephens import sample_population
 from screen_trex.simulation.panel import Panel, hapmap_panel
@@ -40,7 +40,8 @@ class RelatedPopulation:
     def covariates(self) -> np.ndarray | None:
         """Those that the workflow adds."""
         axes = self.relatedness.axes
-        return axes if self.relatedness.model == "sparse" and axes.shape[1] else None
+        taken = axes.size and takes_axes(self.relatedness.model, *axes.shape[::-1])
+        return axes if taken else None
 
 
 def examine(

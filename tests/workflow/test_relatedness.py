@@ -144,3 +144,15 @@ def test_the_rice_gives_its_known_genes(shared_data, tmp_path):
         and abs(row.base_pair_location - genes[row.phenotype][1]) <= 700_000
     }
     assert len(found) >= 6
+
+
+def test_a_disease_of_one_population_keeps_the_promise_under_the_dense_model(tmp_path):
+    rng, group = np.random.default_rng(3), np.arange(N) % 2
+    frequencies = rng.uniform(0.05, 0.5, (2, P))
+    diseases = {f"d{k}": 1 * (rng.random(N) < 0.01 + 0.4 * group) for k in range(8)}
+    summary = run(
+        write(tmp_path, rng.binomial(2, frequencies[group]), **diseases), tmp_path / "out"
+    )
+    assert set(summary.relatedness) == {"dense"}
+    assert summary.relatedness_reason.str.contains("1 ancestry component added").all()
+    assert summary.n_loci_ordinary.mean() < 2

@@ -8,6 +8,7 @@ chromosomes, since K does not stand in for them.
 
 import logging
 import tempfile
+from dataclasses import replace
 
 import numpy as np
 
@@ -154,7 +155,9 @@ class DenseRounds:
         matrix = self._whitened(whitening, columns)
         scan = scan_responses(matrix, [response], data.threads)[0]
         working = _working_set(matrix, response)
-        working.respond_to(response, data.weights(response))
+        # Whitening scrambles the covariates, which say whose residuals are spread more widely.
+        design = data.response.design if len(data.response.design.basis) else response.design
+        working.respond_to(response, data.weights(replace(response, design=design)))
         scale = Scale(response.design.dimensions)
         eligible = scan.varies & data.eligible[columns]
         steps = trace_path(working, scan, eligible, scale, depth, data.working_set_size)

@@ -10,13 +10,12 @@ from trex_core import SparseKinship, Streams
 
 from ..errors import UserError
 from .markers import common_variants, halves, spaced, thin
-from .model import Cohort, Settings
+from .model import MOST_AXES, Cohort, Settings
 
 logger = logging.getLogger(__name__)
 
 _MOST_CANDIDATES = 100_000
 _MOST_VARIANTS = 30_000
-MOST_AXES = 20
 _SAMPLES_PER_AXIS = 10
 _EXTRA_DIMENSIONS = 10
 _ITERATIONS = 8

@@ -13,6 +13,19 @@ if TYPE_CHECKING:
 
 UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
 MOST_SAMPLES_FOR_DENSE = 10_000
+MOST_AXES = 20
+_SAMPLES_FOR_ALL_AXES = 2000
+
+
+def takes_axes(model: str, n_axes: int, n_samples: int) -> bool:
+    """Whether a cohort's axes of structure are covariates under this model.
+
+    The dense model needs them where a trait's spread differs between populations. In a small cohort
+    with the most axes they are families or lines, which it has terms for, and would cost power.
+    """
+    if model == "dense":
+        return n_axes < MOST_AXES or n_samples >= _SAMPLES_FOR_ALL_AXES
+    return model == "sparse"
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import numpy as np
 from trex_core import DenseKinship, MarkerBits, SparseKinship
 
 from ..errors import UserError
-from .ancestry import MOST_AXES, as_covariates, count_axes, leading_axes
+from .ancestry import as_covariates, count_axes, leading_axes
 from .markers import common_variants, spaced, thin
-from .model import MOST_SAMPLES_FOR_DENSE, Cohort, Settings
+from .model import MOST_AXES, MOST_SAMPLES_FOR_DENSE, Cohort, Settings
 
 _MOST_CANDIDATES = 60_000
 _MOST_UNLINKED = 16_384

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from screen_trex.analysis.model import takes_axes
 from screen_trex.inputs import store
 from screen_trex.inputs.names import counted
 from screen_trex.pipeline.plan import Plan
@@ -65,21 +66,22 @@ def relatedness_notes(plan: Plan) -> list[str]:
 def describe_relatedness(plan: Plan) -> dict[str, Any]:
     manifest = _manifest(plan)
     reason = manifest["reason"]
-    names = run_covariates(plan)[1] if manifest["model"] == "sparse" else ()
+    names = run_covariates(plan)[1] if manifest["model"] != "none" else ()
     if added := sum(name.startswith(_AXIS) for name in names):
         reason += f"; {counted(added, 'ancestry component')} added to the covariates"
     return {"model": manifest["model"], "reason": reason, "resemble": manifest["resemble"]}
 
 
 def run_covariates(plan: Plan) -> tuple[np.ndarray | None, tuple[str, ...]]:
-    """The user's covariates, the components asked for, and those that the sparse model lacks."""
+    """The user's covariates, the components asked for, and those that the model lacks."""
     names = list(store.read_manifest(plan.phenotypes)["covariates"]["names"])
     parts = [store.load_array(plan.phenotypes, "covariates")] if names else []
     if plan.components is not None:
         parts.append(np.load(plan.components))
         names += [f"principal component {index + 1}" for index in range(parts[-1].shape[1])]
-    if plan.relatedness is not None and _manifest(plan)["model"] == "sparse":
-        axes = store.load_array(plan.relatedness, "axes")
+    axes = store.load_array(plan.relatedness, "axes") if plan.relatedness else np.empty((0, 0))
+    n_kept = int(np.count_nonzero(~np.isnan(axes[:, :1])))
+    if n_kept and takes_axes(_manifest(plan)["model"], axes.shape[1], n_kept):
         lacking = lacking_axes(axes, np.hstack(parts) if parts else None)
         parts.append(axes[:, lacking])
         names += [f"{_AXIS} {number + 1}" for number in lacking]
