@@ -143,7 +143,7 @@ def _paper_config(
 
     config = resolve(given)
     paper = config.get("paper", {})
-    caps = {key: config[key] for key in ("max_mem_mb", "max_runtime") if key in config}
+    caps = {key: value for key, value in config.items() if key in ("max_mem_mb", "max_runtime")}
     paper |= {flag: value for flag in ("quick", "data") if (value := getattr(options, flag))}
     out = _out(options.out or paper.get("out"))
     paper = absolute_paths(paper, Path.cwd()) | {"out": "."}
