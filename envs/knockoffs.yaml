@@ -14,7 +14,9 @@ dependencies:
       - highspy==1.16.1
       - jlc-choldate==0.4
       - knockpy==1.3.5
+      - llvmlite==0.50.0
       - networkx==3.6.1
+      - numba==0.68.1
       - numpy==2.4.6
       - osqp==1.1.3
       - pycparser==3.12

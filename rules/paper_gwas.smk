@@ -3,7 +3,7 @@ rule paper_gwas_panel:
     input:
         lambda wildcards: PAPER.panel_files(),
     output:
-        PAPER.path("runs/gwas/panel.npz"),
+        PAPER.run_file("gwas/panel.npz"),
     log:
         PAPER.path("logs/gwas/panel.log"),
     conda:
@@ -20,7 +20,7 @@ rule paper_gwas_panel:
 rule paper_gwas_check:
     """Compare the simulator's output with the panel and the risks asked for."""
     input:
-        PAPER.path("runs/gwas/panel.npz"),
+        PAPER.run_file("gwas/panel.npz"),
     output:
         table=PAPER.path("simulator_check.tsv"),
         beside=PAPER.outputs("simulator_check", "tex pdf png"),
@@ -40,9 +40,9 @@ rule paper_gwas_check:
 rule paper_gwas_simulate:
     """Simulate a data set, then filter and prune its SNPs."""
     input:
-        PAPER.path("runs/gwas/panel.npz"),
+        PAPER.run_file("gwas/panel.npz"),
     output:
-        PAPER.path("runs/gwas/data/{number}.npz"),
+        PAPER.run_file("gwas/data/{number}.npz"),
     log:
         PAPER.path("logs/gwas/simulate/{number}.log"),
     wildcard_constraints:
@@ -61,9 +61,9 @@ rule paper_gwas_simulate:
 rule paper_gwas_selectors:
     """Run both screens, T-Rex, Algorithm 1 and the workflow's default on a data set."""
     input:
-        PAPER.path("runs/gwas/data/{number}.npz"),
+        PAPER.run_file("gwas/data/{number}.npz"),
     output:
-        PAPER.path("runs/gwas/selectors/{number}.tsv"),
+        PAPER.run_file("gwas/selectors/{number}.tsv"),
     log:
         PAPER.path("logs/gwas/selectors/{number}.log"),
     wildcard_constraints:
@@ -82,9 +82,9 @@ rule paper_gwas_selectors:
 rule paper_gwas_knockoffs:
     """Run model-X+ on a data set."""
     input:
-        PAPER.path("runs/gwas/data/{number}.npz"),
+        PAPER.run_file("gwas/data/{number}.npz"),
     output:
-        PAPER.path("runs/gwas/knockoffs/{number}.tsv"),
+        PAPER.run_file("gwas/knockoffs/{number}.tsv"),
     log:
         PAPER.path("logs/gwas/knockoffs/{number}.log"),
     wildcard_constraints:

@@ -3,7 +3,7 @@ rule paper_hiv_selectors:
     input:
         lambda wildcards: PAPER.hiv_files(wildcards.drug_class),
     output:
-        PAPER.path("runs/hiv/selectors/{drug_class}.tsv"),
+        PAPER.run_file("hiv/selectors/{drug_class}.tsv"),
     log:
         PAPER.path("logs/hiv/selectors/{drug_class}.log"),
     wildcard_constraints:
@@ -24,7 +24,7 @@ rule paper_hiv_knockoffs:
     input:
         lambda wildcards: PAPER.hiv_files(wildcards.drug_class),
     output:
-        PAPER.path("runs/hiv/knockoffs/{drug_class}.tsv"),
+        PAPER.run_file("hiv/knockoffs/{drug_class}.tsv"),
     log:
         PAPER.path("logs/hiv/knockoffs/{drug_class}.log"),
     wildcard_constraints:

@@ -1,7 +1,7 @@
 rule paper_linear_selectors:
     """Run both screens and T-Rex on a chunk of replications."""
     output:
-        PAPER.path("runs/linear/selectors/{first}-{last}.tsv"),
+        PAPER.run_file("linear/selectors/{first}-{last}.tsv"),
     log:
         PAPER.path("logs/linear/selectors/{first}-{last}.log"),
     wildcard_constraints:
@@ -21,7 +21,7 @@ rule paper_linear_selectors:
 rule paper_linear_knockoffs:
     """Run model-X and model-X+ on a chunk of replications."""
     output:
-        PAPER.path("runs/linear/knockoffs/{first}-{last}.tsv"),
+        PAPER.run_file("linear/knockoffs/{first}-{last}.tsv"),
     log:
         PAPER.path("logs/linear/knockoffs/{first}-{last}.log"),
     wildcard_constraints:

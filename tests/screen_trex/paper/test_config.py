@@ -1,4 +1,5 @@
 import json
+import os
 import re
 
 import pytest
@@ -60,14 +61,15 @@ def test_knockoff_jobs_need_knockpy_or_conda(monkeypatch):
 
 def test_chunks_cover_each_replication_once():
     chunks = Plan(resolve({"knockoffs": False})).linear_runs()
-    ends = [map(int, re.findall(r"\d+", chunk)) for chunk in chunks]
+    ends = [map(int, re.findall(r"\d+", os.path.basename(chunk))) for chunk in chunks]
     assert [n for first, last in ends for n in range(first, last + 1)] == list(range(1, 956))
 
 
-def test_finished_takes_the_model_x_results_that_exist(tmp_path):
-    done = tmp_path / "runs/gwas/knockoffs/17.tsv"
-    done.parent.mkdir(parents=True)
-    done.touch()
+def test_finished_takes_the_model_x_results_that_exist_but_not_those_of_older_streams(tmp_path):
+    done = tmp_path / "runs/v2/gwas/knockoffs/17.tsv"
+    for file in (done, tmp_path / "runs/gwas/knockoffs/3.tsv"):
+        file.parent.mkdir(parents=True)
+        file.touch()
     config = resolve({"out": str(tmp_path), "gwas": {"knockoff_data_sets": "finished"}})
     assert Plan(config).gwas_knockoff_runs() == [str(done)]
 

@@ -2,6 +2,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
+from screen_trex.analysis.chains import join_loci
 from screen_trex.simulation.clusters import ld_clusters
 from screen_trex.simulation.scoring import Score, score_clusters, score_loci, score_variants
 
@@ -19,6 +20,12 @@ def test_loci_chain_and_are_true_by_distance_or_cluster():
 def test_chromosomes_separate_loci_and_causal_variants():
     chromosome = np.array([1, 2, 3, 3, 3, 3, 3, 3])
     assert score_loci([1, 2], [0], POSITION, chromosome=chromosome) == Score(2, 2, 0, 1)
+
+
+def test_position_zero_chains_unless_it_means_unknown():
+    chromosome, position = np.ones(4, int), np.array([900, 0, 0, 1900], np.uint32)
+    assert join_loci(chromosome, position, 1).tolist() == [0, 0, 0, 0]
+    assert join_loci(chromosome, position, 1, zero_is_unknown=True).tolist() == [2, 0, 1, 2]
 
 
 def test_variants_and_clusters_are_counted_once():

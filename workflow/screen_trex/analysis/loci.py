@@ -4,6 +4,7 @@ import numpy as np
 
 from trex_core import Columns
 
+from .chains import join_loci
 from .model import Cohort, LociSettings, Proxy
 
 _VARIANTS_PER_PRODUCT = 32
@@ -47,14 +48,9 @@ class Loci:
         new = variants[~np.isin(variants, self._seen)]
         if len(new):
             self._meet(new)
-        chromosome = self._cohort.chromosome[variants]
-        position = self._cohort.position[variants].astype(np.int64)
-        order = np.lexsort((position, chromosome))
+        chromosome, position = self._cohort.chromosome[variants], self._cohort.position[variants]
         # PLINK writes an unknown position as 0, and that says nothing about distance.
-        near = np.diff(position[order]) <= 1000 * self._settings.window_kb
-        near &= (np.diff(chromosome[order]) == 0) & (position[order][:-1] > 0)
-        labels = np.empty(len(variants), np.int64)
-        labels[order] = np.concatenate([[0], np.cumsum(~near)])
+        labels = join_loci(chromosome, position, self._settings.window_kb, zero_is_unknown=True)
         present = np.isin(self._linked, variants).all(axis=0)
         for first, second in np.searchsorted(variants, self._linked[:, present]).T:
             if labels[first] != labels[second]:

@@ -15,6 +15,8 @@ from screen_trex.paper.files import read_record
 from screen_trex.simulation.hapgen2 import find_program
 from screen_trex.simulation.panel import find_hapmap_files, hapmap_file_names
 
+# Raised whenever a seed comes to give other results, so that no table mixes old runs with new.
+_RUNS = "runs/v2"
 # A job gets only the settings that its result depends on, so that others do not rerun it.
 _JOB_KEYS = {
     "linear": ("linear", "n p active snr target_fdr"),
@@ -36,6 +38,9 @@ class Plan:
     def path(self, name: str) -> str:
         path = Path(self.config["out"]) / name
         return str(path.absolute() if str(path).startswith("-") else path)
+
+    def run_file(self, name: str) -> str:
+        return self.path(f"{_RUNS}/{name}")
 
     def outputs(self, stem: str, suffixes: str) -> list[str]:
         return [self.path(f"{stem}.{suffix}") for suffix in suffixes.split()]
@@ -82,7 +87,7 @@ class Plan:
             self.config["linear"][key] for key in ("replications", "replications_per_job")
         )
         return [
-            self.path(f"runs/linear/{kind}/{first}-{min(first + size - 1, total)}.tsv")
+            self.run_file(f"linear/{kind}/{first}-{min(first + size - 1, total)}.tsv")
             for kind in self._kinds()
             for first in range(1, total + 1, size)
         ]
@@ -99,7 +104,7 @@ class Plan:
 
     def hiv_runs(self) -> list[str]:
         return [
-            self.path(f"runs/hiv/{kind}/{drug_class}.tsv")
+            self.run_file(f"hiv/{kind}/{drug_class}.tsv")
             for kind in self._kinds()
             for drug_class in self.config["hiv"]["classes"]
         ]
@@ -144,7 +149,7 @@ class Plan:
 
     def _gwas_files(self, kind: str) -> list[str]:
         numbers = range(1, self.config["gwas"]["data_sets"] + 1)
-        return [self.path(f"runs/gwas/{kind}/{number}.tsv") for number in numbers]
+        return [self.run_file(f"gwas/{kind}/{number}.tsv") for number in numbers]
 
 
 def preflight(given: dict[str, Any], out: Path) -> None:

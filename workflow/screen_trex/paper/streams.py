@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import zlib
-
 import numpy as np
+
+from trex_core.streams import Streams
 
 
 def stream(seed: int, *key: str | int | float) -> np.random.Generator:
-    return np.random.default_rng([seed, *(zlib.crc32(str(part).encode()) for part in key)])
+    return Streams(("paper", int(seed), *map(str, key))).generator()
 
 
 def derived_seed(seed: int, *key: str | int | float) -> int:

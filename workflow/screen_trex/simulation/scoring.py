@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from screen_trex.analysis.chains import join_loci
+
 
 @dataclass(frozen=True)
 class Score:
@@ -61,16 +63,6 @@ def score_loci(
     if clusters is not None:
         hits |= np.equal.outer(clusters[selected], clusters[causal])
     return _score(hits, np.asarray(loci))
-
-
-def join_loci(chromosome: np.ndarray, position: np.ndarray, window_kb: float) -> np.ndarray:
-    """A label per variant, shared along chains of gaps of at most `window_kb`."""
-    order = np.lexsort((position, chromosome))
-    ordered = chromosome[order]
-    breaks = (np.diff(position[order]) > 1000 * window_kb) | (ordered[1:] != ordered[:-1])
-    labels = np.zeros(len(order), np.int64)
-    labels[order[1:]] = np.cumsum(breaks)
-    return labels
 
 
 def _indices(variants: ArrayLike) -> np.ndarray:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import chdtrc
 
+from screen_trex.analysis.hardy_weinberg import fails_hardy_weinberg
 from screen_trex.simulation.clusters import unit_columns
 
 
@@ -14,7 +14,8 @@ def passes_qc(
     """A mask of the SNPs. Hardy–Weinberg is tested in controls: causal SNPs depart in cases."""
     frequency = dosages.mean(axis=0) / 2
     maf = np.minimum(frequency, 1 - frequency)
-    return (maf >= min_maf) & (maf > 0) & (_hardy_weinberg_p(dosages[controls]) >= min_hwe_p)
+    counts = np.array([(dosages[controls] == dosage).sum(axis=0) for dosage in range(3)])
+    return (maf >= min_maf) & (maf > 0) & ~fails_hardy_weinberg(counts, min_hwe_p)
 
 
 def representatives(dosages: np.ndarray, status: np.ndarray, clusters: np.ndarray) -> np.ndarray:
@@ -22,11 +23,3 @@ def representatives(dosages: np.ndarray, status: np.ndarray, clusters: np.ndarra
     strength = np.abs((status - status.mean()) @ unit_columns(dosages))
     order = np.lexsort((-strength, clusters))
     return np.sort(order[np.unique(clusters[order], return_index=True)[1]])
-
-
-def _hardy_weinberg_p(dosages: np.ndarray) -> np.ndarray:
-    """The chi-squared test, whose statistic is n times the squared inbreeding coefficient."""
-    frequency = dosages.mean(axis=0) / 2
-    expected = 2 * frequency * (1 - frequency)
-    inbreeding = (expected - (dosages == 1).mean(axis=0)) / np.where(expected > 0, expected, 1)
-    return chdtrc(1, len(dosages) * inbreeding**2)
