@@ -15,12 +15,13 @@ from threadpoolctl import threadpool_limits
 from trex_core import jit, warm_up
 from validation import DATA
 
-from . import biobank, jobs, library, relatives
+from . import biobank, jobs, library, overhead, relatives
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
     "packed": lambda work, options: library.packed(),
     "fixed": lambda work, options: jobs.fixed_cost(work),
+    "overhead": lambda work, options: overhead.against_release(work),
     "unit": lambda work, options: biobank.unit(work, options.data),
     "polygenic": lambda work, options: biobank.polygenic(work, options.data),
     "batches": lambda work, options: biobank.batches(work, options.data),

@@ -17,7 +17,8 @@ LAYERS = [
     "report simulation demo",
     "pipeline config_errors",
     "config",
-    "jobs paper launch overrides",
+    "jobs paper overrides",
+    "launch",
     "cli",
 ]
 HEIGHT = {part: height for height, line in enumerate(LAYERS) for part in line.split()}

@@ -1,24 +1,13 @@
-"""The first release, taken from the repository's history, to run beside this checkout."""
-
-import os
-import subprocess
-
 import pytest
 
-from tests.workflow.support import ROOT, call
-
-RELEASE = "eed2b38"
+from benchmarks.release import environment_for, unpack_release
+from tests.workflow.support import call
 
 
 @pytest.fixture(scope="session")
 def release(tmp_path_factory):
     """The folder of the release's files."""
-    folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.fail(f"These tests need the commit {RELEASE}: run `git fetch --unshallow`.")
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    return folder
+    return unpack_release(tmp_path_factory.mktemp("release"))
 
 
 @pytest.fixture(scope="session")
@@ -27,7 +16,6 @@ def run_in(tmp_path_factory):
     elsewhere = tmp_path_factory.mktemp("elsewhere")
 
     def run(tree, command):
-        path = os.pathsep.join([str(tree), str(tree / "workflow")])
-        return call(command, cwd=elsewhere, env=os.environ | {"PYTHONPATH": path})
+        return call(command, cwd=elsewhere, env=environment_for(tree))
 
     return run

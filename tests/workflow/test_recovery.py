@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+from functools import partial
 
 import psutil
 import pytest
@@ -28,9 +29,23 @@ def expected(cohort, tmp_path):
     return tmp_path / "expected"
 
 
-def start(command):
-    return subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True
+# Python imports this as it starts. Forked jobs are so short that a test could miss them.
+SLOW_JOBS = """
+import os, sys, time
+os.register_at_fork(after_in_child=lambda: time.sleep("--batch=one-" in " ".join(sys.argv)))
+"""
+
+
+@pytest.fixture
+def start(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(SLOW_JOBS)
+    return partial(
+        subprocess.Popen,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
     )
 
 
@@ -49,7 +64,7 @@ def written(out, step):
     return {path: path.stat().st_mtime_ns for path in out.glob(f"work/analyses/*/{step}/*.jsonl")}
 
 
-def test_a_killed_job_stops_no_other_phenotype(cohort, out, expected):
+def test_a_killed_job_stops_no_other_phenotype(cohort, out, expected, start):
     command = cohort.command(out, "--cores", "2")
     run = start(command)
     wait_for(lambda: job_of(run, "screen", "one"), run).kill()
@@ -65,7 +80,7 @@ def test_a_killed_job_stops_no_other_phenotype(cohort, out, expected):
     assert before.items() <= (written(out, "screen") | written(out, "trex")).items()
 
 
-def test_a_killed_run_needs_no_unlocking_and_a_live_one_is_protected(cohort, out, expected):
+def test_a_killed_run_needs_no_unlocking_and_a_live_one_is_protected(cohort, out, expected, start):
     command = cohort.command(out, "--cores", "2")
     run = start(command)
     wait_for(lambda: job_of(run, "trex", "one"), run)
@@ -82,7 +97,7 @@ def test_a_killed_run_needs_no_unlocking_and_a_live_one_is_protected(cohort, out
     assert written(out, "screen") == screens
 
 
-def test_a_full_disk(cohort, out, expected):
+def test_a_full_disk(cohort, out, expected, start):
     out.mkdir()
     if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", out]).returncode:
         pytest.skip("cannot mount a small file system")

@@ -7,6 +7,7 @@ import shutil
 import sys
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parent
 
@@ -15,6 +16,14 @@ def workflow_root() -> Path:
     """The folder that holds the Snakefile."""
     packaged = _PACKAGE / "workflow_files"
     return packaged if packaged.is_dir() else _PACKAGE.parents[1]
+
+
+def bundled_yaml(name: str) -> dict[str, Any]:
+    """One of the workflow's own files. libyaml, where PyYAML has it, is ten times as fast."""
+    import yaml
+
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return yaml.load((workflow_root() / name).read_bytes(), loader)
 
 
 def expose_to_jobs(conda: bool = False) -> None:

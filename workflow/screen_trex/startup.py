@@ -6,8 +6,10 @@ import atexit
 import gc
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 
@@ -33,10 +35,34 @@ def hide(package: str) -> None:
     sys.meta_path.insert(0, Refusal())
 
 
-def leave(status: int) -> NoReturn:
+@contextmanager
+def deferred(package: str) -> Iterator[None]:
+    """Modules that import `package` in the block get a stand-in, which imports it when used."""
+    if package in sys.modules:
+        yield
+        return
+    stand_in = ModuleType(package)
+
+    def from_package(name: str) -> object:
+        withdraw()
+        return getattr(import_module(package), name)
+
+    def withdraw() -> None:
+        if sys.modules.get(package) is stand_in:
+            del sys.modules[package]
+
+    vars(stand_in)["__getattr__"] = from_package
+    sys.modules[package] = stand_in
+    try:
+        yield
+    finally:
+        withdraw()
+
+
+def leave(status: int, last: Callable[[], object] = lambda: None) -> NoReturn:
     """Exit without taking the modules apart. Files must be closed, and threads joined."""
     atexit._run_exitfuncs()
-    for stream in (sys.stdout, sys.stderr):
+    for action in (sys.stdout.flush, sys.stderr.flush, last):
         with suppress(OSError):
-            stream.flush()
+            action()
     os._exit(status)

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
-import argparse
-import logging
 import os
 import sys
+
+from screen_trex.jobs.handover import hand_over
+
+# Before the other imports, which a job that is handed over has no use for.
+if __name__ == "__main__" and (status := hand_over()) is not None:
+    os._exit(status)
+
+import argparse
+import logging
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 
 from screen_trex.errors import UserError
@@ -49,21 +58,27 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main() -> int:
+def load() -> tuple[str, Callable[[], None]]:
+    """Import the step that the command line names. Returns its name, and the call that runs it."""
     options = vars(_parser().parse_args())
     step = options.pop("step")
     # numba sizes its pool once, on import.
     os.environ["NUMBA_NUM_THREADS"] = str(options.get("threads", 1))
     os.environ["SCREEN_TREX_SPARE_CACHE"] = str(options["layout"].kernels.absolute())
-    if step in _WITHOUT_PANDAS:
-        hide("pandas")
+    with long_lived():
+        module = import_module(f"screen_trex.jobs.{_STEPS[step][0]}")
+    return step, partial(getattr(module, step), **options)
+
+
+def main() -> int:
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     for package in ("screen_trex", "trex_core"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
-        with long_lived():
-            module = import_module(f"screen_trex.jobs.{_STEPS[step][0]}")
-        getattr(module, step)(**options)
+        step, run = load()
+        if step in _WITHOUT_PANDAS:
+            hide("pandas")
+        run()
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

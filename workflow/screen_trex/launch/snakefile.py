@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from screen_trex.config import resolve
 from screen_trex.errors import UserError
 from screen_trex.installation import expose_to_jobs, redirect_cache
 from screen_trex.launch.failures import ERROR_MARK
+from screen_trex.launch.forking import start_fork_server
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.locks import claim
 from screen_trex.pipeline.plan import Plan
@@ -42,6 +44,14 @@ def lock(layout: Layout) -> None:
     with _without_traceback():
         claim(layout.out)
     redirect_cache(Path.cwd())
+
+
+def share_imports(workflow: Any) -> None:
+    """Start a fork server, if the jobs run on this machine and in this environment."""
+    elsewhere = workflow.non_local_exec or workflow.deployment_settings.deployment_method
+    if not (elsewhere or os.environ.get("SCREEN_TREX_SEPARATE_JOBS")):
+        with suppress(OSError):  # where sockets are forbidden, the jobs work alone
+            start_fork_server()
 
 
 def uses_conda(workflow: Any) -> bool:

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
 
 from screen_trex.errors import UserError
 from screen_trex.inputs.names import nearest
-from screen_trex.installation import workflow_root
+from screen_trex.installation import bundled_yaml
 
 _RANGES = [
     ("gwas", "heterozygote_risk"),
@@ -24,11 +23,11 @@ _RANGES = [
 
 def resolve(given: Mapping[str, Any] | None) -> dict[str, Any]:
     """`given` over the defaults, checked."""
-    schema = _load(workflow_root() / "workflow/schemas/paper.schema.yaml")
+    schema = bundled_yaml("workflow/schemas/paper.schema.yaml")
     checked = _check({} if given is None else given, schema, "paper")
-    config = _load(workflow_root() / "config/paper.yaml")["paper"]
+    config = bundled_yaml("config/paper.yaml")["paper"]
     if checked.get("quick"):
-        config = _merge(config, _load(workflow_root() / "config/paper-quick.yaml")["paper"])
+        config = _merge(config, bundled_yaml("config/paper-quick.yaml")["paper"])
     config = _merge(config, checked)
     for section, key in _RANGES:
         if config[section][key][0] > config[section][key][1]:
@@ -50,10 +49,6 @@ def absolute_paths(given: Mapping[str, Any], base: str | Path) -> dict[str, Any]
         program = Path(base).absolute() / Path(gwas["hapgen2"]).expanduser()
         config["gwas"] = {**gwas, "hapgen2": str(program)}
     return config
-
-
-def _load(path: Path) -> dict[str, Any]:
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
 
 
 def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,22 @@
+"""The first release, taken from the repository's history, to run beside this checkout."""
+
+import os
+import subprocess
+from pathlib import Path
+
+RELEASE = "eed2b38"
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+def unpack_release(folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, capture_output=True)
+    if archive.returncode:
+        raise LookupError(f"The commit {RELEASE} is missing: run `git fetch --unshallow`.")
+    folder.mkdir(exist_ok=True)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder
+
+
+def environment_for(tree: Path) -> dict[str, str]:
+    """One in which Python takes our packages from this source tree."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(tree), str(tree / "workflow")])}

@@ -1,0 +1,111 @@
+"""Imports each step once, and forks a worker for each job that is handed over.
+
+Run as `python -m screen_trex.jobs.fork_server SOCKET_DESCRIPTOR`. It ends with its standard input.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import select
+import signal
+import socket
+import sys
+import traceback
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from screen_trex.jobs import handover
+from screen_trex.jobs.__main__ import load, main
+from screen_trex.startup import leave, long_lived
+
+_USE_KERNELS = ("warm_up", "kinship_markers", "screen", "trex")
+
+
+def serve(listener: socket.socket) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback from here
+    while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
+        # A job that is not accepted runs on its own, and reports there whatever is wrong.
+        with listener.accept()[0] as line, suppress(Exception, SystemExit):
+            _start_worker(listener, line)
+        _reap(os.WNOHANG)
+    listener.close()
+    _reap(0)
+
+
+def _start_worker(listener: socket.socket, line: socket.socket) -> None:
+    job = handover.peer(line)
+    (sys.argv, environment, folder), streams = handover.receive(line)
+    try:
+        os.environ.clear()
+        os.environ.update(environment)
+        os.chdir(folder)
+        step, _ = load()
+        if step in _USE_KERNELS:
+            _preload_kernels()
+        if os.fork() == 0:
+            listener.close()
+            _work(line, job, streams)
+    finally:
+        for stream in streams:
+            os.close(stream)
+
+
+def _preload_kernels() -> None:
+    with long_lived():
+        from trex_core.jit import CACHE_FOLDER
+
+        # Compiling would hold up every job, and is left to the one whose step it is.
+        if CACHE_FOLDER and any(CACHE_FOLDER.glob("*/*.nbi")):
+            _load_kernels()
+
+
+@cache
+def _load_kernels() -> None:
+    import_module("trex_core").warm_up()
+    import_module("scipy.special")  # for the p-values of whatever is selected
+
+
+def _work(line: socket.socket, job: int, streams: list[int]) -> NoReturn:
+    try:
+        for number, stream in enumerate(streams):
+            os.dup2(stream, number)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        with suppress(OSError):
+            Path("/proc/self/comm").write_text(handover.worker_name(job))
+        _end_with_peer(line)
+        line.send(handover.ACCEPTED)
+        status = _run_step()
+        leave(status, lambda: line.send(bytes([status])))
+    finally:
+        os._exit(1)  # never back into the server's loop
+
+
+def _run_step() -> int:
+    try:
+        return main()
+    except BaseException:
+        traceback.print_exc()
+        return 1
+
+
+def _end_with_peer(line: socket.socket) -> None:
+    """The job sends nothing more, so the only signal is for its end. It is fatal, GIL or not."""
+    fcntl.fcntl(line, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(line, fcntl.F_SETSIG, signal.SIGKILL)
+    fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def _reap(options: int) -> None:
+    """Waiting, unlike ignoring SIGCHLD, adds the workers' CPU time to the run's."""
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, options)[0]:
+            pass
+
+
+if __name__ == "__main__":
+    serve(socket.socket(fileno=int(sys.argv[1])))
+    leave(0)
