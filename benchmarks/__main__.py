@@ -1,6 +1,6 @@
 """Time every case against its baseline, print a table, and exit with 1 if a target is missed.
 
-The large cases need plink2 and gemma on the PATH, the public data, 11 GB of disk, and memory enough
+The large cases need plink2 and gemma on the PATH, the public data, 15 GB of disk, and memory enough
 to cache that. SCREEN_TREX_SIMD chooses the kernel.
 """
 
@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from trex_core import jit, warm_up
 from validation import DATA
 
-from . import biobank, jobs, library, overhead, relatives
+from . import biobank, imputed, jobs, library, overhead, relatives
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
@@ -26,11 +26,20 @@ _CASES = {
     "polygenic": lambda work, options: biobank.polygenic(work, options.data),
     "batches": lambda work, options: biobank.batches(work, options.data),
     "loci": lambda work, options: biobank.many_loci(work, options.data),
+    "dosages": lambda work, options: imputed.screen(work, options.data),
+    "conversion": lambda work, options: imputed.conversion(work, options.data),
+    "millions": lambda work, options: imputed.millions(work, options.data),
     "mice": lambda work, options: relatives.mice(work, options.data),
     "sparse": lambda work, options: relatives.sparse(work, options.data),
     "mixed": lambda work, options: relatives.dense(work, options.data),
 }
-_PEERS = {"batches": "plink2", "sparse": "plink2", "mice": "gemma"}
+_PEERS = {
+    "dosages": "plink2",
+    "conversion": "plink2",
+    "batches": "plink2",
+    "sparse": "plink2",
+    "mice": "gemma",
+}
 
 
 def main() -> int:
@@ -44,7 +53,7 @@ def main() -> int:
     for case, peer in _PEERS.items():
         if case in options.only and not shutil.which(peer):
             parser.error(f"{peer} is not on the PATH; install it, or leave {case} out with --only")
-    warm_up()
+    warm_up(imputed=True)
     print(f"Genotype kernel: {jit.INSTRUCTION_SET}\n")
     print("| Case | Times | Result | Target | |\n|---|---|---|---|---|")
     missed = False

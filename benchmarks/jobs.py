@@ -14,9 +14,11 @@ from .cohorts import write_cohort
 from .measuring import Row, Usage, run_process
 
 
-def plink_seconds(folder: Path, traits: Sequence[str], n_variants: int, part: int) -> float:
+def plink_seconds(
+    folder: Path, traits: Sequence[str], n_variants: int, part: int, flag: str = "--bfile"
+) -> float:
     """Timed on the first 1/part of the variants and on one variant, and scaled between them."""
-    command = ["plink2", "--bfile", folder / "g", "--glm", "hide-covar", "--threads", 1]
+    command = ["plink2", flag, folder / "g", "--glm", "hide-covar", "--threads", 1]
     command += [
         "--pheno",
         folder / "traits.tsv",
@@ -36,21 +38,34 @@ class Run:
     """A prepared output folder, whose jobs are started as the rules start them, on one thread."""
 
     def __init__(
-        self, out: Path, inputs: Sequence[object], traits: Sequence[str], *settings: str
+        self,
+        out: Path,
+        inputs: Sequence[object],
+        traits: Sequence[str],
+        *settings: str,
+        until: str = "prepare_phenotypes",
     ) -> None:
         self.layout = Layout(out)
         command = [sys.executable, "-m", "screen_trex.cli", "run", "--out", out, *inputs]
         command += ["--traits", ",".join(traits), "--set", f"phenotypes_per_job={len(traits)}"]
-        run_process([*command, *settings, "--", "--until", "prepare_phenotypes"], 1)
+        run_process([*command, *settings, "--", "--until", until], 1)
         self.plan = Plan.load(self.layout)
+        self.pieces = list(self.plan.pieces["sizes"]) if self.plan.pieces else []
 
     @classmethod
     def of(
-        cls, folder: Path, traits: Sequence[str], *settings: str, covariates: bool = True
+        cls,
+        folder: Path,
+        traits: Sequence[str],
+        *settings: str,
+        covariates: bool = True,
+        until: str = "prepare_phenotypes",
     ) -> "Run":
         inputs: list[object] = ["--genotypes", folder / "g", "--phenotypes", folder / "traits.tsv"]
         inputs += ["--covariates", folder / "covariates.tsv"] * covariates
-        return cls(folder / "-".join(["out", traits[0], *settings]), inputs, traits, *settings)
+        return cls(
+            folder / "-".join(["out", traits[0], *settings]), inputs, traits, *settings, until=until
+        )
 
     def step(self, name: str, *options: str) -> Usage:
         return run_process(
@@ -63,17 +78,22 @@ class Run:
         blocks = [
             self.step("kinship", f"--block={each}") for each in range(self.plan.kinship_blocks)
         ]
-        return markers, _together(blocks), self.step("relatedness")
+        return markers, together(blocks), self.step("relatedness")
 
     def analyse(self) -> Usage:
         """The screen job, and the T-Rex job if there is a need for one."""
         jobs = [self.step("screen", f"--batch={batch}") for batch in self.plan.batches]
         self.step("triage")
         jobs += [self.step("trex", f"--batch={batch}") for batch in self.plan.batches_of("trex")]
-        return _together(jobs)
+        return together(jobs)
 
     def against_request(self, case: str, step: str, used: Usage) -> Iterator[Row]:
-        needs, wildcards = Needs(self.plan), SimpleNamespace(batch=next(iter(self.plan.batches)))
+        needs, wildcards = (
+            Needs(self.plan),
+            SimpleNamespace(
+                batch=next(iter(self.plan.batches)), piece=next(iter(self.pieces), None)
+            ),
+        )
         gigabytes, minutes = (
             needs.memory(step)(wildcards, 1) / 1000,
             needs.minutes(step)(wildcards, 1),
@@ -85,7 +105,7 @@ class Run:
         yield Row(f"{case}: share of the job's request", measured, max(shares), 1)
 
 
-def _together(jobs: Sequence[Usage]) -> Usage:
+def together(jobs: Sequence[Usage]) -> Usage:
     return Usage(sum(each.seconds for each in jobs), max(each.gigabytes for each in jobs))
 
 

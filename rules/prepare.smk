@@ -21,10 +21,35 @@ rule plan:
         " python3 -m screen_trex.jobs plan {params.out:q} --stamp={output.stamp:q} 2> {log:q}"
 
 
+if PLAN.pieces:
+
+    rule convert:
+        """Convert a file of genotypes, or a range of a large one."""
+        input:
+            source_files(GENOTYPE_FILES),
+            ancient(str(LAYOUT.plan)),
+        output:
+            str(PLAN.piece_done("{piece}")),
+        log:
+            f"{LOGS}/convert/{{piece}}.log",
+        benchmark:
+            f"{BENCHMARKS}/convert/{{piece}}.tsv"
+        conda:
+            "../envs/screen-trex.yaml"
+        threads: 1
+        resources:
+            **NEEDS.of("convert"),
+        params:
+            out=out_folder,
+        shell:
+            "python3 -m screen_trex.jobs convert {params.out:q} --piece={wildcards.piece:q} 2> {log:q}"
+
+
 rule prepare_genotypes:
-    """Index PLINK 1 files in place, or convert another format."""
+    """Index PLINK 1 files in place, or join the converted pieces of another format."""
     input:
         source_files(GENOTYPE_FILES),
+        ancient([str(PLAN.piece_done(piece)) for piece in PLAN.own_pieces()]),
         ancient(str(LAYOUT.plan)),
     output:
         GENOTYPES,

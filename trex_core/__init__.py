@@ -5,8 +5,10 @@ from .batch.batch import Batch
 from .batch.phenotype import Phenotype, is_progress_of
 from .calibration import choose
 from .checks import UnusablePhenotype
+from .dosages.genotypes import DosageGenotypes
 from .effects import Effects, exact_correlations, t_statistics
-from .matrix import Columns
+from .genotypes import Genotypes
+from .matrix import Columns, moments
 from .packed import PackedGenotypes
 from .relatives.genomic import DenseKinship
 from .relatives.king import MarkerBits
@@ -21,7 +23,9 @@ __all__ = [
     "Columns",
     "DenseKinship",
     "Design",
+    "DosageGenotypes",
     "Effects",
+    "Genotypes",
     "MarkerBits",
     "PackedGenotypes",
     "Phenotype",
@@ -36,6 +40,7 @@ __all__ = [
     "complete_samples",
     "exact_correlations",
     "is_progress_of",
+    "moments",
     "screen",
     "select",
     "t_statistics",

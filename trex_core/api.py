@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .batch.batch import Batch
+from .dosages.genotypes import DosageGenotypes
+from .genotypes import Genotypes
 from .packed import PackedGenotypes
 from .relatives.genomic import DenseKinship
 from .relatives.king import MarkerBits
@@ -12,7 +14,7 @@ from .selection import Grouping, ScreenResult, Selection
 
 
 def screen(
-    X: PackedGenotypes | ArrayLike,
+    X: Genotypes | ArrayLike,
     y: ArrayLike,
     covariates: ArrayLike | None = None,
     seed: int = 0,
@@ -28,7 +30,7 @@ def screen(
 ) -> ScreenResult:
     """Run the ordinary and the confidence-based Screen-T-Rex selector.
 
-    X: packed genotypes, or a real (n, p) array. Missing values are mean-imputed.
+    X: packed hard calls or dosages, or a real (n, p) array. Missing values are mean-imputed.
     y: the phenotype. NaN, here or in a covariate, leaves the sample out.
     covariates: (n, q), without the intercept, which is always fitted.
     tail_weights: on by default for packed genotypes; off is the published method.
@@ -45,7 +47,7 @@ def screen(
 
 
 def trex(
-    X: PackedGenotypes | ArrayLike,
+    X: Genotypes | ArrayLike,
     y: ArrayLike,
     target_fdr: float = 0.1,
     seed: int = 0,
@@ -70,7 +72,7 @@ def trex(
 
 
 def select(
-    X: PackedGenotypes | ArrayLike,
+    X: Genotypes | ArrayLike,
     y: ArrayLike,
     target_fdr: float = 0.1,
     fdr_bounds: tuple[float, float] = (0.05, 0.2),
@@ -95,7 +97,7 @@ def select(
     return batch.select(target_fdr, fdr_bounds)[0]
 
 
-def warm_up() -> None:
+def warm_up(imputed: bool = False) -> None:
     """Compile the kernels for packed genotypes into the cache, so that jobs start quickly."""
     rng = np.random.default_rng(0)
     dosages = rng.integers(3, size=(200, 600))
@@ -104,3 +106,5 @@ def warm_up() -> None:
     screen(genotypes, y, working_set_size=1)
     MarkerBits.from_genotypes(genotypes).related_pairs()
     screen(np.asfortranarray(dosages, np.float32), y)  # as the dense model's whitened columns are
+    if imputed:
+        screen(DosageGenotypes.from_dosages(0.9 * dosages), y, working_set_size=1)

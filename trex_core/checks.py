@@ -39,3 +39,8 @@ def check_bounds(fdr_bounds: tuple[float, float]) -> None:
         raise ValueError(
             f"fdr_bounds must be (lower, upper) with 0 <= lower <= upper <= 1, not {fdr_bounds!r}"
         )
+
+
+def chosen(given: ArrayLike | None, size: int) -> np.ndarray:
+    """Increasing indices from a mask or from indices; all of them from None."""
+    return np.arange(size) if given is None else np.unique(np.arange(size)[np.asarray(given)])

@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 # Passes report in float32, and this covers the rounding.
 FLOAT32_ERROR = 2e-7
 _SECONDS_BETWEEN_REPORTS = 15
+# Of the variance of constant dosages, whose counts are not whole numbers.
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class PassResult:
     cosines: np.ndarray  # float32 (vector, column); 0 for a constant column
     errors: np.ndarray  # (vector): a bound on the error of each of its cosines
     varies: np.ndarray  # (column)
-    counts: np.ndarray | None = None  # (4, column): dosages 0, 1, 2 and missing calls
+    counts: np.ndarray | None = None  # (4, column), as `Genotypes.counts` gives them
     missing_sums: np.ndarray | None = None  # float32 (vector, column), if asked for
 
 
@@ -133,4 +135,5 @@ def moments(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From genotype counts: means and centred sums of squares, exactly 0 for a constant column."""
     zeros, ones, twos = counts[:3].astype(float)
     called = np.maximum(zeros + ones + twos, 1)
-    return (ones + 2 * twos) / called, (ones * (zeros + twos) + 4 * zeros * twos) / called
+    squares = (ones * (zeros + twos) + 4 * zeros * twos) / called
+    return (ones + 2 * twos) / called, np.where(squares > _ROUNDING * called, squares, 0)

@@ -1,40 +1,28 @@
-"""Products of 2-bit genotypes with real vectors, by way of signed 8-bit digits."""
+"""Products of packed genotypes with real vectors, by way of signed 8-bit digits."""
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .dosages.coding import exclusions
 from .jit import kernel
 from .matrix import moments
-from .simd import (
-    BLOCK_BYTES,
-    BLOCK_SAMPLES,
-    LOOK_UP_DIGITS,
-    TILE_DIGITS,
-    TILE_ROWS,
-    byte_at,
-    bytes_with_missing,
-    count_codes,
-    missing_bits,
-    multiply_tile,
-    popcount,
-    sum_rows,
-    trailing_zeros,
-)
+from .row_kernels import add_rows, multiply_rows
+from .simd import BLOCK_BYTES, BLOCK_SAMPLES, LOOK_UP_DIGITS, TILE_ROWS
+
+__all__ = ["Digits", "SampleLayout", "add_rows", "call_digits"]
 
 # Seven digits hold 55 bits: all of a float64.
 _MAX_DIGITS = 7
 # A band of rows stays in the second-level cache while stretches of the digits pass over it.
 _BAND_BYTES = 128 * 1024
-_STRETCH_BLOCKS = 28
 # With many digits, it is quicker to look up the few missing calls than to multiply by their flags.
 _DIGITS_FOR_LOOK_UP = 4
 _ROWS_FOR_LOOK_UP = 512
-_MISSING_SHARE_FOR_LOOK_UP = 0.02
 _MISSING_SHARE_FOR_LISTS = 0.01
-_SUM_OF_CODE = np.array([2, 1 << 32, 1, 0])
 
 
 def _aligned(rows: int, width: int) -> np.ndarray:
@@ -82,6 +70,15 @@ def _digits_of_rows(rows: np.ndarray, mask: np.ndarray, digits: np.ndarray) -> N
                 for at in range(BLOCK_BYTES):
                     code = (codes[at] | ~counted[at]) >> 2 * plane & 3
                     dosages[at], flags[at] = 2 * (code == 0) + (code == 2), code == 1
+
+
+def call_digits(layout: SampleLayout, rows: np.ndarray) -> np.ndarray:
+    """(dosage or missing flag, row, place) for .bed rows."""
+    padded = np.zeros((len(rows), len(layout.mask)), np.uint8)
+    padded[:, : rows.shape[1]] = rows
+    digits = _aligned(2 * len(rows), layout.width)
+    _digits_of_rows(padded, layout.mask, digits)
+    return digits.reshape(2, len(rows), layout.width)
 
 
 @kernel
@@ -154,27 +151,36 @@ class Digits:
     def of_rows(
         cls, layout: SampleLayout, rows: np.ndarray, counts: np.ndarray, n_rows: int
     ) -> "Digits":
-        """Mean-imputed .bed rows. Dosages take one digit, not seven, and missing calls another.
+        """Mean-imputed .bed rows."""
+        planes, means = call_digits(layout, rows), moments(counts)[0]
+        return cls.of_planes(layout, planes, np.ones(len(rows)), means, counts[3], n_rows)
+
+    @classmethod
+    def of_planes(
+        cls,
+        layout: SampleLayout,
+        planes: np.ndarray,
+        scales: np.ndarray,
+        means: np.ndarray,
+        n_missing: np.ndarray,
+        n_rows: int,
+    ) -> "Digits":
+        """Mean-imputed genotypes, as (value or missing flag, variant, place): a digit each.
 
         A few missing calls are cheaper as a list of samples, to look up in each row multiplied.
         """
-        made = cls([(layout, np.empty((0, 0)), np.empty(0))])
-        padded = np.zeros((len(rows), len(layout.mask)), np.uint8)
-        padded[:, : rows.shape[1]] = rows
-        digits = _aligned(2 * len(rows), layout.width)
-        _digits_of_rows(padded, layout.mask, digits)
-        means = moments(counts)[0]
-        steps, owners = np.append(np.ones(len(rows)), means), np.tile(np.arange(len(rows)), 2)
-        used = slice(None)
-        if counts[3].sum() < _MISSING_SHARE_FOR_LISTS * len(rows) * len(layout.samples):
-            used = slice(len(rows))
-            places = np.flatnonzero(digits[len(rows) :].view(bool)) % layout.width
+        made, size = cls([(layout, np.empty((0, 0)), np.empty(0))]), len(means)
+        steps, owners, used = np.append(scales, means), np.tile(np.arange(size), 2), slice(None)
+        if n_missing.sum() < _MISSING_SHARE_FOR_LISTS * size * len(layout.samples):
+            used = slice(size)
+            places = np.flatnonzero(planes[1].view(bool)) % layout.width
             within = places % BLOCK_SAMPLES
             at_byte = (places - within) // 4 + within % BLOCK_BYTES
             made._gaps = np.array([at_byte, 2 * (within // BLOCK_BYTES)], np.uint32)
-            made._gap_ends, made._gap_values = np.cumsum(counts[3], dtype=np.int64), means
+            made._gap_ends, made._gap_values = np.cumsum(n_missing, dtype=np.int64), means
+        digits = planes.reshape(2 * size, layout.width)
         made._hold(digits[used], steps[used], owners[used], means * len(layout.samples), n_rows)
-        made._groups = np.zeros(len(rows), np.int64)
+        made._groups = np.zeros(size, np.int64)
         return made
 
     def _hold(
@@ -187,28 +193,34 @@ class Digits:
         self._steps, self._owners = np.array(steps, float), np.array(owners, np.int64)
         self._sums = np.array(sums, float)
 
+    @cached_property
+    def _exclusions(self) -> np.ndarray:
+        return exclusions(self._masks.view(np.uint8)).view(np.int8)
+
     def multiply(
         self,
         addresses: np.ndarray,
         missing_sums: np.ndarray | None = None,
         known: np.ndarray | None = None,
+        coded: bool = False,
     ) -> tuple[np.ndarray, np.ndarray]:
         """For the rows at `addresses`: counts (group, 4, row) and products (vector, row).
 
         The counts are of dosages 0, 1, 2 and of missing calls. For the products, a row is
         mean-imputed and centred on the samples of the vector's group. Each vector's sum over each
         row's missing calls is added to `missing_sums` (vector, row), if that is given. Counts that
-        are `known` are not counted again.
+        are `known` are not counted again. The rows are a .bed's, unless they are `coded`.
         """
-        counts = np.empty((len(self._masks), 4, len(addresses)), np.int32)
+        counts = np.empty((len(self._masks), 4, len(addresses)), float if coded else np.int32)
         if known is not None:
             counts[:] = known
         products = np.zeros((len(self._sums), len(addresses)))
-        n_blocks = self._masks.shape[1] // BLOCK_BYTES
-        band = TILE_ROWS * min(max(_BAND_BYTES // (TILE_ROWS * n_blocks * BLOCK_BYTES), 4), 16)
-        _multiply(
+        masks = self._exclusions if coded else self._masks
+        band = TILE_ROWS * min(max(_BAND_BYTES // (TILE_ROWS * masks.shape[1]), 4), 16)
+        multiply_rows(
             np.concatenate([addresses, addresses[-1:].repeat(band + TILE_ROWS)]),
-            self._masks,
+            coded or None,
+            masks,
             self._sizes,
             self._digits,
             self._by_sample,
@@ -228,160 +240,3 @@ class Digits:
             np.empty((0, 0)) if missing_sums is None else missing_sums,
         )
         return counts, products
-
-
-@kernel
-def _look_up_missing(
-    address: int, by_sample: np.ndarray, lists: np.ndarray, totals: np.ndarray
-) -> None:
-    """Sum the digits of the samples whose call in this row is missing."""
-    # Listing four a block, used or not, spares a branch that would mostly be mispredicted.
-    places, samples = lists[0], lists[1]
-    n_bytes = np.uint64(0)
-    for start in range(0, len(by_sample) // 4, BLOCK_BYTES):
-        bits = bytes_with_missing(address + start)
-        at, n_bytes = n_bytes, n_bytes + np.uint64(popcount(bits))
-        while True:
-            for _ in range(4):
-                places[at] = start + trailing_zeros(bits)
-                at, bits = at + np.uint64(1), bits & (bits - 1)
-            if not bits:
-                break
-    n_samples = np.uint64(0)
-    for place in places[:n_bytes]:
-        bits = missing_bits(address + (place & ~7)) >> 8 * (place & 7) & 0xFF
-        while True:
-            samples[n_samples] = 4 * place + (trailing_zeros(bits) >> 1)
-            n_samples, bits = n_samples + np.uint64(1), bits & (bits - 1)
-            if not bits:
-                break
-    for start in range(0, len(totals), LOOK_UP_DIGITS):
-        table, target = by_sample.ctypes.data + start, totals.ctypes.data + 4 * start
-        sum_rows(table, len(totals), samples.ctypes.data, np.int64(n_samples), target)
-
-
-@kernel
-def _sum_at(address: int, gaps: np.ndarray, start: int, stop: int) -> int:
-    """A row's dosages at some samples, added up, plus 2³² for each missing call among them."""
-    at_byte, shifts, total = gaps[0, start:stop], gaps[1, start:stop], 0
-    for at in range(len(shifts)):
-        total += _SUM_OF_CODE[np.uint64(byte_at(address + at_byte[at]) >> shifts[at] & 3)]
-    return total
-
-
-@kernel
-def _multiply(
-    addresses: np.ndarray,  # (rows, and a band and a tile of valid padding)
-    masks: np.ndarray,  # (group, byte)
-    sizes: np.ndarray,  # (group)
-    digits: np.ndarray,  # (digit, sample)
-    by_sample: np.ndarray,  # (sample in .bed order, digit), or empty
-    steps: np.ndarray,  # (digit)
-    owners: np.ndarray,  # (digit): its vector
-    groups: np.ndarray,  # (vector): its group
-    vector_sums: np.ndarray,  # (vector)
-    gaps: np.ndarray,  # (byte and shift, entry): samples at which a vector has a value on top
-    gap_ends: np.ndarray,  # (vector), or empty: where its entries end
-    gap_values: np.ndarray,  # (vector): that value
-    means: np.ndarray,  # scratch (group, row of the band)
-    sums: np.ndarray,  # scratch (tile, dosage or missing, digit, row of the tile)
-    scratch: np.ndarray,  # three counts, then each tile's most missing calls in a row
-    count: bool,  # or else `counts` is filled in
-    counts: np.ndarray,
-    products: np.ndarray,
-    missing_sums: np.ndarray,  # (vector, row), or empty
-) -> None:
-    n_rows, band = products.shape[1], means.shape[1]
-    n_digits, width = digits.shape
-    n_blocks = width // BLOCK_SAMPLES
-    lists, totals = np.empty((2, len(by_sample)), np.int64), np.empty(by_sample.shape[1], np.int32)
-    for first in range(0, n_rows, band):
-        rows = min(band, n_rows - first)
-        scratch.fill(0)
-        for row in range(rows):
-            for group in range(len(masks)):
-                found = counts[group, :, first + row]
-                if count:
-                    scratch[0] = scratch[1] = scratch[2] = 0
-                    mask = masks.ctypes.data + group * masks.strides[0]
-                    count_codes(addresses[first + row], mask, n_blocks, scratch.ctypes.data)
-                    found[0], found[1], found[3] = scratch[0], scratch[1], scratch[2]
-                    found[2] = sizes[group] - scratch[0] - scratch[1] - scratch[2]
-                ones, twos, missing = found[1], found[2], found[3]
-                means[group, row] = (ones + 2 * twos) / max(sizes[group] - missing, 1)
-                scratch[3 + row // TILE_ROWS] = max(scratch[3 + row // TILE_ROWS], missing)
-
-        sums.fill(0)
-        n_tiles = (rows + TILE_ROWS - 1) // TILE_ROWS
-        for tile in range(n_tiles):
-            if 0 < scratch[3 + tile] < _MISSING_SHARE_FOR_LOOK_UP * len(by_sample):
-                scratch[3 + tile] = 0
-                for place in range(TILE_ROWS):
-                    _look_up_missing(
-                        addresses[first + tile * TILE_ROWS + place], by_sample, lists, totals
-                    )
-                    for digit in range(n_digits):
-                        sums[tile, 1, digit, place] = totals[digit]
-        for block in range(0, n_blocks, _STRETCH_BLOCKS):
-            for digit in range(0, n_digits, TILE_DIGITS):
-                for tile in range(n_tiles):
-                    table = addresses.ctypes.data + 8 * (first + tile * TILE_ROWS)
-                    for plane in range(1 + min(scratch[3 + tile], 1)):
-                        multiply_tile(
-                            plane,
-                            min(TILE_DIGITS, n_digits - digit),
-                            table,
-                            table + 8 * band * (digit + plane == 0),
-                            block,
-                            min(_STRETCH_BLOCKS, n_blocks - block),
-                            digits.ctypes.data + digit * width,
-                            width,
-                            sums.ctypes.data
-                            + 8 * TILE_ROWS * ((2 * tile + plane) * n_digits + digit),
-                        )
-
-        for digit in range(n_digits - 1, -1, -1):
-            vector = owners[digit]
-            for row in range(rows):
-                tile, place = row // TILE_ROWS, row % TILE_ROWS
-                imputed = means[groups[vector], row] * sums[tile, 1, digit, place]
-                products[vector, first + row] += steps[digit] * (
-                    sums[tile, 0, digit, place] + imputed
-                )
-            if len(missing_sums):
-                for row in range(rows):
-                    at_missing = sums[row // TILE_ROWS, 1, digit, row % TILE_ROWS]
-                    missing_sums[vector, first + row] += steps[digit] * at_missing
-        for row in range(rows):
-            start = 0
-            for vector in range(len(gap_ends)):
-                both = _sum_at(addresses[first + row], gaps, start, gap_ends[vector])
-                imputed = (both & 0xFFFFFFFF) + means[0, row] * (both >> 32)
-                products[vector, first + row] += gap_values[vector] * imputed
-                start = gap_ends[vector]
-        for vector in range(len(groups)):
-            for row in range(rows):
-                products[vector, first + row] -= means[groups[vector], row] * vector_sums[vector]
-
-
-@kernel
-def add_rows(rows: np.ndarray, means: np.ndarray, amounts: np.ndarray, totals: np.ndarray) -> None:
-    """Add multiples of imputed, centred .bed rows to a row of `totals` each, or to its only one."""
-    table = np.empty((16, 2))
-    for row in range(len(rows)):
-        mean, amount, total = means[row], amounts[row], totals[row % len(totals)]
-        of_code = (amount * (2 - mean), 0.0, amount * (1 - mean), -amount * mean)
-        for half in range(16):
-            table[half, 0], table[half, 1] = of_code[half & 3], of_code[half >> 2]
-        for at in range(rows.shape[1]):
-            low, high = rows[row, at] & 15, rows[row, at] >> 4
-            first, second, third, fourth = (
-                table[low, 0],
-                table[low, 1],
-                table[high, 0],
-                table[high, 1],
-            )
-            total[4 * at] += first
-            total[4 * at + 1] += second
-            total[4 * at + 2] += third
-            total[4 * at + 3] += fourth

@@ -25,7 +25,7 @@ class Scan:
     explained: np.ndarray  # the length of each centred unit column within the covariates' span
     explained_error: float | np.ndarray  # for all columns, or for each
     varies: np.ndarray
-    counts: np.ndarray | None = None  # (4, column): dosages 0, 1, 2 and missing calls
+    counts: np.ndarray | None = None  # (4, column), as `Genotypes.counts` gives them
     missing_sums: np.ndarray | None = None  # of the response, over each column's missing calls
 
     def correlations(self) -> np.ndarray:

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import groupby
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from trex_core import Streams, warm_up
 
 from . import DATA, ROOT, cohorts
 from .checks import AnyScenario, run_checks
+from .imputed import with_imputation
 from .methods import RUNS_TO_COMPARE, run_once
 from .mixed_model import MixedModel
 from .presentation import plot_checks, plot_methods, update_docs
@@ -28,7 +29,7 @@ from .scenarios import Scenario, all_scenarios
 
 N_SAMPLES, N_INDEPENDENT = 5000, 10_000
 # Uncorrected structure makes long paths, so the two populations get a shorter genome.
-N_CHROMOSOMES = {"CEU": 3, "CEU+MKK": 1}
+N_CHROMOSOMES = {"CEU": 3, "CEU+MKK": 1, "imputed": 1}
 
 Runner = Callable[[int], list[dict[str, object]]]
 # Forked workers find the genotypes here, without a copy.
@@ -44,11 +45,15 @@ def _unrelated(name: str, scenarios: Sequence[Scenario], data: Path) -> Iterator
     if name == "independent":
         base = cohorts.independent(N_SAMPLES, N_INDEPENDENT, rng)
     else:
-        base = cohorts.from_hapmap(
-            data / "hapmap3", name.split("+"), N_SAMPLES, N_CHROMOSOMES[name], rng
-        )
+        panels = name.replace("imputed", "CEU").split("+")
+        base = cohorts.from_hapmap(data / "hapmap3", panels, N_SAMPLES, N_CHROMOSOMES[name], rng)
+
+    @lru_cache(maxsize=1)
+    def imputed(r2: float) -> cohorts.Population:
+        return with_imputation(base, r2, Streams((name, str(r2))).generator())
+
     for scenario in scenarios:
-        population = base
+        population = imputed(scenario.imputation_r2) if scenario.imputation_r2 else base
         if scenario.missing_calls:
             rng = Streams((name, "missing")).generator()
             population = base.with_missing_calls(scenario.missing_calls, rng)

@@ -10,6 +10,7 @@ from .scenarios import Scenario
 
 AnyScenario = Scenario | RelatedScenario
 TPP_SHORTFALL = "TPP below the mixed model, T-Rex"
+TPP_BELOW_GUESSES = "TPP below best guesses, T-Rex"
 
 _Z = 1.96
 _MOST_TPP_LOST = 0.03
@@ -26,6 +27,9 @@ def _quantities(
         if scenario.has_signal:
             theirs = table["tpp", "mixed model", "Bonferroni"]
             yield TPP_SHORTFALL, theirs - table["tpp", "ours", "T-Rex"], 0
+    elif scenario.imputation_r2 and scenario.n_causal:
+        lost = table["tpp", "best guesses", "T-Rex"] - table["tpp", "ours", "T-Rex"]
+        yield TPP_BELOW_GUESSES, lost, 0
     elif scenario.needs_no_weights:
         for method in ("ordinary", "confidence", "T-Rex"):
             lost = table["tpp", "no weights", method] - table["tpp", "ours", method]

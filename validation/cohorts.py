@@ -28,6 +28,7 @@ class Population:
     clusters: np.ndarray  # single linkage at |r| > 0.75, as in the paper
     neighbours: sparse.csr_array  # the variants that a lead takes into its clump
     group: np.ndarray  # each sample's population
+    best_guesses: Cohort | None = None  # if the cohort holds dosages
 
     @cached_property
     def components(self) -> np.ndarray:

@@ -87,6 +87,11 @@ def run_once(scenario: Scenario, population: Population, run: int) -> list[dict[
     families = {"ours": ours}
     if scenario.needs_no_weights:
         families["no weights"] = without_weights(keep, phenotype.loci, settings.paths)
+    if population.best_guesses and scenario.n_causal:
+        # Best guesses have too many heterozygotes, and should not lose variants for that.
+        lenient = replace(settings, qc=replace(settings.qc, min_hwe_p=0))
+        families["best guesses"] = guessed = new_batch(population.best_guesses, lenient)
+        prepare_traits(guessed, population.best_guesses, [trait], lenient)
     if run < RUNS_TO_COMPARE:
         pruned = _one_per_cluster(population.clusters, keep, rng)
         families["published"] = without_weights(pruned, None, "joint")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .checks import TPP_SHORTFALL
+from .checks import TPP_BELOW_GUESSES, TPP_SHORTFALL
 
 _COLOURS = {"pass": "#0072b2", "FAIL": "#d55e00", "not promised": "#999999"}
 _COMPARED = {
@@ -21,6 +21,12 @@ _COMPARED_FOR_RELATIVES = {
     ("ours", "ordinary"): "Screen",
     ("ours", "T-Rex"): "T-Rex",
     ("mixed model", "Bonferroni"): "Mixed model",
+}
+_COMPARED_FOR_DOSAGES = {
+    ("ours", "ordinary"): "Screen",
+    ("best guesses", "ordinary"): "Screen on best guesses",
+    ("ours", "T-Rex"): "T-Rex",
+    ("best guesses", "T-Rex"): "T-Rex on best guesses",
 }
 _PROMISES = ["false loci, ordinary", "false loci, confidence", "FDR, T-Rex"]
 _MARK = "<!-- The rest is written by `python -m validation --docs`. -->"
@@ -39,7 +45,7 @@ def _panels(names: list[str], count: int) -> tuple[Figure, list]:
 def plot_checks(checks: pd.DataFrame, path: Path) -> None:
     names = list(checks.scenario.unique())
     figure, axes = _panels(names, 5)
-    titles = [*_PROMISES, "TPP lost to weights", "TPP below the mixed model"]
+    titles = [*_PROMISES, "TPP lost to weights", "TPP below"]
     for axis, title in zip(axes, titles, strict=True):
         rows = checks[checks.check.str.startswith(title)]
         for row in rows.itertuples():
@@ -114,12 +120,14 @@ def update_docs(checks: pd.DataFrame, methods: pd.DataFrame, out: Path, docs: Pa
         "![Each check against its limit](validation/checks.png)",
         _markdown(wide[_PROMISES]),
         "## Cost of the tail weights",
-        _markdown(wide.drop(columns=[*_PROMISES, TPP_SHORTFALL]).dropna()),
+        _markdown(wide.drop(columns=[*_PROMISES, TPP_SHORTFALL, TPP_BELOW_GUESSES]).dropna()),
         "## Beside other methods\n\nEach cell is mean FDP (%) / TPP (%) / false loci.",
         "![False loci, FDP and TPP of each method](validation/methods.png)",
         _side_by_side(methods, {key: each[0] for key, each in _COMPARED.items()}, "published"),
         "### With relatives or structure",
         _side_by_side(methods, _COMPARED_FOR_RELATIVES, "mixed model"),
+        "### Dosages and their best guesses",
+        _side_by_side(methods, _COMPARED_FOR_DOSAGES, "best guesses"),
     ]
     page = docs / "validation.md"
     page.write_text("\n\n".join([page.read_text().split(_MARK)[0] + _MARK, *sections]) + "\n")

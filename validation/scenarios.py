@@ -21,6 +21,7 @@ class Scenario:
     covariate_spread: float = 0  # the noise is scaled by exp(this times the covariate)
     population_shift: float = 0
     components: bool = False
+    imputation_r2: float | None = None
 
     @property
     def name(self) -> str:
@@ -35,6 +36,7 @@ class Scenario:
     def needs_no_weights(self) -> bool:
         """Whether tail weights have nothing to repair, so that they should cost little."""
         plain = self.shape == "gaussian" and self.case_share in (None, 0.5)
+        plain &= not self.imputation_r2
         return plain and self.promised and self.n_causal == 10 and not self.covariate_spread
 
 
@@ -70,6 +72,20 @@ def all_scenarios() -> list[Scenario]:
     ]
     bases = [replace(each, genotypes=name) for name in ("independent", "CEU") for each in traits]
     bases += [replace(each, label=f"{each.label}, 5 PCs", components=True) for each in structured]
+    bases += [
+        replace(each, label=f"{each.label}, r² {r2}", imputation_r2=r2)
+        for r2 in (0.5, 0.8, 0.95)
+        for each in (
+            Scenario("Gaussian", "imputed", heritability=0.08 / r2),
+            Scenario(
+                "30% missing phenotypes, 2% cases",
+                "imputed",
+                heritability=0.7,
+                case_share=0.02,
+                missing_phenotypes=0.3,
+            ),
+        )
+    ]
     scenarios = [replace(each, n_causal=n_causal) for each in bases for n_causal in (0, 10)]
     scenarios += [
         Scenario("Gaussian", name, n_causal=200, heritability=0.7)
@@ -77,7 +93,8 @@ def all_scenarios() -> list[Scenario]:
     ]
     scenarios.append(replace(structured[0], label="Gaussian, uncorrected"))
     return sorted(
-        scenarios, key=lambda each: ("independent", "CEU", "CEU+MKK").index(each.genotypes)
+        scenarios,
+        key=lambda each: ("independent", "CEU", "CEU+MKK", "imputed").index(each.genotypes),
     )
 
 

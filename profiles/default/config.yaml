@@ -1,6 +1,8 @@
 # Snakemake applies this profile to every run of the workflow, beside any other.
 keep-going: true
-rerun-incomplete: true
+# Writes are atomic, so what exists is whole. Forcing a job whose output is `ancient` to the next
+# would make Snakemake stop after it, as if all were done.
+ignore-incomplete: true
 # The Snakefile takes a lock of its own, which a killed run does not leave behind.
 nolock: true
 # The default scheduler solves an integer program over all waiting jobs in every round.

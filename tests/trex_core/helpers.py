@@ -26,3 +26,14 @@ def trait(rng, dosages, n_causal, noise=1.0):
     causal = rng.choice(dosages.shape[1], n_causal, replace=False)
     signal = np.nan_to_num(dosages[:, causal]) @ rng.choice([-1.0, 1.0], n_causal)
     return signal + noise * rng.standard_normal(len(dosages))
+
+
+def centred(dosages):
+    called = np.maximum((~np.isnan(dosages)).sum(axis=0), 1)
+    return np.nan_to_num(dosages - np.nansum(dosages, axis=0) / called)
+
+
+def imputed(rng, n, frequency, quality):
+    """Dosages of independent variants with this imputation r²."""
+    size = 1 / quality - 1
+    return rng.beta(size * frequency, size * (1 - frequency), (2, n, len(frequency))).sum(axis=0)

@@ -9,14 +9,10 @@ import sys
 import numpy as np
 import pytest
 
+from tests.trex_core.helpers import centred
 from trex_core import PackedGenotypes, jit, packed_products
 from trex_core.matrix import PassRequest
-from trex_core.packed_products import _multiply
-
-
-def centred(dosages):
-    called = np.maximum((~np.isnan(dosages)).sum(axis=0), 1)
-    return np.nan_to_num(dosages - np.nansum(dosages, axis=0) / called)
+from trex_core.row_kernels import multiply_rows
 
 
 @pytest.mark.parametrize("n", [5, 255, 256, 1027, 70_001])
@@ -84,13 +80,14 @@ def test_kernel_uses_its_instruction_set():
         pytest.skip("the portable kernel names no instruction")
     PackedGenotypes.from_dosages(np.eye(4)).columns(np.arange(4)).append(np.arange(4))
     # Code from the cache cannot be inspected.
-    fresh = jit.numba.njit(_multiply.signatures[0], error_model="numpy")(_multiply.py_func)
+    fresh = jit.numba.njit(multiply_rows.signatures[0], error_model="numpy")(multiply_rows.py_func)
     assert instruction in fresh.inspect_asm(fresh.signatures[0])
 
 
 @pytest.mark.parametrize("name", sorted(set(jit.instruction_sets()) - {jit.INSTRUCTION_SET}))
 def test_other_instruction_sets(name):
-    command = [sys.executable, "-m", "pytest", "-q", __file__, "-k", "test_kernel and not uses"]
+    files = [__file__, os.path.join(os.path.dirname(__file__), "test_dosages.py")]
+    command = [sys.executable, "-m", "pytest", "-q", *files, "-k", "test_kernel and not uses"]
     environment = os.environ | {"SCREEN_TREX_SIMD": name}
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

@@ -104,6 +104,8 @@ def run_steps(config):
     plan = make_plan(resolved, layout)
     plan.save()
     if not (plan.genotypes / "manifest.json").exists():
+        for piece in plan.own_pieces():
+            prepare.convert(layout, piece)
         prepare.prepare_genotypes(layout)
     ensure_phenotypes(plan)
     if plan.components and not plan.components.exists():

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import chosen
 from ..dense import as_matrix
 from ..matrix import Matrix, reciprocal_root
 
@@ -44,10 +45,7 @@ class DenseKinship:
     ) -> DenseKinship:
         """From at most 30,000 of `markers`, evenly spaced. Give common autosomal variants."""
         matrix = as_matrix(X)
-        rows, columns = (
-            np.arange(size) if given is None else np.unique(np.arange(size)[np.asarray(given)])
-            for given, size in zip((samples, markers), matrix.shape, strict=True)
-        )
+        rows, columns = map(chosen, (samples, markers), matrix.shape)
         if not len(columns):
             raise ValueError("markers is empty")
         columns = spaced(columns, MOST_MARKERS)

@@ -13,9 +13,10 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import chosen
+from ..genotypes import Genotypes
 from ..jit import kernel
 from ..matrix import for_each_chunk
-from ..packed import PackedGenotypes
 from ..simd import STRETCH_WORDS, distance, popcount
 from ..streams import Streams
 from .sparse import SparseKinship
@@ -102,17 +103,14 @@ class MarkerBits:
 
     @classmethod
     def from_genotypes(
-        cls, X: PackedGenotypes, markers: ArrayLike | None = None, samples: ArrayLike | None = None
+        cls, X: Genotypes, markers: ArrayLike | None = None, samples: ArrayLike | None = None
     ) -> MarkerBits:
-        rows, columns = (
-            np.arange(size) if given is None else np.unique(np.arange(size)[np.asarray(given)])
-            for given, size in zip((samples, markers), X.shape, strict=True)
-        )
+        rows, columns = map(chosen, (samples, markers), X.shape)
         n_stretches = -(-len(columns) // _MARKERS_PER_STRETCH)
         planes = np.empty((n_stretches, len(rows), 3, STRETCH_WORDS), np.int64)
         for number, stretch in enumerate(planes):
             # Each stretch spans the genome, since relatives share it in long segments.
-            _transpose(X.take(columns[number::n_stretches]).packed, rows, stretch)
+            _transpose(X.calls(columns[number::n_stretches]), rows, stretch)
         return cls(X.n_samples, rows, planes)
 
     def noise(self) -> float:

@@ -102,6 +102,11 @@ properties:
           enum: [ask, plink, quantitative]
         inverse_normal:
           type: boolean
+  converted_genotypes:
+    type: [string, 'null']
+    default: null
+    description: A folder for converted genotypes, which several output folders can share. By
+      default they are kept in the output folder.
   inputs:
     type: object
     default: {}
@@ -119,16 +124,26 @@ properties:
         default: null
         description: The species' number of autosomes. By default 22, or the highest chromosome number
           if that is above 26.
+      dosages:
+        enum: [keep, hard_call]
+        default: keep
+        description: Screen imputed dosages as they are, or turn them into hard calls.
       hard_call_threshold:
-        type: number
+        type: [number, 'null']
         minimum: 0
         exclusiveMaximum: 0.5
-        default: 0.1
-        description: A dosage further than this from 0, 1 or 2 becomes a missing call.
+        default: null
+        description: For hard calls, a dosage further than this (0.1) from 0, 1 or 2 becomes missing.
+          Setting it means `hard_call`.
+      genotypes_per_job:
+        type: integer
+        minimum: 1
+        default: 4000000000
+        description: A larger file is converted in ranges, by up to 32 jobs.
       vcf_field:
-        enum: [auto, GT, DS]
+        enum: [auto, GT, DS, GP, HDS]
         default: auto
-        description: The VCF field to read. auto takes DS where a record has it, else GT.
+        description: The VCF field to read. auto takes the first of DS, GP, HDS and GT that a record has.
       bgen_ref:
         enum: [first, last]
         default: first
@@ -302,6 +317,12 @@ properties:
         default: 1.0e-5
         description: The lowest p-value for a link between the trait and a variant's missing calls.
           0 turns the test off.
+      min_info:
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 0.3
+        description: The lowest imputation quality (MaCH r²) of a variant that holds dosages.
       min_cases:
         type: integer
         minimum: 1
@@ -335,6 +356,11 @@ properties:
         maximum: 1
         default: 0.8
         description: The lowest r² of a lead's proxy.
+      max_proxies:
+        type: integer
+        minimum: 0
+        default: 100
+        description: The most proxies listed for a lead, the closest first.
       proxy_window_kb:
         type: number
         minimum: 0

@@ -15,7 +15,7 @@ import yaml
 from screen_trex.config_errors import explain
 from screen_trex.errors import UserError
 from screen_trex.files import check_format
-from screen_trex.inputs.config import absolute_paths, name_list
+from screen_trex.inputs.config import absolute_paths, dosage_mode, name_list
 from screen_trex.inputs.names import nearest
 from screen_trex.installation import workflow_root
 from screen_trex.pipeline.layout import is_demo
@@ -92,6 +92,8 @@ def resolve(given: Mapping[str, Any]) -> Config:
     _refuse_unknown_keys(config, schema(), "")
     if is_demo(config):
         config = _DEMO_DEFAULTS | config
+    if isinstance(inputs := config.get("inputs"), dict):
+        inputs["dosages"] = dosage_mode(inputs)
     _complete(config, schema())
     for error in jsonschema.Draft202012Validator(schema()).iter_errors(config):
         raise UserError(explain(error))
@@ -146,7 +148,7 @@ def _complete(config: Config, section: Config) -> None:
 
 def _typed(value: Any, rule: Config) -> Any:
     """Mend what arrives as text: `1e-6` from YAML, and nested values from `snakemake --config`."""
-    kind = rule.get("type")
+    kind = "number" if rule.get("type") == ["number", "null"] else rule.get("type")
     if kind == "array" and isinstance(value, list):
         return [_typed(each, rule["items"]) for each in value]
     one_for_a_list = kind in ("array", ["array", "null"]) and type(value) in (str, int, float)

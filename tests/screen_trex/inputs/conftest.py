@@ -66,6 +66,10 @@ class Bench:
         variants = [tuple(row.values()) for row in load_variants(folder).to_pylist()]
         return calls.astype(int).tolist(), variants, manifest
 
+    def dosages(self):
+        """Of the genotypes that were prepared last, a row per variant."""
+        return store.load_cohort(self.genotype_folder).genotypes.to_dense().T
+
     def cohort(self, ids):
         prefix = self.bed("cohort", np.zeros((1, len(ids)), int), ids)
         self.genotype_folder = self.folder()

@@ -20,6 +20,8 @@ VCF_HEADER = """\
 ##FILTER=<ID=low,Description="">
 ##FORMAT=<ID=GT,Number=1,Type=String,Description="">
 ##FORMAT=<ID=DS,Number=A,Type=Float,Description="">
+##FORMAT=<ID=GP,Number=G,Type=Float,Description="">
+##FORMAT=<ID=HDS,Number=.,Type=Float,Description="">
 #CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b c d e
 """
 CALLED = (
@@ -28,7 +30,14 @@ CALLED = (
     "X 30 rs3 G T . . . GT 0 1 0/1 . 1/1",
     "X 40 rs4 G T . . . GT 0 1 1 . 0",
 )
+NAN = np.nan
+HARD = {"dosages": "hard_call"}
 SPLIT = [[1, 1, 0, 0, -1], [0, 1, 2, 0, -1]]
+
+
+def near(*rows):
+    """Within half a step of the store."""
+    return pytest.approx(np.concatenate(rows), abs=0.02, nan_ok=True)
 
 
 def vcf(bench, *records, mode=None):
@@ -75,7 +84,12 @@ def test_vcf_dosages(bench):
         "X 3 c A G . . . GT:DS 1:0.98 0:0 0/1:1 1:0.5 1/1:2",
         "X 4 d A G . . . GT:DS 1:1.96 0:0 0/1:1 1:2 1/1:2",
     )
-    calls, _, manifest = bench.genotypes(path)
+    bench.genotypes(path)
+    assert bench.dosages() == near(
+        [[0.1, 0.9, 1.3, 2, NAN], [0, 1, 0.5, NAN, 1.95], [2, 1, 0, NAN, 0]],
+        [[1.96, 0, 1, 1, 2], [1.96, 0, 1, 2, 2]],
+    )
+    calls, _, manifest = bench.genotypes(path, inputs=HARD)
     assert calls == [
         [0, 1, -1, 2, -1],
         [0, 1, -1, -1, 2],
@@ -86,9 +100,26 @@ def test_vcf_dosages(bench):
     assert manifest["share_of_calls_lost"] == 3 / 25
     assert "3 of 25 calls (12.00%)" in manifest["notes"][0]
     assert bench.genotypes(path, inputs={"hard_call_threshold": 0.3})[0][0] == [0, 1, 1, 2, -1]
-    assert bench.genotypes(path, inputs={"vcf_field": "DS"})[0][0] == [0, 1, -1, -1, -1]
+    assert bench.genotypes(path, inputs=HARD | {"vcf_field": "DS"})[0][0] == [0, 1, -1, -1, -1]
     with pytest.raises(UserError, match="chr1:2: there is no GT"):
         bench.genotypes(path, inputs={"vcf_field": "GT"})
+
+
+def test_vcf_probabilities_and_haplotypes(bench):
+    path = vcf(
+        bench,
+        "chr1 1 a A G . . . GT:GP 0/0:0.9,0.1,0 0/1:0,0.5,0.5 1/1:0,0,1 1/1:0,0,0 ./.:.",
+        "chr1 2 b A G . . . GT:GP 0/0:0,30,60 0/1:20,0,40 1/1:90,9,0 0/0:0,3,9 ./.:.",
+        "chr1 3 c A G,T . . . GP 0,1,0,0,0,0 0,0,0,0,1,0 0.5,0,0,0,0,0.5 0,0,1,0,0,0 .",
+        "chr1 4 d A G . . . GP 0.2,0.8 0.9,0.1,0 1,0 0,0,1 .",
+        "chr1 5 e A G . . . HDS 0.1,0.2 1,0.5 0.4 0,0 .",
+    )
+    bench.genotypes(path)
+    assert bench.dosages() == near(
+        [[0.1, 1.5, 2, 2, NAN], [0, 1, 2, 0, NAN], [1, 1, 0, 2, NAN], [0, 1, 1, 0, NAN]],
+        [[1.6, 0.1, 0, 2, NAN], [0.3, 1.5, 0.8, 0, NAN]],
+    )
+    assert bench.genotypes(path, inputs=HARD)[0][0] == [0, 1, 2, 2, -1]
 
 
 @pytest.mark.parametrize(
@@ -98,13 +129,14 @@ def test_vcf_dosages(bench):
         ("chr1 11 x A G . . . GT 0/0 0/1/1 0/0 0/0 0/0", "chr1:11.*Polyploids"),
         ("chr1 11 x A G . . . GT 0/0 0/2 0/0 0/0 0/0", "chr1:11.*ALT does not list"),
         ("chr1 11 x A G . . . DS 0 1 2 3 0", "chr1:11.*from 0 to 2"),
+        ("chr1 11 x A G . . . GP 0,9,9 0,9,9 0,9,9 0,9,9 0,9,9", "chr1:11.*probability"),
         ("chr1 11 x A G . . .", "chr1:11.*no calls"),
     ],
 )
 def test_a_bad_record_is_refused_and_leaves_nothing_that_looks_finished(bench, record, message):
     with pytest.raises(UserError, match=message):
         bench.genotypes(vcf(bench, CALLED[0], record))
-    assert not list(bench.genotype_folder.glob("*.bed*"))
+    assert not list(bench.genotype_folder.rglob("*.bed*"))
     assert not (bench.genotype_folder / "manifest.json").exists()
 
 
@@ -142,7 +174,9 @@ def test_pgen_dosages_and_labels(bench):
             writer.append_dosages(np.array([0.1, 0.9, 1.3, 2, -9], np.float32))
 
     path = pgen(bench, [f"{label} 5 . A G" for label in labels], append, dosage_present=True)
-    calls, table, manifest = bench.genotypes(path)
+    bench.genotypes(path)
+    assert bench.dosages() == near([[0.1, 0.9, 1.3, 2, NAN]] * 5)
+    calls, table, manifest = bench.genotypes(path, inputs=HARD)
     assert calls == [[0, 1, -1, 2, -1]] * 5
     assert table == [(".", label, 5, "G", "A") for label in labels]
     assert manifest["share_of_calls_lost"] == 1 / 5
@@ -194,11 +228,16 @@ def write_bgen(bench, samples="abcde"):
 
 def test_bgen_probabilities(bench):
     path = write_bgen(bench)
-    calls, table, manifest = bench.genotypes(path)
+    bench.genotypes(path)
+    kept = np.array([[0, 0.96, 2, 0.6, NAN], [0, 1, 1, 2, NAN], [0, 2, 1, 2, 1]])
+    assert bench.dosages()[:3] == near(kept)
+    bench.genotypes(path, inputs={"bgen_ref": "last"})
+    assert bench.dosages()[:3] == near(2 - kept)
+    calls, table, manifest = bench.genotypes(path, inputs=HARD)
     assert calls == [[0, 1, 2, -1, -1], [0, 1, 1, 2, -1], [0, 2, 1, 2, -1], *SPLIT]
     assert (table[0], table[-1]) == (("a", "01", 7, "G", "A"), ("id", "01", 7, "CA", "C"))
     assert manifest["share_of_calls_lost"] == 2 / 25
-    calls, table, _ = bench.genotypes(path, inputs={"bgen_ref": "last"})
+    calls, table, _ = bench.genotypes(path, inputs=HARD | {"bgen_ref": "last"})
     assert (calls[0], table[0][3:]) == ([2, 1, 0, -1, -1], ("A", "G"))
 
 

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
@@ -43,11 +44,12 @@ def attempts(request):
     return [request(None, attempt, "trex") for attempt in (1, 2, 3)]
 
 
-def test_only_a_conversion_is_charged_for_one(biobank, tmp_path):
-    (tmp_path / "g.vcf").touch()
-    converted = configured(biobank, genotypes=str(tmp_path / "g.vcf"))
+def test_only_a_conversion_is_charged_for_one_and_each_piece_for_its_share(biobank):
+    sizes = {"1-1of1": 800_000, "2-1of2": 8000, "2-2of2": 8000}
+    converted = Needs(replace(biobank, pieces={"counts": [800_000, 16_000], "sizes": sizes}))
+    whole, part, _ = (converted.minutes("convert")(Mock(piece=each), 1) for each in sizes)
     assert Needs(biobank).minutes("genotypes")(None, 1) < 30
-    assert Needs(converted).minutes("genotypes")(None, 1) > 600
+    assert whole > 600 and part < 30
 
 
 def test_by_default_retries_stop_at_a_day_but_a_first_attempt_is_not_cut(biobank):

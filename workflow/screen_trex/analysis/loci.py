@@ -69,5 +69,5 @@ class Loci:
         columns.append(np.concatenate([[lead], near]))
         r2 = _r2(columns, np.array([0]), np.arange(1, len(near) + 1))[0].clip(max=1)
         close = np.flatnonzero(r2 >= self._settings.proxy_r2 - _ROUNDING)
-        close = close[np.argsort(-r2[close].round(10), kind="stable")]
+        close = close[np.argsort(-r2[close].round(10), kind="stable")][: self._settings.max_proxies]
         return tuple(Proxy(int(near[at]), float(r2[at])) for at in close)

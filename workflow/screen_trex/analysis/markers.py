@@ -4,24 +4,32 @@ from dataclasses import replace
 
 import numpy as np
 
+from trex_core.relatives.genomic import spaced
+
 from .model import Cohort, QcSettings
 from .qc import filter_variants
+from .sex import Alleles
+
+__all__ = ["common_variants", "halves", "spaced", "thin"]
 
 _MIN_MAF = 0.05
+_WELL_IMPUTED = 0.9
 _THINNING_R2 = 0.2
 _THINNING_WINDOW = 128
 _THINNING_SAMPLES = 2000
 
 
-def spaced(values: np.ndarray, most: int) -> np.ndarray:
-    return values if len(values) <= most else values[np.arange(most) * len(values) // most]
-
-
 def common_variants(cohort: Cohort, rows: np.ndarray, settings: QcSettings) -> np.ndarray:
-    counts = cohort.genotypes.counts(rows, np.arange(cohort.genotypes.n_variants))
+    """Of imputed ones the well imputed, or else the better half."""
+    genotypes, variants = cohort.genotypes, np.flatnonzero(cohort.autosomal)
+    counts = genotypes.counts(rows, variants)
     # The variants that tell populations apart are the very ones that fail Hardy–Weinberg.
     qc = replace(settings, min_maf=max(settings.min_maf, _MIN_MAF), min_hwe_p=0)
-    return np.flatnonzero(filter_variants(counts, cohort.autosomal, qc)[0] & cohort.autosomal)
+    common = filter_variants(counts, np.zeros(len(variants), bool), qc)[0]
+    info = Alleles.of_diploids(counts, genotypes.imputed[variants]).info
+    if common.any():
+        common &= info >= min(_WELL_IMPUTED, np.median(info[common]))
+    return variants[common]
 
 
 def thin(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarray:

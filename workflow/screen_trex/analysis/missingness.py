@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trex_core import Response
+from trex_core import Response, moments
 
 from .score_tails import GENOME_WIDE_P, calibrated, z_of
 
@@ -24,12 +24,10 @@ def follows_trait(
     # The sum over m missing calls has the null variance m (n - m) / n².
     missing = counts[3].astype(np.float32)
     found = np.flatnonzero((missing_sums * n) ** 2 > level**2 * missing * (n - missing))
-    found = found[counts[:3, found].max(axis=0) < n - counts[3, found]]  # the others are constant
-    zeros, ones, twos, gaps = counts[:, found].astype(float)
+    found = found[moments(counts[:, found])[1] > 0]
+    (mean, squares), gaps = moments(counts[:, found]), counts[3, found].astype(float)
     sums, called = missing_sums[found] * np.sqrt(n), n - gaps
 
-    mean = (ones + 2 * twos) / called
-    squares = (ones * (zeros + twos) + 4 * zeros * twos) / called
     # What the variant's z would gain or lose if every missing call hid the rarer homozygote.
     shift = np.abs(sums) * np.maximum(mean, 2 - mean) / np.sqrt(squares)
     withstands = np.abs(z_scores[found]) - 2 * shift > z_of(GENOME_WIDE_P)

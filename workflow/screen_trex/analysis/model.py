@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from trex_core import DenseKinship, PackedGenotypes, SparseKinship
+    from trex_core import DenseKinship, Genotypes, SparseKinship
 
 UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
 MOST_SAMPLES_FOR_DENSE = 10_000
@@ -39,6 +39,7 @@ class QcSettings:
     min_cases: int = 10
     min_samples: int = 20
     min_missingness_p: float = 1e-5
+    min_info: float = 0.3
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class LociSettings:
     r2: float = 0.2
     proxy_r2: float = 0.8
     proxy_window_kb: float = 1000
+    max_proxies: int = 100
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Settings:
 class Cohort:
     """The genotypes, with one entry per variant in each array."""
 
-    genotypes: PackedGenotypes
+    genotypes: Genotypes
     chromosome: np.ndarray  # integer codes; equal codes mean the same chromosome
     position: np.ndarray  # base pairs
     autosomal: np.ndarray  # False on sex chromosomes and mitochondria
@@ -123,6 +125,7 @@ class Discovery:
     neg_log_10_p_value: float
     votes: int
     proxies: tuple[Proxy, ...] = ()  # for leads only
+    info: float = 1.0  # imputation quality
 
 
 @dataclass

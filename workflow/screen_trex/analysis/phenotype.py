@@ -20,7 +20,7 @@ from .model import Cohort, Discovery, Outcome, Settings, Trait
 from .outliers import inflation_allowance
 from .qc import QualityControl, Verdict
 from .reuse import Screened, pack, unpack
-from .sex import allele_frequencies
+from .sex import alleles_at
 
 logger = logging.getLogger(__name__)
 
@@ -109,8 +109,8 @@ def _resolve(cohort: Cohort, outcome: Outcome, phenotype: Phenotype, chosen: Sel
         return
     loci, keep = phenotype.loci, phenotype.eligible
     assert isinstance(loci, Loci)
-    frequency = allele_frequencies(cohort, phenotype.samples, chosen.selected)
-    found = Effects.of(frequency, phenotype.effects(chosen.selected))
+    alleles = alleles_at(cohort, phenotype.samples, chosen.selected)
+    found = Effects.of(alleles.first / alleles.total, phenotype.effects(chosen.selected))
     for at in np.lexsort((~chosen.leads, chosen.loci)):
         variant, lead = int(chosen.selected[at]), bool(chosen.leads[at])
         outcome.discoveries.append(
@@ -124,6 +124,7 @@ def _resolve(cohort: Cohort, outcome: Outcome, phenotype: Phenotype, chosen: Sel
                 float(found.neg_log_10_p_value[at]),
                 int(chosen.votes[at]),
                 loci.proxies(variant, keep) if lead else (),
+                info=float(alleles.info[at]),
             )
         )
 

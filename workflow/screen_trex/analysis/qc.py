@@ -30,6 +30,7 @@ def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
     minor = np.minimum(alleles.first, alleles.total - alleles.first)
     causes = np.full(len(minor), KEPT, np.int8)
     for name, fails in (
+        ("info", alleles.info < settings.min_info),
         ("mac", minor < settings.min_mac),
         ("maf", minor / np.maximum(alleles.total, 1) < settings.min_maf),
         ("constant", alleles.constant),
@@ -105,7 +106,9 @@ class QualityControl:
         if not trait.binary and design in self._departed:
             return self._departed[design]
         threshold = self._settings.qc.min_hwe_p
-        tested = np.flatnonzero((self._by_design[design] == KEPT) & self._cohort.autosomal)
+        # Dosages do not say how many are heterozygous, and imputation assumes the equilibrium.
+        called = self._cohort.autosomal & ~self._cohort.genotypes.imputed
+        tested = np.flatnonzero((self._by_design[design] == KEPT) & called)
         if not trait.binary:
             self._departed[design] = tested[departures(counts[:, tested], threshold)]
             return self._departed[design]

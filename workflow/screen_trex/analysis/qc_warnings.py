@@ -8,7 +8,7 @@ from .model import Cohort
 from .score_tails import GENOME_WIDE_P, calibrated, z_of
 
 PREFIX = "QC removed"
-FILTERS = ("call_rate", "constant", "maf", "mac", "hwe", "missingness", "ploidy")
+FILTERS = ("call_rate", "constant", "maf", "mac", "hwe", "missingness", "ploidy", "info")
 FILTER_KEYS = {
     "call_rate": "qc.min_call_rate",
     "maf": "qc.min_maf",
@@ -16,6 +16,7 @@ FILTER_KEYS = {
     "hwe": "qc.min_hwe_p",
     "missingness": "qc.min_missingness_p",
     "ploidy": "sample_sex",
+    "info": "qc.min_info",
 }
 KEPT = 0
 _PHRASES = {name: f"by {key}" for name, key in FILTER_KEYS.items()} | {
@@ -121,7 +122,8 @@ def lost_hit_warning(
     kept = strong[causes[strong] == KEPT]
     lost = strong[~np.isin(causes[strong], [KEPT, code_of("constant"), code_of("ploidy")])]
     # A rare variant in a few cases has a huge z by chance.
-    strength[lost] = calibrated(z_scores[lost], counts[:3, lost], np.arange(3.0), direction)
+    carriers = counts[:3, lost].clip(min=0)  # those of dosages can be negative
+    strength[lost] = calibrated(z_scores[lost], carriers, np.arange(3.0), direction)
     lost = lost[strength[lost] > level]
     lost = lost[~_outshone(cohort, lost, kept, strength, 1000 * window_kb)]
     if not len(lost):

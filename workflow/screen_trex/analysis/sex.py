@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trex_core import Design
+from trex_core import Design, moments
 
 from .model import FEMALE, MALE, UNKNOWN_SEX, Cohort, Trait
 
@@ -27,13 +27,19 @@ class Alleles:
     total: np.ndarray
     call_rate: np.ndarray
     constant: np.ndarray
+    # Imputation quality: the dosages' variance over that of true genotypes. 1 for hard calls.
+    info: np.ndarray
 
     @classmethod
-    def of_diploids(cls, counts: np.ndarray) -> Alleles:
+    def of_diploids(cls, counts: np.ndarray, imputed: np.ndarray | bool = False) -> Alleles:
         zeros, ones, twos, missing = counts
-        called = zeros + ones + twos
+        called = np.rint(zeros + ones + twos)
         call_rate = np.divide(called, called + missing, np.ones(len(called)), where=missing > 0)
-        return cls(ones + 2.0 * twos, 2.0 * called, call_rate, counts[:3].max(axis=0) == called)
+        first, squares = np.clip(ones + 2.0 * twos, 0, 2 * called), moments(counts)[1]
+        info = np.ones(len(called))
+        expected = first * (1 - first / np.maximum(2 * called, 1))
+        np.divide(squares, expected, info, where=imputed & (expected > 0))
+        return cls(first, 2.0 * called, call_rate, squares == 0, info)
 
 
 def on_chromosomes(
@@ -59,7 +65,8 @@ def count_alleles(
     cohort: Cohort, samples: np.ndarray, counts: np.ndarray, variants: np.ndarray | None = None
 ) -> Alleles:
     """From the `counts` of all `samples`, at `variants` or else at every variant."""
-    alleles = Alleles.of_diploids(counts)
+    imputed = cohort.genotypes.imputed[slice(None) if variants is None else variants]
+    alleles = Alleles.of_diploids(counts, imputed)
     for name in _PLOIDY:
         places = on_chromosomes(cohort, [name], slice(None) if variants is None else variants)
         if not len(places):
@@ -67,21 +74,31 @@ def count_alleles(
         copies = _copies(cohort, samples, name)
         rows = places if variants is None else variants[places]
         haploid_counts = cohort.genotypes.counts(samples[copies == 1], rows)
-        haploids = Alleles.of_diploids(haploid_counts)
+        haploids = Alleles.of_diploids(haploid_counts, imputed[places])
         if 0 in _PLOIDY[name]:
             alleles.first[places], alleles.total[places] = haploids.first, haploids.total
             alleles.call_rate[places] = haploids.call_rate
-            alleles.constant[places] = haploids.constant
+            alleles.constant[places], alleles.info[places] = haploids.constant, haploids.info
         # Heterozygous males mark a pseudo-autosomal variant, whatever the species and build.
         expected = haploids.first * (1 - haploids.first / np.maximum(haploids.total, 1))
-        single = (haploid_counts[1] <= expected / 2) | (2 not in _PLOIDY[name])
+        others = Alleles.of_diploids(counts[:, places] - haploid_counts, imputed[places])
+        # Dosages have no heterozygotes to count, but a single copy doubles their variance.
+        wider = (haploids.info > 1.5 * others.info) | (others.total == 0)
+        single = np.where(imputed[places], wider, haploid_counts[1] <= expected / 2)
+        single |= 2 not in _PLOIDY[name]
+        share = single * imputed[places] * haploids.total / np.maximum(alleles.total[places], 1)
+        alleles.info[places] /= 1 + share
         alleles.first[places] -= single * haploids.first / 2
         alleles.total[places] -= single * haploids.total / 2
     return alleles
 
 
+def alleles_at(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> Alleles:
+    return count_alleles(cohort, samples, cohort.genotypes.counts(samples, variants), variants)
+
+
 def allele_frequencies(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarray:
-    alleles = count_alleles(cohort, samples, cohort.genotypes.counts(samples, variants), variants)
+    alleles = alleles_at(cohort, samples, variants)
     return alleles.first / alleles.total
 
 

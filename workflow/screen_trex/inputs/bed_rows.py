@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -25,27 +26,12 @@ def pack(codes: np.ndarray) -> np.ndarray:
     return first | second << 2 | third << 4 | fourth << 6
 
 
-class BedRows:
-    """The rows of several .bed files on the same samples, numbered through."""
+class CallRows(ABC):
+    n_samples: int
 
-    def __init__(self, paths: Sequence[Path], n_samples: int, writable: bool = False) -> None:
-        self.n_samples = n_samples
-        self._parts = [
-            np.memmap(path, np.uint8, "r+" if writable else "r", len(BED_MAGIC)).reshape(
-                -1, bytes_per_variant(n_samples)
-            )
-            for path in paths
-        ]
-        self._starts = np.cumsum([0, *map(len, self._parts)])
-
+    @abstractmethod
     def blocks(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Some of these increasing rows at a time, with their codes as (row, sample)."""
-        size = CALLS_PER_BLOCK // self.n_samples + 1
-        for part, start in zip(self._parts, self._starts, strict=False):
-            own = rows[(start <= rows) & (rows < start + len(part))]
-            for at in range(0, len(own), size):
-                some = own[at : at + size]
-                yield some, unpack(part[some - start], self.n_samples)
 
     def counts(self, rows: np.ndarray, samples: np.ndarray) -> np.ndarray:
         """(code, row), in the masked samples."""
@@ -55,7 +41,22 @@ class BedRows:
             found.append(np.array([(own == code).sum(axis=1) for code in range(4)]))
         return np.hstack(found)
 
-    def write(self, rows: np.ndarray, codes: np.ndarray) -> None:
-        """Put a block back."""
-        owner = np.searchsorted(self._starts, rows[0], side="right") - 1
-        self._parts[owner][rows - self._starts[owner]] = pack(codes)
+
+class BedRows(CallRows):
+    """The rows of several .bed files on the same samples, numbered through."""
+
+    def __init__(self, paths: Sequence[Path], n_samples: int) -> None:
+        self.n_samples = n_samples
+        self._parts = [
+            np.memmap(path, np.uint8, "r", len(BED_MAGIC)).reshape(-1, bytes_per_variant(n_samples))
+            for path in paths
+        ]
+        self._starts = np.cumsum([0, *map(len, self._parts)])
+
+    def blocks(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        size = CALLS_PER_BLOCK // self.n_samples + 1
+        for part, start in zip(self._parts, self._starts, strict=False):
+            own = rows[(start <= rows) & (rows < start + len(part))]
+            for at in range(0, len(own), size):
+                some = own[at : at + size]
+                yield some, unpack(part[some - start], self.n_samples)

@@ -23,12 +23,16 @@ PATH_KEYS = (
     "remove_variants",
     "kinship",
     "sample_sex",
+    "converted_genotypes",
 )
 GENOTYPE_KEYS = (
     "genotypes",
     "keep_variants",
     "remove_variants",
     "sample_sex",
+    "converted_genotypes",
+    "inputs.dosages",
+    "inputs.genotypes_per_job",
     "inputs.chromosomes",
     "inputs.autosomes",
     "inputs.hard_call_threshold",
@@ -56,7 +60,8 @@ PHENOTYPE_KEYS = (
     "inputs.covariate_sheet",
 )
 CHOICES = {
-    "vcf_field": ("auto", "GT", "DS"),
+    "vcf_field": ("auto", "GT", "DS", "GP", "HDS"),
+    "dosages": ("keep", "hard_call"),
     "bgen_ref": ("first", "last"),
     "multiallelic": ("split", "drop"),
     "minus_nine": ("auto", "missing", "value"),
@@ -85,6 +90,8 @@ class Options:
     decimal: str = "auto"
     sheet: str | None = None
     covariate_sheet: str | None = None
+    dosages: str = "keep"
+    genotypes_per_job: int = 4_000_000_000
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():
@@ -110,7 +117,19 @@ class Options:
         given = {key: value for key, value in section.items() if value is not None}
         for key in ("chromosomes", "missing_values"):
             given[key] = tuple(name_list(given.get(key)))
+        given["dosages"] = dosage_mode(section)
         return cls(**given)
+
+
+def dosage_mode(section: Config) -> str:
+    """`inputs.dosages`. A config from before that key asks for hard calls by their threshold."""
+    mode, has_threshold = section.get("dosages"), section.get("hard_call_threshold") is not None
+    if mode == "keep" and has_threshold:
+        raise UserError(
+            "inputs.hard_call_threshold makes hard calls, but inputs.dosages is keep. "
+            "Remove one of the two."
+        )
+    return mode or ("hard_call" if has_threshold else "keep")
 
 
 def check_keys(given: Iterable[str], known: Collection[str], prefix: str = "") -> None:

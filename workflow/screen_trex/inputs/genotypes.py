@@ -2,38 +2,36 @@
 
 from __future__ import annotations
 
-import filecmp
 import hashlib
 import logging
 import os
 from array import array
 from collections.abc import Collection, Sequence
 from contextlib import closing
-from operator import attrgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from screen_trex.errors import UserError
-from screen_trex.inputs import limits, store
-from screen_trex.inputs.alignment import Alignment, align, copy_aligned
-from screen_trex.inputs.bed_rows import BedRows
+from screen_trex.inputs import store
+from screen_trex.inputs.alignment import copy_aligned
+from screen_trex.inputs.bed_rows import BedRows, CallRows
 from screen_trex.inputs.chromosomes import code_chromosomes, name_chromosomes, plain_label
 from screen_trex.inputs.config import Config, Options, given_files
-from screen_trex.inputs.filesets import Fileset, find_filesets
-from screen_trex.inputs.formats import bgen, pgen, plink1, vcf
+from screen_trex.inputs.converted import ConvertedRows, convert_piece
+from screen_trex.inputs.filesets import find_filesets
+from screen_trex.inputs.formats import plink1
 from screen_trex.inputs.formats.conversion import Conversion, negative_position_notes
+from screen_trex.inputs.headers import Checked, check_sets
 from screen_trex.inputs.names import counted, examples
-from screen_trex.inputs.samples import ABSENT, Samples
+from screen_trex.inputs.pieces import Pieces
 from screen_trex.inputs.sex import stated_sex
 from screen_trex.inputs.sex_chromosomes import HAPLOID_SEX, Chromosome, Settled, settle
-from screen_trex.inputs.variants import VariantFilter, VariantWriter
+from screen_trex.inputs.variants import VariantFilter, VariantWriter, read_variants
 
 logger = logging.getLogger(__name__)
 
-READERS: dict[str, Any] = {"bed": plink1, "pgen": pgen, "bgen": bgen, "vcf": vcf}
-CONVERTED_BED = "converted.bed"
 LIST_KEYS = ("keep_variants", "remove_variants", "sample_sex")
 
 
@@ -46,14 +44,9 @@ class _Written(NamedTuple):
     manifest: store.Manifest
     fingerprint: object
     notes: list[str]
-    rows: np.ndarray  # each kept variant's row, counted over the .bed files
+    calls: CallRows
+    rows: np.ndarray  # each kept variant's row in `calls`
     without_ploidy: Collection[str] = ()
-
-
-class _Checked(NamedTuple):
-    listings: list[Samples]  # per set; the same object where they are the same
-    counts: list[Any]
-    alignment: Alignment
 
 
 def genotype_files(config: Config) -> list[str]:
@@ -62,58 +55,36 @@ def genotype_files(config: Config) -> list[str]:
     return list(dict.fromkeys(paths + given_files(config, *LIST_KEYS)))
 
 
-def check_genotypes(config: Config) -> GenotypeSize:
+def checked_genotypes(config: Config) -> Checked:
     """Refuse whatever can be refused without reading the calls."""
     given_files(config, *LIST_KEYS)
-    _, counts, alignment = _check(find_filesets(config))
+    return check_sets(find_filesets(config))
+
+
+def check_genotypes(config: Config) -> GenotypeSize:
+    _, _, counts, alignment = checked_genotypes(config)
     return GenotypeSize(len(alignment.samples), None if None in counts else sum(counts))
 
 
-def _read_samples(fileset: Fileset) -> Samples:
-    if fileset.format == "bed":
-        return plink1.read_fam(fileset.paths["fam"])
-    return READERS[fileset.format].read_samples(fileset)
+def prepare_genotypes(
+    config: Config, folder: store.Folder, converted: store.Folder | None = None
+) -> store.Manifest:
+    """Write what `load_cohort` and `load_variants` read, and return its manifest.
 
-
-def _listing(fileset: Fileset, known: Sequence[Samples]) -> Samples:
-    """The set's samples: one of the `known` lists, if it is the same."""
-    path = fileset.paths.get("fam") or fileset.paths.get("psam")
-    distinct = list({id(each): each for each in known}.values())
-    for each in distinct:
-        if path and filecmp.cmp(path, each.source, shallow=False):
-            return each
-    own = _read_samples(fileset)
-    content = attrgetter("iids", "fids", "sids", "sexes")
-    return next((each for each in distinct if content(each) == content(own)), own)
-
-
-def _check(filesets: Sequence[Fileset]) -> _Checked:
-    listings: list[Samples] = []
-    counts = []
-    for fileset in filesets:
-        listings.append(_listing(fileset, listings))
-        counts.append(READERS[fileset.format].count_variants(fileset, listings[-1]))
-        total = sum(count or 0 for count in counts)
-        limits.refuse_beyond(
-            limits.MAX_VARIANTS, total, "variants", "`genotypes`", "Filter them first."
-        )
-    return _Checked(listings, counts, align(listings, counts))
-
-
-def prepare_genotypes(config: Config, folder: store.Folder) -> store.Manifest:
-    """Write what `load_cohort` and `load_variants` read, and return its manifest."""
+    Pieces that are not yet in `converted` (by default, in `folder`) are converted first.
+    """
     options = Options.from_config(config)
     filesets = find_filesets(config)
-    checked = _check(filesets)
+    checked = check_sets(filesets)
     samples = checked.alignment.samples
     wanted = VariantFilter(config)
     folder = store.start_folder(folder)
     stated, notes = stated_sex(config, samples, folder)
     with closing(VariantWriter(folder)) as variants:
         if filesets[0].format == "bed":
-            written = _index_in_place(filesets, checked, wanted, variants, folder)
+            written = _index_in_place(checked, wanted, variants, folder)
         else:
-            written = _convert(filesets, checked, Conversion(options, wanted), variants, folder)
+            written = _join(config, checked, wanted, variants, folder, Path(converted or folder))
     notes += written.notes + wanted.notes() + checked.alignment.notes
     if not variants.count:
         remedy = " ".join(wanted.notes()) or "Check that it is the right file."
@@ -126,10 +97,14 @@ def prepare_genotypes(config: Config, folder: store.Folder) -> store.Manifest:
     store.save_array(folder, "position", positions)
     notes += chromosome_notes + _map_notes(list(variants.labels), positions, len(filesets))
     names = name_chromosomes(list(variants.labels), options.autosomes)[0]
-    settled = _settle_sex(written, variants, names, stated, checked.alignment.shared, folder)
+    settled = _settle_sex(written, variants, names, stated, checked.alignment.shared)
     notes += settled.notes
     store.save_array(folder, "sex", settled.sex)
     store.save_array(folder, "shared_samples", checked.alignment.shared)
+    if isinstance(written.calls, ConvertedRows):
+        written.manifest.update(
+            written.calls.save(anywhere=bool(config.get("converted_genotypes")))
+        )
     logger.info("Read %s", ", ".join(fileset.main for fileset in filesets))
     logger.info("%s, %s", counted(len(samples), "sample"), counted(variants.count, "variant"))
     for note in notes:
@@ -157,7 +132,6 @@ def _settle_sex(
     names: Sequence[str],
     stated: np.ndarray,
     shared: np.ndarray,
-    folder: Path,
 ) -> Settled:
     """`names` holds the chromosome of each of the variants' labels."""
     labels, positions = variants.label_indices(), variants.positions()
@@ -165,20 +139,14 @@ def _settle_sex(
     for name in set(names) & set(HAPLOID_SEX):
         on = np.equal(names, name)[labels]
         chromosomes[name] = Chromosome(written.rows[on], positions[on])
-    paths = [folder / bed["path"] for bed in written.manifest["beds"]]
-    ours = paths == [folder / CONVERTED_BED]  # a user's .bed is never changed
     bare = {names[at] for label, at in variants.labels.items() if label in written.without_ploidy}
-    return settle(BedRows(paths, len(shared), ours), chromosomes, stated, shared, bare, ours)
+    return settle(written.calls, chromosomes, stated, shared, bare)
 
 
 def _index_in_place(
-    filesets: Sequence[Fileset],
-    checked: _Checked,
-    wanted: VariantFilter,
-    variants: VariantWriter,
-    folder: Path,
+    checked: Checked, wanted: VariantFilter, variants: VariantWriter, folder: Path
 ) -> _Written:
-    kept = array("q")
+    filesets, kept = checked.filesets, array("q")
     row = excluded = 0
     for fileset in filesets:
         for variant in plink1.read_bim(fileset.paths["bim"]):
@@ -204,45 +172,35 @@ def _index_in_place(
         {"beds": beds, "subset": subset},
         (stamps, hashlib.sha256(kept).hexdigest()),
         negative_position_notes(excluded),
+        BedRows([folder / bed["path"] for bed in beds], len(checked.alignment.samples)),
         np.frombuffer(kept, np.int64),
     )
 
 
-def _convert(
-    filesets: Sequence[Fileset],
-    checked: _Checked,
-    conversion: Conversion,
+def _join(
+    config: Config,
+    checked: Checked,
+    wanted: VariantFilter,
     variants: VariantWriter,
     folder: Path,
+    converted: Path,
 ) -> _Written:
-    digest = hashlib.sha256()
-    partial = folder / f"{CONVERTED_BED}.partial"
-    try:
-        with open(partial, "wb") as bed:
-            bed.write(store.BED_MAGIC)
-            sets = zip(filesets, checked.listings, checked.alignment.places, strict=True)
-            for fileset, samples, places in sets:
-                logger.info("Converting %s", fileset.main)
-                reader = READERS[fileset.format]
-                for variant, dosages in reader.read_dosages(fileset, samples, conversion):
-                    variants.add(variant)
-                    if places is not None:
-                        dosages = np.where(places == ABSENT, np.nan, dosages[places])
-                    packed = conversion.pack(dosages)
-                    digest.update(packed)
-                    bed.write(packed)
-        partial.replace(folder / CONVERTED_BED)
-    finally:
-        partial.unlink(missing_ok=True)
-    manifest = {
-        "beds": [{"path": CONVERTED_BED, "n_variants": variants.count}],
-        "subset": False,
-        "share_of_calls_lost": conversion.share_lost,
-    }
+    pieces, digests = Pieces.of(config, checked), []
+    conversion = Conversion(Options.from_config(config), wanted)
+    folders = [pieces.folder(config, converted) / name for name in pieces.sizes]
+    for piece in folders:
+        if not piece.exists():
+            convert_piece(config, checked, piece)
+        manifest = store.read_manifest(piece)
+        conversion.add(manifest["tallies"])
+        wanted.count_as_found(manifest["listed"])
+        digests.append(manifest["digest"])
+        for variant in read_variants(piece):
+            variants.add(variant)
+    calls = ConvertedRows(folders, len(checked.alignment.samples), folder)
+    manifest = {"subset": False, "share_of_calls_lost": conversion.share_lost}
     rows = np.arange(variants.count)
-    return _Written(
-        manifest, digest.hexdigest(), conversion.notes(), rows, conversion.without_ploidy
-    )
+    return _Written(manifest, digests, conversion.notes(), calls, rows, conversion.without_ploidy)
 
 
 def _map_notes(labels: Sequence[str], positions: np.ndarray, n_filesets: int) -> list[str]:

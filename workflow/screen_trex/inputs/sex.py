@@ -9,7 +9,7 @@ import numpy as np
 
 from screen_trex.analysis.model import FEMALE, MALE, UNKNOWN_SEX
 from screen_trex.errors import UserError
-from screen_trex.inputs.bed_rows import MISSING, ONE, TWO, BedRows
+from screen_trex.inputs.bed_rows import MISSING, ONE, TWO, CallRows
 from screen_trex.inputs.config import Config, Options, given_files
 from screen_trex.inputs.samples import ABSENT, SEX_WORDS, Samples, join
 from screen_trex.inputs.tables.opening import open_table
@@ -63,27 +63,27 @@ class Ploidies:
     may_mix_scales: bool = False  # some may be haploids on a scale of 0–1, but we cannot say who
 
 
-def spaced(rows: np.ndarray, most: int) -> np.ndarray:
+def every_nth(rows: np.ndarray, most: int) -> np.ndarray:
     return rows[:: len(rows) // most + 1]
 
 
-def _frequencies(beds: BedRows, rows: np.ndarray, samples: np.ndarray) -> np.ndarray:
+def _frequencies(beds: CallRows, rows: np.ndarray, samples: np.ndarray) -> np.ndarray:
     counts = beds.counts(rows, samples)
     return (counts[TWO] + counts[ONE] / 2) / np.maximum(counts.sum(axis=0) - counts[MISSING], 1)
 
 
-def _per_sample(beds: BedRows, rows: np.ndarray, code: int) -> np.ndarray:
+def _per_sample(beds: CallRows, rows: np.ndarray, code: int) -> np.ndarray:
     total = np.zeros(beds.n_samples)
     for _, codes in beds.blocks(rows):
         total += (codes == code).sum(axis=0)
     return total
 
 
-def read_ploidies(beds: BedRows, rows: np.ndarray, span: int, samples: np.ndarray) -> Ploidies:
+def read_ploidies(beds: CallRows, rows: np.ndarray, span: int, samples: np.ndarray) -> Ploidies:
     """On X or Z, haploids lack heterozygotes; or if their dosages end at 1, they lack twos."""
-    rows = spaced(rows, 5 * MOST_VARIANTS)
+    rows = every_nth(rows, 5 * MOST_VARIANTS)
     frequency = _frequencies(beds, rows, samples)
-    rows = spaced(rows[np.abs(frequency - 0.5) < 0.5 - COMMON], MOST_VARIANTS)
+    rows = every_nth(rows[np.abs(frequency - 0.5) < 0.5 - COMMON], MOST_VARIANTS)
     ones, twos, gaps = (_per_sample(beds, rows, code) for code in (ONE, TWO, MISSING))
     called = 1 - gaps / max(len(rows), 1)
     # Samples with many twos are on the scale of 0–2, whatever their sex.
@@ -109,9 +109,9 @@ def read_ploidies(beds: BedRows, rows: np.ndarray, span: int, samples: np.ndarra
     return replace(found, may_mix_scales=bool(doubtful))
 
 
-def read_carriers(beds: BedRows, rows: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, ...]:
+def read_carriers(beds: CallRows, rows: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, ...]:
     """On Y or W: the samples that have the chromosome's calls, and those that lack them."""
-    rows = spaced(rows, MOST_VARIANTS)
+    rows = every_nth(rows, MOST_VARIANTS)
     missing = _per_sample(beds, rows, MISSING) / len(rows)
     carriers, others = samples & (missing < 0.5), samples & (missing > 0.9)
     told = min(carriers.sum(), others.sum()) > SMALLEST_GROUP * samples.sum()

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from screen_trex.analysis.model import FEMALE, MALE, UNKNOWN_SEX
-from screen_trex.inputs.bed_rows import MISSING, ONE, TWO, BedRows
+from screen_trex.inputs.bed_rows import MISSING, ONE, TWO, CallRows
+from screen_trex.inputs.converted import ConvertedRows
 from screen_trex.inputs.names import counted
-from screen_trex.inputs.sex import FEW, fill_in, read_carriers, read_ploidies, spaced
+from screen_trex.inputs.sex import FEW, every_nth, fill_in, read_carriers, read_ploidies
 
 # The sex that has one copy. The other has two of the first pair, and none of the second.
 HAPLOID_SEX = {"X": MALE, "Z": FEMALE, "Y": MALE, "W": FEMALE}
@@ -35,12 +36,11 @@ class Settled:
 
 
 def settle(
-    beds: BedRows,
+    beds: CallRows,
     chromosomes: Mapping[str, Chromosome],
     stated: np.ndarray,
     samples: np.ndarray,
     without_ploidy: Collection[str],
-    rescale: bool,
 ) -> Settled:
     """`without_ploidy` names the chromosomes that came as bare dosages."""
     sex, unknown, notes = stated.copy(), list[str](), list[str]()
@@ -67,7 +67,7 @@ def settle(
     if names and (unsexed_count := int((sex[samples] == UNKNOWN_SEX).sum())):
         notes.append(f"{counted(unsexed_count, 'sample')} of unknown sex. sample_sex can give it.")
     for name in (name for name in names if name not in unknown):
-        notes += (_double if rescale else _glance)(beds, name, chromosomes[name], sex, samples)
+        notes += _rescale(beds, name, chromosomes[name], sex, samples)
     return Settled(sex, unknown, notes)
 
 
@@ -91,30 +91,20 @@ def _distances(positions: np.ndarray, targets: np.ndarray) -> np.ndarray:
     return np.minimum(fenced[after] - positions, positions - fenced[after - 1])
 
 
-def _double(
-    beds: BedRows, name: str, chromosome: Chromosome, sex: np.ndarray, samples: np.ndarray
+def _rescale(
+    beds: CallRows, name: str, chromosome: Chromosome, sex: np.ndarray, samples: np.ndarray
 ) -> list[str]:
     haploid = sex == HAPLOID_SEX[name]
+    rows, positions = (every_nth(each, VARIANTS_FOR_A_GLANCE) for each in chromosome)
+    if not _ending_at_one(beds.counts(rows, haploid & samples), positions).any():
+        return []
+    if not isinstance(beds, ConvertedRows):  # a user's .bed is never changed
+        return [
+            f"Haploid calls on {name} are written as heterozygous, so they count as 1 and not 2, "
+            "which lowers frequencies there. Give the dosages that the .bed was made from."
+        ]
     counts = beds.counts(chromosome.rows, haploid & samples)
     rows = chromosome.rows[_ending_at_one(counts, chromosome.positions)]
-    for some, codes in beds.blocks(rows):
-        codes[(codes == ONE) & haploid] = TWO
-        codes[:, sex == UNKNOWN_SEX] = MISSING  # their scale is unknown
-        beds.write(some, codes)
-    if not len(rows):
-        return []
+    # The scale of a sample without a sex is unknown.
+    beds.multiply(rows, np.where(sex == UNKNOWN_SEX, np.nan, 1 + haploid))
     return [f"Haploid dosages end at 1 at {counted(len(rows), 'variant')} of {name}: doubled."]
-
-
-def _glance(
-    beds: BedRows, name: str, chromosome: Chromosome, sex: np.ndarray, samples: np.ndarray
-) -> list[str]:
-    """For a .bed that is read in place, which can only be reported."""
-    rows, positions = (spaced(each, VARIANTS_FOR_A_GLANCE) for each in chromosome)
-    counts = beds.counts(rows, (sex == HAPLOID_SEX[name]) & samples)
-    if not _ending_at_one(counts, positions).any():
-        return []
-    return [
-        f"Haploid calls on {name} are written as heterozygous, so they count as 1 and not 2, "
-        "which lowers frequencies there. Give the dosages that the .bed was made from."
-    ]

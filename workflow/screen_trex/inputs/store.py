@@ -5,9 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import resource
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,12 +16,16 @@ from screen_trex.analysis.model import Cohort, Trait
 from screen_trex.errors import UserError
 from screen_trex.inputs.names import nearest
 
+if TYPE_CHECKING:
+    from trex_core import Genotypes
+
 Folder = str | os.PathLike[str]
 Manifest = dict[str, Any]
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 BED_MAGIC = b"\x6c\x1b\x01"
+DOSAGE_MAGIC = b"screen-trex dosages 1\n".ljust(32, b"\0")
 TRAIT_FOLDER = "traits"
 MISSING_STATUS = -1  # a binary trait is stored as int8
 
@@ -86,15 +91,36 @@ def read_manifest(folder: Folder) -> Manifest:
     return manifest
 
 
-def load_cohort(folder: Folder) -> Cohort:
-    from trex_core import PackedGenotypes
+def load_genotypes(folder: Folder, manifest: Mapping[str, Any]) -> Genotypes:
+    """Of a prepared cohort, or of one converted piece."""
+    from trex_core import DosageGenotypes, PackedGenotypes
+    from trex_core.dosages.coding import row_bytes
 
+    n_samples, dosages = manifest["n_samples"], manifest.get("dosages", [])
+    _allow_open_files(len(manifest["beds"]) + len(dosages))
+    width = bytes_per_variant(n_samples)
+    packed = [_map_rows(folder, bed, BED_MAGIC, width) for bed in manifest["beds"]]
+    kept = load_array(folder, "kept_rows") if manifest.get("subset") else None
+    calls = PackedGenotypes(packed or np.empty((0, width), np.uint8), n_samples, kept)
+    if not dosages:
+        return calls
+    coded = [_map_rows(folder, each, DOSAGE_MAGIC, row_bytes(n_samples)) for each in dosages]
+    return DosageGenotypes(calls, coded, load_array(folder, "imputed"))
+
+
+def _allow_open_files(count: int) -> None:
+    """Each mapping holds its file open, and a biobank can have more pieces than the usual limit."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 < soft < 2 * count:
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (min(2 * count, hard) if hard > 0 else 2 * count, hard)
+        )
+
+
+def load_cohort(folder: Folder) -> Cohort:
     manifest = read_manifest(folder)
-    n_samples = manifest["n_samples"]
-    packed = [_map_bed(folder, bed, n_samples) for bed in manifest["beds"]]
-    kept = load_array(folder, "kept_rows") if manifest["subset"] else None
     return Cohort(
-        genotypes=PackedGenotypes(packed, n_samples, kept),
+        genotypes=load_genotypes(folder, manifest),
         chromosome=load_array(folder, "chromosome"),
         position=load_array(folder, "position"),
         autosomal=load_array(folder, "autosomal"),
@@ -104,15 +130,15 @@ def load_cohort(folder: Folder) -> Cohort:
     )
 
 
-def _map_bed(folder: Folder, bed: Mapping[str, Any], n_samples: int) -> np.ndarray:
-    path = Path(folder, bed["path"])  # absolute, unless we converted it
-    shape = (bed["n_variants"], bytes_per_variant(n_samples))
-    if not path.is_file() or path.stat().st_size != len(BED_MAGIC) + shape[0] * shape[1]:
+def _map_rows(folder: Folder, entry: Mapping[str, Any], magic: bytes, width: int) -> np.ndarray:
+    path = Path(folder, entry["path"])  # relative within the output folder, and else absolute
+    shape = (entry["n_variants"], width)
+    if not path.is_file() or path.stat().st_size != len(magic) + shape[0] * shape[1]:
         raise UserError(
             f"{path} has changed or gone since the genotypes were prepared. "
             + _prepare_again(folder)
         )
-    return np.memmap(path, np.uint8, "r", offset=len(BED_MAGIC), shape=shape)
+    return np.memmap(path, np.uint8, "r", offset=len(magic), shape=shape)
 
 
 def load_traits(folder: Folder, names: Iterable[str]) -> list[Trait]:

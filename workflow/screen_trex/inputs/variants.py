@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,6 +60,18 @@ class VariantFilter:
             wanted &= listed == (key == "keep_variants")
         return wanted
 
+    def most(self) -> float:
+        """About how many variants can pass."""
+        kept = (len(ids) for key, _, ids in self._lists if key == "keep_variants")
+        return min(kept, default=np.inf)
+
+    def found(self) -> dict[str, list[str]]:
+        return {key: sorted(ids) for key, ids in self._found.items()}
+
+    def count_as_found(self, found: Mapping[str, list[str]]) -> None:
+        for key, ids in found.items():
+            self._found[key].update(ids)
+
     def notes(self) -> list[str]:
         return [
             f"{len(self._found[key]):,} of the {len(ids):,} IDs in {path} ({key}) "
@@ -108,6 +120,12 @@ class VariantWriter:
 
     def positions(self) -> np.ndarray:
         return np.concatenate(self._positions)
+
+
+def read_variants(folder: Folder) -> Iterator[Variant]:
+    with pq.ParquetFile(Path(folder, VARIANTS_FILE)) as file:
+        for group in range(file.num_row_groups):
+            yield from map(Variant, *file.read_row_group(group).to_pydict().values())
 
 
 def load_variants(folder: Folder, indices: Sequence[int] | np.ndarray | None = None) -> pa.Table:

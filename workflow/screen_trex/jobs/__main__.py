@@ -25,6 +25,7 @@ from screen_trex.startup import hide, leave, long_lived
 _STEPS = {
     "plan": ("planning", ("stamp",)),
     "prepare_phenotypes": ("planning", ()),
+    "convert": ("prepare", ("piece",)),
     "prepare_genotypes": ("prepare", ()),
     "principal_components": ("prepare", ("threads",)),
     "kinship_markers": ("relatedness", ()),
@@ -41,7 +42,7 @@ _STEPS = {
     "demo_scores": ("demo", ()),
 }
 # pyarrow imports pandas if it can, which doubles the start of these steps for nothing.
-_WITHOUT_PANDAS = ("plan", "prepare_genotypes", "prepare_phenotypes")
+_WITHOUT_PANDAS = ("plan", "convert", "prepare_genotypes", "prepare_phenotypes")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -159,6 +159,7 @@ def _variant_tables(plan: Plan, records: Sequence[Record]) -> tuple[pd.DataFrame
     ):
         shown[row].append(f"{name} ({r2:.2f})")
     discoveries["proxies"] = pd.Series([_abridged(names) for names in shown], dtype="str")
+    discoveries["info"] = pd.Series([each.get("info", 1.0) for each in selected], dtype="float64")
     return discoveries, proxies
 
 

@@ -96,8 +96,9 @@ def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) 
     layout = plan.layout
     current = {plan.genotypes, plan.phenotypes, plan.components, plan.analysis}
     current |= {plan.kinship, plan.relatedness}
+    current |= {layout.converted / plan.converted.name} if plan.converted else set()
     stores = layout.genotypes, layout.phenotypes, layout.components, layout.analyses
-    for folder in (*stores, layout.kinship, layout.relatedness):
+    for folder in (*stores, layout.kinship, layout.relatedness, layout.converted):
         for path in {*folder.glob(DIGEST_GLOB), *folder.glob(f"{DIGEST_GLOB}.*")} - current:
             _remove(path)
     _remove(plan.analysis / "reusable")

@@ -12,12 +12,32 @@ from screen_trex.pipeline.locks import exclusive
 from screen_trex.pipeline.plan import Plan
 
 
+def convert(layout: Layout, piece: str) -> None:
+    from screen_trex.inputs.converted import convert_piece
+    from screen_trex.inputs.filesets import find_filesets
+    from screen_trex.inputs.headers import check_sets
+
+    plan = Plan.load(layout)
+    assert plan.pieces and plan.converted
+    folder = plan.converted / piece
+    with exclusive(folder.with_suffix(".lock")):
+        if not folder.exists():
+            checked = check_sets(find_filesets(plan.config), plan.pieces["counts"])
+            convert_piece(plan.config, checked, folder, plan.pieces["sizes"][piece])
+    write_text(plan.piece_done(piece), "")
+
+
 def prepare_genotypes(layout: Layout) -> None:
     from screen_trex.inputs import genotypes
 
     plan = Plan.load(layout)
+    config = layout.with_inputs(plan.config)
     with exclusive(plan.genotypes.with_suffix(".lock")):
-        genotypes.prepare_genotypes(layout.with_inputs(plan.config), plan.genotypes)
+        manifest = genotypes.prepare_genotypes(config, plan.genotypes, layout.converted)
+    if manifest.get("dosages"):  # only now is it known that jobs will need their kernels
+        import trex_core
+
+        trex_core.warm_up(imputed=True)
 
 
 def principal_components(layout: Layout, threads: int) -> None:

@@ -30,6 +30,7 @@ class Layout:
         self.plan = self.work / "plan.json"
         self.stamps = self.work / "stamps"
         self.genotypes = self.work / "genotypes"
+        self.converted = self.work / "converted"
         self.phenotypes = self.work / "phenotypes"
         self.phenotypes_ready = self.phenotypes / "ready"
         self.components = self.work / "components"

@@ -41,6 +41,7 @@ class Plan:
     keys: Keys
     batches: Batches  # of the screen
     kinship_blocks: int = 0  # none if the pairs come from a file
+    pieces: dict[str, Any] | None = None  # the fields of a conversion's `Pieces`
 
     @classmethod
     def load(cls, layout: Layout) -> Plan:
@@ -58,6 +59,7 @@ class Plan:
             "keys": vars(self.keys),
             "batches": self.batches,
             "kinship_blocks": self.kinship_blocks,
+            "pieces": self.pieces,
         }
 
     @cached_property
@@ -68,6 +70,25 @@ class Plan:
     @property
     def genotypes(self) -> Path:
         return self.layout.genotypes / self.keys.genotypes
+
+    @property
+    def converted(self) -> Path | None:
+        """The folder of the converted pieces, unless the genotypes are read in place."""
+        root = self.config.get("converted_genotypes") or self.layout.converted
+        return Path(root, self.pieces["key"]) if self.pieces else None
+
+    def piece_done(self, piece: str) -> Path:
+        """Snakemake's sign of a piece, which may itself lie elsewhere and serve other runs too."""
+        return self.genotypes / f"{piece}.done"
+
+    def own_pieces(self) -> list[str]:
+        """Those that this folder's jobs convert, or have converted."""
+        if not (self.pieces and (folder := self.converted)):
+            return []
+        names = self.pieces["sizes"]
+        return [
+            each for each in names if self.piece_done(each).exists() or not (folder / each).exists()
+        ]
 
     @property
     def phenotypes(self) -> Path:

@@ -13,10 +13,12 @@ from screen_trex.demo.traits import TRAIT_NAMES
 from screen_trex.errors import UserError
 from screen_trex.files import digest, read_json
 from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, params, path_list
-from screen_trex.inputs.genotypes import check_genotypes, genotype_files
+from screen_trex.inputs.genotypes import checked_genotypes, genotype_files
+from screen_trex.inputs.headers import Checked
 from screen_trex.inputs.kinship import kinship_files
 from screen_trex.inputs.names import nearest
 from screen_trex.inputs.phenotypes import list_traits, phenotype_files, prepare_phenotypes
+from screen_trex.inputs.pieces import Pieces
 from screen_trex.pipeline.layout import Layout, is_demo
 from screen_trex.pipeline.locks import exclusive
 from screen_trex.pipeline.plan import Keys, Plan
@@ -42,13 +44,13 @@ def check_inputs(config: Mapping[str, Any]) -> list[str]:
     return _check(config)[0]
 
 
-def _check(config: Mapping[str, Any]) -> tuple[list[str], int]:
-    """The traits, and the number of genotyped samples unless they are generated."""
+def _check(config: Mapping[str, Any]) -> tuple[list[str], Checked | None]:
+    """The traits, and the genotypes' headers unless they are generated."""
     kinship_files(config)
     if is_demo(config):
-        return _demo_traits(config["traits"]), 0
-    n_samples = check_genotypes(config).n_samples
-    return list_traits(config), n_samples
+        return _demo_traits(config["traits"]), None
+    checked = checked_genotypes(config)
+    return list_traits(config), checked
 
 
 def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
@@ -56,7 +58,8 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
     for stored in (layout.run, layout.plan):
         if stored.exists():
             read_json(stored)  # refuses a folder that a newer release wrote
-    traits, n_samples = _check(config)
+    traits, checked = _check(config)
+    n_samples = len(checked.alignment.samples) if checked else 0
     members = [*traits, *range(1, config["null_controls"] + 1)]
     genotypes, phenotypes = input_files(config)
     inputs = _fingerprints(genotypes + phenotypes + kinship_files(config))
@@ -69,6 +72,10 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
     blocks = min(n_samples**2 // 2 // _PAIRS_PER_BLOCK + 1, _MOST_BLOCKS)
     keys = _keys(config, genotypes, phenotypes)
     plan = Plan(layout, config, inputs, keys, {}, 0 if config["kinship"] else blocks)
+    if checked and checked.filesets[0].format != "bed":
+        pieces = Pieces.of(config, checked)
+        pieces.refuse_without_room(config, checked, layout.converted)
+        plan = replace(plan, pieces=vars(pieces))
 
     finished = finished_batches(plan.analysis / "screen")
     if finished and (plan.genotypes / "manifest.json").exists() and _tables_exist(plan):

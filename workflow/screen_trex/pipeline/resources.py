@@ -11,8 +11,8 @@ from typing import Any
 
 from screen_trex.analysis.model import MOST_SAMPLES_FOR_DENSE
 from screen_trex.inputs.config import path_list
-from screen_trex.inputs.filesets import find_filesets
 from screen_trex.inputs.genotypes import check_genotypes
+from screen_trex.inputs.pieces import parse_name
 from screen_trex.inputs.store import MANIFEST, read_manifest
 from screen_trex.pipeline.layout import is_demo
 from screen_trex.pipeline.plan import Plan
@@ -29,6 +29,8 @@ _MORE_DUMMIES = 100  # for each phenotype of its batch
 # Genotypes per minute: far below a core's speed, since shared disks are slow.
 _PASS_RATE = 1.2e11
 _CONVERSION_RATE = 6e8
+_TEXT_SLOWNESS = 10  # of a VCF's conversion
+_SHARE_ON_X = 0.05  # whose haploid dosages may have to be doubled
 _MARKER_BYTES = 8000  # per sample
 _PAIR_RATE = 5e8  # pairs of samples per minute
 _ANCESTRY_RATE = 5000  # samples per minute
@@ -51,17 +53,19 @@ class Workload:
     threads: int = 1  # phenotypes that are worked on at once
     dense: bool = False  # whether the dense model is in use, or may be
     blocks: int = 1  # of the search for relatives
+    imputed: bool = False  # whether there may be dosages, at four bits
 
 
 def estimate(step: str, load: Workload) -> tuple[float, float]:
     """Megabytes and minutes for a step's first attempt."""
     n, p, batch = load.samples, load.variants, load.phenotypes
     columns = _COVARIATES + load.components
-    one_pass = n * p / _PASS_RATE
-    path_bytes = _WORKING_SET * n / 4 + 32 * n * columns
+    one_pass = (1 + load.imputed) * n * p / _PASS_RATE
+    path_bytes = (1 + load.imputed) * _WORKING_SET * n / 4 + 32 * n * columns
     extra_bytes, minutes = {
         "genotypes": (500 * p + 2000 * n, n * p / _CONVERSION_RATE),
         "index": (500 * p + 2000 * n, p / _INDEX_RATE),
+        "join": (500 * p + 2000 * n, p / _INDEX_RATE + _SHARE_ON_X * n * p / _CONVERSION_RATE),
         "phenotypes": (1000 * _MB + 4000 * n, load.input_bytes / (60 * _MB)),
         "components": (200 * p + 400 * n * (10 + load.components), 40 * one_pass),
         "markers": (200 * p + _MARKER_BYTES * n, 2 * one_pass),
@@ -170,8 +174,10 @@ class Needs:
         batch = config["phenotypes_per_job"]
         if step == "screen":
             batch = len(self._plan.batches.get(wildcards.batch, ())) or batch
-        elif step == "genotypes" and (is_demo(config) or find_filesets(config)[0].format == "bed"):
-            step = "index"
+        elif step == "genotypes":
+            step = "join" if self._plan.pieces else "index"
+        elif step == "convert":
+            return self._conversion(wildcards.piece)
         samples, variants = self._cohort_size()
         load = Workload(
             samples,
@@ -182,8 +188,18 @@ class Needs:
             min(batch, config["threads_per_job"]),
             self._is_dense(samples),
             max(self._plan.kinship_blocks, 1),
+            bool(self._plan.pieces) and config["inputs"]["dosages"] == "keep",
         )
         return estimate(step, load)
+
+    def _conversion(self, piece: str) -> tuple[float, float]:
+        """A piece of a .pgen loads the whole .pvar."""
+        pieces, samples = self._plan.pieces, self._cohort_size()[0]
+        assert pieces is not None
+        size, count = pieces["sizes"][piece], pieces["counts"][parse_name(piece)[0]]
+        work = size * (_TEXT_SLOWNESS if count is None else 1)
+        megabytes = estimate("genotypes", Workload(samples, count or size))[0]
+        return megabytes, estimate("genotypes", Workload(samples, work))[1]
 
     def _is_dense(self, n_samples: int) -> bool:
         """Until the model is chosen, whether it could be."""
@@ -206,9 +222,8 @@ class Needs:
         if is_demo(self._plan.config):
             return 0, 0  # within the base allowance
         size = check_genotypes(self._plan.config)
-        # A VCF does not say how many variants it holds: suppose a bit per genotype.
-        total_bytes = sum(each["bytes"] for each in self._plan.inputs)
-        return size.n_samples, size.n_variants or 8 * total_bytes // max(size.n_samples, 1)
+        pieces = self._plan.pieces
+        return size.n_samples, sum(pieces["sizes"].values()) if pieces else size.n_variants or 0
 
 
 def _table_bytes(inputs: Iterable[dict[str, Any]], tables: list[str]) -> int:

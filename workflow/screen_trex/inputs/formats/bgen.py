@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -11,12 +12,13 @@ import numpy as np
 
 from screen_trex.errors import UserError
 from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import Conversion, doubt_haploid_hets, require_library
+from screen_trex.inputs.formats.conversion import WHOLE, Conversion, Share, require_library
 from screen_trex.inputs.samples import Samples
 from screen_trex.inputs.text import numbered_words
 from screen_trex.inputs.variants import Variant
 
 NO_CHROMOSOME = ("", ".", "NA")
+_TO_TWO_COPIES = np.array([np.nan, 2, 1], np.float32)  # by ploidy
 
 
 @contextmanager
@@ -98,46 +100,68 @@ def _chromosome(record: Any, fileset: Fileset) -> str:
     return fileset.label
 
 
+def _records(reader: Any, path: str, share: Share) -> Iterator[Any]:
+    total = reader.header.nvariants
+    own = share.of(total)
+    if not (own.start and os.path.exists(f"{path}.bgi") and len(reader) == total):
+        # Only a walk shows a cut or surplus end, and the last share's goes that far.
+        yield from islice(reader, own.start, own.stop if own.stop < total else None)
+        return
+    offset = reader[own.start - 1].next_variant_offset
+    for index in own:
+        record = reader[index]
+        if record.fileoffset != offset:
+            raise UserError(f"{path}.bgi is the index of another file. Remake it, or remove it.")
+        offset = record.next_variant_offset
+        yield record
+
+
 def read_dosages(
-    fileset: Fileset, samples: Samples, conversion: Conversion
+    fileset: Fileset, samples: Samples, conversion: Conversion, share: Share = WHOLE
 ) -> Iterator[tuple[Variant, np.ndarray]]:
     with _open(fileset.main) as reader:
-        count = 0
-        for record in reader:
+        total = reader.header.nvariants
+        count = share.of(total).start
+        for record in _records(reader, fileset.main, share):
             count += 1
             name = record.rsid if record.rsid not in ("", ".") else record.varid or "."
             alleles = record.alleles
             if not conversion.takes(name, len(alleles)):
                 continue
             reference = 0 if conversion.options.bgen_ref == "first" else len(alleles) - 1
-            chromosome = _chromosome(record, fileset)
+            chromosome, ploidy = _chromosome(record, fileset), record.ploidy
             conversion.named_by_path += chromosome != record.chrom
-            dosages = _dosages(record, f"{fileset.main}, at {chromosome}:{record.pos}")
-            for index, allele in enumerate(alleles):
-                if index != reference:
-                    variant = Variant(name, chromosome, record.pos, allele, alleles[reference])
-                    yield variant, dosages[index]
-        if count != reader.header.nvariants:
-            raise ValueError(f"it ends after {count:,} of {reader.header.nvariants:,} variants")
+            diploid = not np.count_nonzero(ploidy != 2)
+            if not diploid and ploidy.max() > 2:
+                raise UserError(
+                    f"{fileset.main}, at {chromosome}:{record.pos}: a sample has over two alleles. "
+                    "Polyploids cannot be screened."
+                )
+            wanted = [index for index in range(len(alleles)) if index != reference]
+            for index, dosages in zip(wanted, _copies(record, wanted, ploidy), strict=True):
+                if not diploid:
+                    dosages = conversion.with_haploids(
+                        dosages * _TO_TWO_COPIES[ploidy], ploidy == 1
+                    )
+                variant = Variant(name, chromosome, record.pos, alleles[index], alleles[reference])
+                yield variant, dosages
+        if count != share.of(total).stop:
+            raise ValueError(f"it ends after {count:,} of {total:,} variants")
 
 
-def _dosages(record: Any, place: str) -> np.ndarray:
-    """A row of dosages per allele, with haploid samples on the scale of 0 to 2."""
-    n_alleles, ploidy = len(record.alleles), record.ploidy
-    if ploidy.max() > 2:
-        raise UserError(f"{place}: a sample has over two alleles. Polyploids cannot be screened.")
-    if n_alleles == 2 and not record.is_phased and ploidy.min() == 2:
-        second = np.clip(record.alt_dosage, 0, 2)  # much faster than the probabilities
-        return np.stack([2 - second, second])
+def _copies(record: Any, wanted: list[int], ploidy: np.ndarray) -> list[np.ndarray]:
+    """Each sample's expected copies of these alleles."""
+    n_alleles = len(wanted) + 1
+    if n_alleles == 2:  # much faster than the probabilities
+        return [record.alt_dosage if wanted[0] else ploidy - record.alt_dosage]
     probabilities = record.probabilities
-    dosages = 2 * probabilities[:, :n_alleles]
+    copies = probabilities[:, :n_alleles].copy()
     if (diploid := ploidy == 2).any():
         identity = np.eye(n_alleles)
         if record.is_phased:
-            copies = np.vstack([identity, identity])
+            of_column = np.vstack([identity, identity])
         else:  # genotypes come as 11, 12, 22, 13, 23, 33, ...
             larger, smaller = np.tril_indices(n_alleles)
-            copies = identity[larger] + identity[smaller]
-        dosages[diploid] = probabilities[diploid] @ copies
-    dosages[ploidy == 0] = np.nan
-    return doubt_haploid_hets(np.clip(dosages.T, 0, 2), ploidy == 1)
+            of_column = identity[larger] + identity[smaller]
+        copies[diploid] = probabilities[diploid] @ of_column
+    return [copies[:, index] for index in wanted]

@@ -1,24 +1,35 @@
-"""What the converted formats share: dosages in, rows of a .bed out."""
+"""What the converted formats share: dosages in, packed rows out."""
 
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from screen_trex.errors import UserError
-from screen_trex.inputs import bed_rows
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import counted
 
-BED_CODES = np.array([0b11, 0b10, 0b00, 0b01], np.uint8)  # for 0, 1 and 2 copies, and missing
-MISSING = 3
 # A dosage of 0.9, held in float32 or in a .pgen's steps of 2^-14, is still within 0.1 of 1.
 ROUNDING = 2.0**-14
 NOTABLE_LOSS = 0.05
+
+
+class Share(NamedTuple):
+    """One of some equal parts of a file."""
+
+    number: int = 0
+    out_of: int = 1
+
+    def of(self, total: int) -> range:
+        return range(total * self.number // self.out_of, total * (self.number + 1) // self.out_of)
+
+
+WHOLE = Share()
 
 
 def require_library(name: str, path: str) -> ModuleType:
@@ -56,6 +67,22 @@ class Conversion:
     negative_positions: int = 0
     named_by_path: int = 0  # sites whose chromosome is blank in the file
     without_ploidy: set[str] = field(default_factory=set)  # chromosomes with DS and no GT
+    variants: int = 0
+    imputed_variants: int = 0
+
+    @property
+    def keeps_dosages(self) -> bool:
+        return self.options.dosages == "keep"
+
+    def tallies(self) -> dict[str, Any]:
+        counts = {name: value for name, value in vars(self).items() if isinstance(value, int)}
+        return counts | {"without_ploidy": sorted(self.without_ploidy)}
+
+    def add(self, tallies: Mapping[str, Any]) -> None:
+        """Count in another piece of the cohort."""
+        for name, value in tallies.items():
+            own = getattr(self, name)
+            setattr(self, name, own.union(value) if isinstance(own, set) else own + value)
 
     def takes(self, variant_id: str, n_alleles: int) -> bool:
         if not self.wanted(variant_id):
@@ -63,29 +90,51 @@ class Conversion:
         self.multiallelic_sites += n_alleles > 2
         return n_alleles <= 2 or self.options.multiallelic == "split"
 
+    def with_haploids(self, dosages: np.ndarray, haploid: np.ndarray) -> np.ndarray:
+        return dosages if self.keeps_dosages else doubt_haploid_hets(dosages, haploid)
+
+    def to_store(self, dosages: np.ndarray) -> np.ndarray:
+        """Some variants' values, as (variant, sample). NaN is missing."""
+        self.variants += len(dosages)
+        return dosages if self.keeps_dosages else self._hard_calls(dosages)
+
     def pack(self, dosages: np.ndarray) -> bytes:
-        """One variant's hard calls in .bed coding. NaN is missing."""
+        """One variant's hard calls in .bed coding."""
+        from trex_core import PackedGenotypes
+
+        return PackedGenotypes.from_dosages(self._hard_calls(dosages[None]).T).packed.tobytes()
+
+    def _hard_calls(self, dosages: np.ndarray) -> np.ndarray:
         nearest = np.rint(dosages)
-        called = np.abs(dosages - nearest) <= self.options.hard_call_threshold + ROUNDING
-        missing = int(np.isnan(dosages).sum())
-        lost = len(dosages) - int(called.sum()) - missing
-        self.calls += len(dosages)
-        self.missing_calls += missing
-        self.lost_calls += lost
-        self.lossy_variants += lost > NOTABLE_LOSS * len(dosages)
-        codes = BED_CODES[np.where(called, nearest, MISSING).astype(np.uint8)]
-        return bed_rows.pack(codes).tobytes()
+        doubtful = np.abs(dosages - nearest) > self.options.hard_call_threshold + ROUNDING
+        lost = np.count_nonzero(doubtful, axis=1)
+        self.calls += dosages.size
+        self.missing_calls += int(np.count_nonzero(np.isnan(dosages)))
+        self.lost_calls += int(lost.sum())
+        self.lossy_variants += int(np.count_nonzero(lost > NOTABLE_LOSS * dosages.shape[1]))
+        nearest[doubtful] = np.nan
+        return nearest
 
     @property
     def share_lost(self) -> float:
         return self.lost_calls / max(self.calls, 1)
 
+    def _what_is_stored(self) -> str:
+        if not self.keeps_dosages:
+            return (
+                f"{self.lost_calls:,} of {self.calls:,} calls ({self.share_lost:.2%}) were lost: "
+                f"their dosage is more than {self.options.hard_call_threshold:g} from a whole "
+                f"number (inputs.hard_call_threshold). {self.missing_calls:,} were missing already."
+            )
+        if not self.imputed_variants:
+            return "All variants hold hard calls."
+        return (
+            f"{self.imputed_variants:,} of {counted(self.variants, 'variant')} are imputed. "
+            "They are screened as dosages, where they pass qc.min_info."
+        )
+
     def notes(self) -> list[str]:
-        notes = [
-            f"{self.lost_calls:,} of {self.calls:,} calls ({self.share_lost:.2%}) were lost: their "
-            f"dosage is more than {self.options.hard_call_threshold:g} from a whole number "
-            f"(inputs.hard_call_threshold). {self.missing_calls:,} were missing already."
-        ]
+        notes = [self._what_is_stored()]
         if self.lossy_variants:
             notes.append(
                 f"{counted(self.lossy_variants, 'variant')} lost over {NOTABLE_LOSS:.0%} of calls, "

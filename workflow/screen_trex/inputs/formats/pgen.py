@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from screen_trex.errors import UserError
 from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import Conversion, require_library
+from screen_trex.inputs.formats.conversion import WHOLE, Conversion, Share, require_library
 from screen_trex.inputs.formats.plink1 import read_fam
 from screen_trex.inputs.names import counted
 from screen_trex.inputs.samples import Samples
@@ -19,6 +20,7 @@ from screen_trex.inputs.text import numbered_words
 from screen_trex.inputs.variants import Variant
 
 MISSING = -9
+_VALUES_PER_READ = 1 << 18
 
 
 def read_samples(fileset: Fileset) -> Samples:
@@ -71,30 +73,39 @@ def count_variants(fileset: Fileset, samples: Samples) -> int:
     return n_variants
 
 
+def _sites(pvar: Any, indices: range, conversion: Conversion) -> Iterator[tuple[int, int, Variant]]:
+    """The wanted variants, each with its site's index and its allele's."""
+    for index in indices:
+        name, n_alleles = pvar.get_variant_id(index).decode(), pvar.get_allele_ct(index)
+        if pvar.get_variant_pos(index) < 0:
+            conversion.negative_positions += 1
+        elif conversion.takes(name, n_alleles):
+            site = (name, pvar.get_variant_chrom(index).decode(), pvar.get_variant_pos(index))
+            alleles = [pvar.get_allele_code(index, each).decode() for each in range(n_alleles)]
+            for allele in range(1, n_alleles):
+                yield index, allele, Variant(*site, alleles[allele], alleles[0])
+
+
 def read_dosages(
-    fileset: Fileset, samples: Samples, conversion: Conversion
+    fileset: Fileset, samples: Samples, conversion: Conversion, share: Share = WHOLE
 ) -> Iterator[tuple[Variant, np.ndarray]]:
-    dosages = np.empty(len(samples), np.float32)
     counts = np.empty(len(samples), np.int8)
     with (
         _explained(fileset) as pgenlib,
         pgenlib.PvarReader(os.fsencode(fileset.paths["pvar"])) as pvar,
         pgenlib.PgenReader(os.fsencode(fileset.main), len(samples), pvar=pvar) as pgen,
     ):
-        for index in range(pvar.get_variant_ct()):
-            name, n_alleles = pvar.get_variant_id(index).decode(), pvar.get_allele_ct(index)
-            if pvar.get_variant_pos(index) < 0:
-                conversion.negative_positions += 1
-                continue
-            if not conversion.takes(name, n_alleles):
-                continue
-            site = (name, pvar.get_variant_chrom(index).decode(), pvar.get_variant_pos(index))
-            alleles = [pvar.get_allele_code(index, each).decode() for each in range(n_alleles)]
-            for allele in range(1, n_alleles):
-                if n_alleles == 2:
-                    pgen.read_dosages(index, dosages)
-                else:  # a .pgen holds no dosages for a multiallelic site
-                    pgen.read(index, counts, allele)
-                    dosages[:] = counts
-                variant = Variant(*site, alleles[allele], alleles[0])
-                yield variant, np.where(dosages == MISSING, np.nan, dosages)
+        sites = _sites(pvar, share.of(pvar.get_variant_ct()), conversion)
+        while some := list(islice(sites, _VALUES_PER_READ // len(samples) + 1)):
+            dosages = np.empty((len(some), len(samples)), np.float32)
+            if all(pvar.get_allele_ct(index) == 2 for index, _, _ in some):
+                pgen.read_dosages_list(np.array([each[0] for each in some], np.uint32), dosages)
+            else:
+                for row, (index, allele, _) in zip(dosages, some, strict=True):
+                    if pvar.get_allele_ct(index) == 2:
+                        pgen.read_dosages(index, row)
+                    else:  # a .pgen holds no dosages for a multiallelic site
+                        pgen.read(index, counts, allele)
+                        row[:] = counts
+            dosages[dosages == MISSING] = np.nan
+            yield from zip((each[2] for each in some), dosages, strict=True)

@@ -1,0 +1,1 @@
+"""Imputed genotypes, at four bits each."""
