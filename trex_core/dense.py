@@ -180,6 +180,9 @@ class _DenseColumns(Columns):
         self._block = np.concatenate([self._block, block])
         self.squares = np.concatenate([self.squares, np.einsum("ij,ij->i", block, block)])
 
+    def keep(self, places: np.ndarray) -> None:
+        self._block, self.squares = self._block[places], self.squares[places]
+
     def decode(self, places: np.ndarray) -> np.ndarray:
         return self._block[places]
 

@@ -164,6 +164,10 @@ class PackedColumns(Columns):
         self.means = np.concatenate([self.means, means])
         self.squares = np.concatenate([self.squares, squares])
 
+    def keep(self, places: np.ndarray) -> None:
+        self._counts, self._variants = self._counts[:, places], self._variants[places]
+        self.means, self.squares = self.means[places], self.squares[places]
+
     def _own(self, values: np.ndarray) -> np.ndarray:
         """From values for whole rows to those of the samples."""
         samples = self._layout.samples

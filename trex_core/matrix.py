@@ -55,6 +55,10 @@ class Columns(ABC):
     def append(self, indices: np.ndarray) -> None:
         """Add the matrix's columns `indices`. The other methods count places in this list."""
 
+    def keep(self, places: np.ndarray) -> None:
+        """Shorten the list to these places."""
+        raise NotImplementedError
+
     @abstractmethod
     def decode(self, places: np.ndarray) -> np.ndarray:
         """The columns themselves, as (place, sample)."""

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -137,6 +138,16 @@ class Problem:
 def _done(result: Result) -> Task[Result]:
     yield from ()
     return result
+
+
+def relay(task: Task[Result], change: Callable[[Any], PartRequest]) -> Task[Result]:
+    """The same task, with each of its requests changed on the way."""
+    try:
+        request = next(task)
+        while True:
+            request = task.send((yield change(request)))
+    except StopIteration as finished:
+        return finished.value
 
 
 def run_together(matrix: Matrix, tasks: Sequence[Task[Result]], threads: int = 1) -> list[Result]:

@@ -6,6 +6,7 @@ working set and is checked exactly. Correlation and level are linear between kno
 to look where each segment's use ends.
 """
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -13,7 +14,7 @@ from statistics import NormalDist
 import numpy as np
 
 from .lars import OMEGA_SQUARES, REACH, RSS, Path
-from .matrix import PassRequest, PassResult, reciprocal_root
+from .matrix import FLOAT32_ERROR, PassRequest, PassResult, reciprocal_root
 from .scan import Scan
 from .working_set import WorkingSet
 
@@ -21,11 +22,16 @@ from .working_set import WorkingSet
 _MARGIN = 1e-3  # far above float32 rounding in the bounds, and above the tie tolerance
 _SLACK_AFTER_PASS = 0.1, 0.5
 _SLACK_WORTH_TRYING = 0.6
-_ROUNDING_PER_ANCHOR = 0.07
+_ROUNDING_PER_ANCHOR = 0.04
+_NEAR_MISS = 0.03
 
-_MAX_ANCHORS_PER_PASS = 64
+_MAX_ANCHORS_PER_PASS, _MOST_DIGITS = 64, 4
 _LOWEST_LEVEL = 1e-15
 _VALUES_PER_CHUNK = 1 << 20
+# Beyond so many products, the working set keeps only the best of neighbours that nearly entered.
+_MOST_PRODUCTS = 1 << 24
+_COLUMNS_PER_CHECK, _FEWEST_PER_CHECK = 4096, 512
+_NEIGHBOURS, _KEPT_OF_NEIGHBOURS = 64, 4
 
 
 @dataclass
@@ -35,6 +41,20 @@ class Anchors:
     vectors: np.ndarray
     cosines: np.ndarray
     errors: np.ndarray
+
+
+def ranks_among_neighbours(indices: np.ndarray, strength: np.ndarray) -> np.ndarray:
+    """0 for the strongest in each stretch of columns, 1 for the next. They may be near-copies."""
+    stretches = indices // _NEIGHBOURS
+    order, ranks = np.lexsort((-strength, stretches)), np.empty(len(indices), np.int64)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(stretches[order], stretches[order])
+    return ranks
+
+
+def _on_digits(vector: np.ndarray, n_digits: int) -> np.ndarray:
+    """Nearly the same direction, which so many 8-bit digits hold exactly. Its length is up to 1."""
+    whole = np.rint(vector * (126 * 256 ** (n_digits - 1) / np.abs(vector).max()))
+    return np.ldexp(whole, -math.frexp(float(np.linalg.norm(whole)))[1])
 
 
 class _Knots:
@@ -102,13 +122,7 @@ class Prover:
             along = yield from self._add_anchors(knots, along)
             if suspects is None or along.shape[1] > n_known:
                 suspects = self._suspects(knots, along)
-        while len(suspects):
-            # The bounds of a wrong path say little, so grow by steps and stop at a violation.
-            step = max(2 * len(self._working), 512)
-            if not self._admit_and_check(knots, suspects[:step]):
-                return False
-            suspects = suspects[step:]
-        return True
+        return self._check(knots, suspects)
 
     def _slack(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
         return knots.distances(along) + np.abs(along) @ self.anchors.errors
@@ -124,25 +138,39 @@ class Prover:
         allowed = np.clip(1 - z * spread, *_SLACK_AFTER_PASS)
         # No anchor helps a knot at a level of about 0.
         allowed[knots.squares > 1e8] = np.inf
-        for _ in range(_MAX_ANCHORS_PER_PASS):
-            excess = knots.distances(along) / allowed
-            if excess.max() <= 1:
-                break
-            vector = knots.residual(int(excess.argmax()))
+        design, asked, errors = self._working.response.design, [], []
+
+        def direction(vector: np.ndarray) -> np.ndarray:
             for _ in range(2):
-                vector -= (vectors @ vector) @ vectors
-            vectors = np.vstack([vectors, vector / np.linalg.norm(vector)])
-            along = np.hstack([along, knots.along(vectors[-1:])])
-        new = slice(len(known.vectors), None)
-        if len(vectors) > new.start:
-            tolerances = _ROUNDING_PER_ANCHOR / np.abs(along[:, new]).max(axis=0).clip(min=1)
-            samples = self._working.response.design.samples
-            result = yield PassRequest(samples, vectors[new], tolerances, counts=self._counts)
-            self.anchors = Anchors(
-                vectors,
-                np.concatenate([known.cosines, result.cosines]),
-                np.concatenate([known.errors, result.errors]),
+                vector = vector - (vectors @ vector) @ vectors
+            return vector / np.linalg.norm(vector)
+
+        for _ in range(_MAX_ANCHORS_PER_PASS):
+            distances = knots.distances(along)
+            worst = int((distances / allowed).argmax())
+            if distances[worst] <= allowed[worst]:
+                break
+            # The rounded vector is the anchor, so a later one takes up what rounding has left.
+            wanted = direction(knots.residual(worst))
+            for n_digits in range(1, _MOST_DIGITS + 1):
+                rounded = _on_digits(wanted, n_digits)
+                anchor = direction(design.project(rounded))
+                error = float(np.linalg.norm(rounded / np.linalg.norm(rounded) - anchor))
+                if error * distances[worst] <= _ROUNDING_PER_ANCHOR:
+                    break
+            asked.append(rounded)
+            errors.append(error)
+            vectors = np.vstack([vectors, anchor])
+            along = np.hstack([along, knots.along(anchor[None])])
+        if asked:
+            exactly, lengths = np.zeros(len(asked)), np.linalg.norm(asked, axis=1)
+            result = yield PassRequest(
+                design.samples, np.array(asked), exactly, counts=self._counts
             )
+            cosines = np.concatenate([known.cosines, result.cosines])
+            cosines[len(known.vectors) :] /= lengths[:, None]
+            errors = np.add(errors, (result.errors + FLOAT32_ERROR) / lengths)
+            self.anchors = Anchors(vectors, cosines, np.concatenate([known.errors, errors]))
         return along
 
     def _suspects(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
@@ -170,13 +198,32 @@ class Prover:
                 bounds.append(worst[worst >= 1 - _MARGIN])
         return np.concatenate(found)[np.argsort(-np.concatenate(bounds), kind="stable")]
 
-    def _admit_and_check(self, knots: _Knots, suspects: np.ndarray) -> bool:
-        working = self._working
-        first = len(working)
-        self.admit(suspects)
-        highest = np.abs(knots.products(working.table[: working.n_atoms, first:])).max(axis=0)
+    def _check(self, knots: _Knots, suspects: np.ndarray) -> bool:
+        """Exactly. The bounds of a wrong path say little, so stop once it is seen to be wrong."""
+        working, holds = self._working, True
+        enough = len(working) + max(len(working) // 2, _FEWEST_PER_CHECK)
+        while len(suspects):
+            first, step = len(working), max(2 * len(working), _FEWEST_PER_CHECK)
+            is_large = (first + min(step, len(suspects))) * working.n_atoms > _MOST_PRODUCTS
+            if not holds and (not is_large or first >= enough):
+                break
+            some, suspects = np.split(suspects, [_COLUMNS_PER_CHECK if is_large else step])
+            self.admit(some)
+            highest = np.abs(knots.products(working.table[: working.n_atoms, first:])).max(axis=0)
+            violator = self._violator(first, highest)
+            holds &= violator is None
+            if is_large:
+                new = working.indices[first:]
+                kept = ranks_among_neighbours(new, highest) < _KEPT_OF_NEIGHBOURS
+                kept &= highest >= 1 - _NEAR_MISS
+                kept |= np.arange(len(new)) == violator
+                self.outside[new[~kept]] = True
+                working.keep(np.append(np.arange(first), first + np.flatnonzero(kept)))
+        return holds
+
+    def _violator(self, first: int, highest: np.ndarray) -> int | None:
         for at in np.flatnonzero(highest >= 1 - 1e-7).tolist():
-            working.weigh(first + at)
-            if highest[at] >= working.penalties[first + at] * (1 - 1e-7):
-                return False
-        return True
+            self._working.weigh(first + at)
+            if highest[at] >= self._working.penalties[first + at] * (1 - 1e-7):
+                return at
+        return None

@@ -89,6 +89,16 @@ class WorkingSet:
         self._fill_column_atoms(list(self._atom_of_place.values()), new)
         self._fill_noise_atoms(list(self._noise), new)
 
+    def keep(self, places: np.ndarray) -> None:
+        """Drop the other columns, which must be newer than every atom and path."""
+        self._columns.keep(places)
+        self.indices, self.scales = self.indices[places], self.scales[places]
+        self.penalties, self._along_basis = self.penalties[places], self._along_basis[:, places]
+        self._weighed = set(np.flatnonzero(np.isin(places, list(self._weighed))).tolist())
+        table = np.empty((len(self.table), len(places)))
+        table[: self.n_atoms] = self.table[: self.n_atoms].take(places, axis=1)
+        self.table = table
+
     def respond_to(self, response: Response, weights: TailWeights | None) -> None:
         """Take another response of the same design. The columns' products stay, for new paths."""
         assert response.design is self.response.design and not self._noise

@@ -5,11 +5,13 @@ import pytest
 
 from tests import reference
 from tests.trex_core.helpers import linked_dosages, trait
-from trex_core import Batch, PackedGenotypes, SparseKinship, screen, select, trex
+from trex_core import Batch, PackedGenotypes, SparseKinship, proof, screen, select, trex
 from trex_core.dense import DenseMatrix
+from trex_core.stacked import rounds, trace
 from trex_core.stacked.experiments import Stack, StackedExperiments, TooShallow
 from trex_core.stacked.parts import split_genome
 from trex_core.streams import Streams
+from trex_core.working_set import WorkingSet
 
 
 def same(first, second):
@@ -196,3 +198,30 @@ def test_bad_arguments_are_named(options, message):
     rng = np.random.default_rng(0)
     with pytest.raises(ValueError, match=message):
         select(rng.normal(size=(30, 5)), rng.normal(size=30), **options)
+
+
+@pytest.mark.parametrize("paths", ["joint", "by_chromosome"])
+@pytest.mark.parametrize("seed", range(3))
+def test_near_copies_leave_a_large_working_set_and_change_no_result(paths, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    dosages = rng.binomial(2, 0.3, (500, 60)).repeat(64, axis=1)
+    dosages = np.where(
+        rng.random(dosages.shape) < 0.01, rng.binomial(2, 0.3, dosages.shape), dosages
+    )
+    y = dosages[:, ::320].sum(axis=1) + rng.standard_normal(500)
+    options = {"chromosomes": np.arange(3840) // 1280, "paths": paths, "n_experiments": 5}
+    sizes, grow = [], WorkingSet.column_atom
+    monkeypatch.setattr(WorkingSet, "column_atom", lambda *a: sizes.append(len(a[0])) or grow(*a))
+
+    def run():
+        sizes.clear()
+        found = trex(PackedGenotypes.from_dosages(dosages), y, working_set_size=1, **options)
+        return found.selected.tolist(), found.votes.tolist(), sizes[-1]
+
+    *expected, size = run()
+    monkeypatch.setattr(proof, "_MOST_PRODUCTS", 0)
+    monkeypatch.setattr(rounds, "_MOST_WITHOUT_PROOF", 0)
+    monkeypatch.setattr(trace, "_MOST_COLUMNS_AT_START", 16)
+    *found, smaller = run()
+    assert found == expected and len(found[0]) >= 12
+    assert smaller < size / 2

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..effects import Effects
 from ..matrix import Result
-from ..problem import PartRequest, Task
+from ..problem import PartRequest, Task, relay
 from ..selection import ScreenResult, Selection
 from ..selectors import Run, Setup, Start, screen_with, trex_with
 from .experiments import Stack, StackedExperiments, TooShallow, score_of_tail
@@ -90,13 +90,9 @@ class StackedProblem:
             self._n_nulls = self._model.first_round()
         depth = score_of_tail(max(n_nulls, self._n_nulls) / self.n_columns)
         logger.info("tracing %d paths down to z = %.2f", len(self._data.parts), depth)
-        task = self._model.second_round(depth)
-        try:
-            asked = next(task)
-            while True:
-                assert isinstance(asked, PartRequest)
-                self._columns_read += asked.matrix.shape[1]
-                asked = task.send((yield asked))
-        except StopIteration as finished:
-            traces, self.fit = finished.value
+        traces, self.fit = yield from relay(self._model.second_round(depth), self._counted)
         self._stack = Stack.merge(depth, traces)
+
+    def _counted(self, asked: PartRequest) -> PartRequest:
+        self._columns_read += asked.matrix.shape[1]
+        return asked

@@ -7,25 +7,27 @@ the other chromosomes' fits, none of which has seen it, so that its null columns
 import logging
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from ..effects import exact_correlations
 from ..lars import Path
-from ..matrix import PassRequest, PassResult, Result
-from ..problem import PartRequest, Task
+from ..matrix import PassRequest, PassResult
+from ..problem import PartRequest, Task, relay, run_together
 from ..response import Response
 from ..scan import Scan, scan_tolerance
 from ..working_set import WorkingSet
 from .model import Data, Fit
 from .parts import Part
-from .trace import Scale, Trace, trace_path
+from .trace import Scale, Trace, proved_path, trace_path
 
 logger = logging.getLogger(__name__)
 
 _FIRST_DEPTH = 4.0
 _RIDGE = 0.02
+_MOST_WITHOUT_PROOF = 8192  # strong columns of a part
 # The selectors mostly stop short of so many null columns, and so many more per entry of round 1.
 _NULLS, _NULLS_PER_ENTRY = 16, 0.25
 
@@ -70,12 +72,18 @@ class TwoRounds:
         for part in data.parts if len(data.parts) > 1 else ():
             if strong[part.columns].any():
                 self._working[part] = working = self._new_working_set(part)
-                working.grow(np.flatnonzero(strong[part.columns]))
-                path = Path(working)
-                path.run_down_to(level)
+                path = self._first_path(part, working, strong[part.columns])
                 self._fits[part] = _refit(path)
                 n_entries += path.size
         return _NULLS + _NULLS_PER_ENTRY * n_entries
+
+    def _first_path(self, part: Part, working: WorkingSet, strong: np.ndarray) -> Path:
+        if np.count_nonzero(strong) <= _MOST_WITHOUT_PROOF:
+            working.grow(np.flatnonzero(strong))
+        data = self._data
+        scan, scale = data.scan.take(part.columns), self._scale(data.response)
+        steps = proved_path(working, scan, strong, scale, _FIRST_DEPTH)
+        return run_together(part.matrix, [steps], data.threads)[0]
 
     def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
         data = self._data
@@ -90,7 +98,8 @@ class TwoRounds:
             response = Response(
                 data.response.design, vector / length, length * data.response.length
             )
-            trace, scan = yield from _on(part, self._trace(part, response, depth))
+            on_part = partial(PartRequest, part.number, part.matrix)
+            trace, scan = yield from relay(self._trace(part, response, depth), on_part)
             trace.columns = part.columns[trace.columns]
             traces.append(trace)
             if covariance is not None:
@@ -133,15 +142,6 @@ class _Fits:
             gram + 1e-4 * np.diag(gram.diagonal()), self._products[used]
         )
         return self._y - weights @ self._rows
-
-
-def _on(part: Part, steps: Generator[PassRequest, PassResult, Result]) -> Task[Result]:
-    try:
-        request = next(steps)
-        while True:
-            request = steps.send((yield PartRequest(part.number, part.matrix, request)))
-    except StopIteration as finished:
-        return finished.value
 
 
 def _beyond(data: Data, level: float) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from ..effects import Effects, t_statistics
 from ..lars import END, ETA, OMEGA, Path
 from ..matrix import PassRequest, PassResult
-from ..proof import Prover
+from ..proof import Prover, ranks_among_neighbours
 from ..scan import Scan
 from ..working_set import WorkingSet
 
@@ -76,15 +76,31 @@ def trace_path(
     depth: float,
     working_set_size: int | None = None,
 ) -> Generator[PassRequest, PassResult, Trace]:
+    return Trace(
+        (yield from proved_path(working, scan, eligible, scale, depth, working_set_size)), scale
+    )
+
+
+def proved_path(
+    working: WorkingSet,
+    scan: Scan,
+    eligible: np.ndarray,
+    scale: Scale,
+    depth: float,
+    working_set_size: int | None = None,
+) -> Generator[PassRequest, PassResult, Path]:
     """The path of all eligible columns, down to the score `depth`."""
     prover = Prover(working, scan, eligible)
     outside = np.flatnonzero(prover.outside)
     strength = np.abs(scan.correlations()[outside])
-    near = np.count_nonzero(strength >= scale.correlation(max(depth - _NEAR, 0)))
-    size = working_set_size or min(max(int(near), 1), _MOST_COLUMNS_AT_START)
-    prover.admit(outside[np.argsort(-strength, kind="stable")[:size]])
+    near = strength >= scale.correlation(max(depth - _NEAR, 0))
+    size = working_set_size or min(max(int(np.count_nonzero(near)), 1), _MOST_COLUMNS_AT_START)
+    if near.any():
+        outside, strength = outside[near], strength[near]
+    order = np.lexsort((-strength, ranks_among_neighbours(outside, strength)))
+    prover.admit(outside[order[:size]])
     while True:
         path = Path(working)
         path.run_down_to(scale.correlation(depth))
         if (yield from prover.prove([path])):
-            return Trace(path, scale)
+            return path
