@@ -42,7 +42,7 @@ snakefile.defer_to_parent(workflow, EARLIER_TARGET)
 
 onstart:
     snakefile.lock(LAYOUT)
-    snakefile.share_imports(workflow)
+    snakefile.cut_overhead(workflow)
 
 
 onsuccess:

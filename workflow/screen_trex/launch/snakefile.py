@@ -15,6 +15,7 @@ from screen_trex.errors import UserError
 from screen_trex.installation import expose_to_jobs, redirect_cache
 from screen_trex.launch.failures import ERROR_MARK
 from screen_trex.launch.forking import start_fork_server
+from screen_trex.launch.scheduler import keep_one_timer
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.locks import claim
 from screen_trex.pipeline.plan import Plan
@@ -46,8 +47,9 @@ def lock(layout: Layout) -> None:
     redirect_cache(Path.cwd())
 
 
-def share_imports(workflow: Any) -> None:
-    """Start a fork server, if the jobs run on this machine and in this environment."""
+def cut_overhead(workflow: Any) -> None:
+    """Calm the scheduler, and fork the jobs if they run on this machine and in this environment."""
+    keep_one_timer(workflow.scheduler)
     elsewhere = workflow.non_local_exec or workflow.deployment_settings.deployment_method
     if not (elsewhere or os.environ.get("SCREEN_TREX_SEPARATE_JOBS")):
         with suppress(OSError):  # where sockets are forbidden, the jobs work alone
