@@ -86,7 +86,8 @@ def test_a_killed_run_needs_no_unlocking_and_a_live_one_is_protected(cohort, out
     wait_for(lambda: job_of(run, "trex", "one"), run)
     os.killpg(run.pid, signal.SIGSTOP)
     try:
-        assert "Error: Another run is writing to" in call(command, status=1)
+        (line,) = call(command, status=1).splitlines()
+        assert line.startswith("Error: Another run is writing to")
     finally:
         os.killpg(run.pid, signal.SIGKILL)
         run.communicate()
@@ -95,6 +96,16 @@ def test_a_killed_run_needs_no_unlocking_and_a_live_one_is_protected(cohort, out
     call(command)
     assert_same_results(out, expected)
     assert written(out, "screen") == screens
+
+
+def test_a_run_in_a_scripts_background_can_be_stopped(cohort, out, start):
+    run = start(
+        cohort.command(out), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)
+    )
+    wait_for(lambda: job_of(run, "screen", "one"), run)
+    run.terminate()
+    assert "Interrupted" in run.communicate()[0] and run.returncode == 130
+    assert not (out / "summary.tsv").exists()
 
 
 def test_a_full_disk(cohort, out, expected, start):

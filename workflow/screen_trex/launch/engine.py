@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import signal
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -34,6 +35,8 @@ def _record_params_without_pandas(persistence: ModuleType) -> None:
 def main(out: str, *arguments: str) -> None:
     if not _can_write(user_cache() / "snakemake"):
         redirect_cache(Path(out))
+    # A script's `&` leaves SIGINT ignored, and that is how the command line stops us.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Nothing is computed here, and Snakemake sets this anew for each job.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # The SLURM plugin is always loaded, and needs pandas only for its report on efficiency.

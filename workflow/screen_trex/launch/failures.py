@@ -49,7 +49,7 @@ def explain(progress: Progress, layout: Layout, snakemake_log: Path) -> str:
     if not failures:
         tail = "".join(progress.tail)
         if ERROR_MARK in tail:
-            return tail.partition(ERROR_MARK)[2].strip()
+            return tail.partition(ERROR_MARK)[2].partition('\n  File "')[0].strip()
         return f"Snakemake stopped. The end of {snakemake_log}:\n{tail.rstrip()}"
     lines = _explain_refusals(failures)
     failures = [failure for failure in failures if not failure.never_ran]
