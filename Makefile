@@ -6,6 +6,7 @@ RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
 LOWEST := $(VENV)-lowest
 INSTALL := install --quiet --disable-pip-version-check --no-compile
+CHECK_PYTHON = $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=/path/to/python3")'
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 TEST_TOOLS := hypothesis pytest pytest-xdist scikit-learn selenium
 
@@ -20,15 +21,14 @@ demo: $(RUNNABLE)
 install: $(INSTALLED)
 
 $(RUNNABLE): requirements.txt requirements-demo.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=/path/to/python3")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip $(INSTALL) --no-warn-conflicts --constraint requirements.txt --requirement requirements-demo.txt
-	$(BIN)/pip $(INSTALL) --no-deps --editable .
+	@$(CHECK_PYTHON)
+	$(PYTHON) scripts/install.py $(VENV) --demo
 	touch $@
 
-$(INSTALLED): $(RUNNABLE)
-	$(BIN)/pip $(INSTALL) --requirement requirements.txt
-	touch $@
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(CHECK_PYTHON)
+	$(PYTHON) scripts/install.py $(VENV)
+	touch $(RUNNABLE) $@
 
 # The kernels are compiled first, so that no test process waits for another to do it.
 test: $(INSTALLED)
