@@ -38,7 +38,7 @@ def serve(listener: socket.socket) -> None:
 
 def _start_worker(listener: socket.socket, line: socket.socket) -> None:
     job = handover.peer(line)
-    (sys.argv, environment, folder), streams = handover.receive(line)
+    (sys.argv, environment, folder), descriptors = handover.receive(line)
     try:
         os.environ.clear()
         os.environ.update(environment)
@@ -48,10 +48,10 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
             _preload_kernels()
         if os.fork() == 0:
             listener.close()
-            _work(line, job, streams)
+            _work(line, job, descriptors)
     finally:
-        for stream in streams:
-            os.close(stream)
+        for descriptor in descriptors:
+            os.close(descriptor)
 
 
 def _preload_kernels() -> None:
@@ -69,14 +69,15 @@ def _load_kernels() -> None:
     import_module("scipy.special")  # for the p-values of whatever is selected
 
 
-def _work(line: socket.socket, job: int, streams: list[int]) -> NoReturn:
+def _work(line: socket.socket, job: int, descriptors: list[int]) -> NoReturn:
     try:
+        *streams, lifeline = descriptors
         for number, stream in enumerate(streams):
             os.dup2(stream, number)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         with suppress(OSError):
             Path("/proc/self/comm").write_text(handover.worker_name(job))
-        _end_with_peer(line)
+        _die_with(lifeline)
         line.send(handover.ACCEPTED)
         status = _run_step()
         leave(status, lambda: line.send(bytes([status])))
@@ -92,11 +93,11 @@ def _run_step() -> int:
         return 1
 
 
-def _end_with_peer(line: socket.socket) -> None:
-    """The job sends nothing more, so the only signal is for its end. It is fatal, GIL or not."""
-    fcntl.fcntl(line, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(line, fcntl.F_SETSIG, signal.SIGKILL)
-    fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
+def _die_with(pipe: int) -> None:
+    """Have the kernel kill this process when the pipe's other end closes, GIL or not."""
+    fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
+    fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def _reap(options: int) -> None:

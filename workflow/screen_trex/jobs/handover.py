@@ -25,7 +25,8 @@ def hand_over() -> int | None:
             line.connect(f"\0{address}")
             peer(line)
             request: Request = sys.argv, dict(os.environ), os.getcwd()
-            socket.send_fds(line, [marshal.dumps(request)], _STREAMS)
+            lifeline, _ = os.pipe()  # never written, and closed by this process's end
+            socket.send_fds(line, [marshal.dumps(request)], [*_STREAMS, lifeline])
             if line.recv(1) != ACCEPTED:
                 return None
         except OSError:
@@ -35,10 +36,10 @@ def hand_over() -> int | None:
 
 
 def receive(line: socket.socket) -> tuple[Request, list[int]]:
-    """A job's request, and its standard streams."""
+    """A job's request, and the descriptors of its standard streams and its lifeline."""
     longest = line.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF)
-    message, streams, _, _ = socket.recv_fds(line, longest, len(_STREAMS))
-    return marshal.loads(message), streams
+    message, descriptors, _, _ = socket.recv_fds(line, longest, len(_STREAMS) + 1)
+    return marshal.loads(message), descriptors
 
 
 def peer(line: socket.socket) -> int:
