@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from trex_core import jit, warm_up
 from validation import DATA
 
-from . import biobank, imputed, jobs, library, overhead, relatives
+from . import biobank, formats, imputed, jobs, library, overhead, relatives
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
@@ -27,19 +27,15 @@ _CASES = {
     "batches": lambda work, options: biobank.batches(work, options.data),
     "loci": lambda work, options: biobank.many_loci(work, options.data),
     "dosages": lambda work, options: imputed.screen(work, options.data),
+    "formats": lambda work, options: formats.agreement(work, options.data),
     "conversion": lambda work, options: imputed.conversion(work, options.data),
     "millions": lambda work, options: imputed.millions(work, options.data),
     "mice": lambda work, options: relatives.mice(work, options.data),
     "sparse": lambda work, options: relatives.sparse(work, options.data),
     "mixed": lambda work, options: relatives.dense(work, options.data),
 }
-_PEERS = {
-    "dosages": "plink2",
-    "conversion": "plink2",
-    "batches": "plink2",
-    "sparse": "plink2",
-    "mice": "gemma",
-}
+_PEERS = dict.fromkeys(["batches", "sparse", "dosages", "formats", "conversion"], "plink2")
+_PEERS |= {"mice": "gemma"}
 
 
 def main() -> int:
