@@ -1,6 +1,6 @@
 """Time every case against its baseline, print a table, and exit with 1 if a target is missed.
 
-The large cases need plink2 and gemma on the PATH, the public data, 15 GB of disk, and memory enough
+The large cases need plink2 and gemma on the PATH, the public data, 18 GB of disk, and memory enough
 to cache that. SCREEN_TREX_SIMD chooses the kernel.
 """
 

@@ -95,7 +95,7 @@ def polygenic(work: Path, data: Path) -> Iterator[Row]:
 
 
 def many_loci(work: Path, data: Path) -> Iterator[Row]:
-    cohort = write_genotypes(work, data, Shape(100_000, 22, step=2))
+    cohort = write_genotypes(work, data, Shape(88_000, 22))  # 17 GB: what 24 GB can cache
     rng = np.random.default_rng(2)
     fewer, more = (_solve(cohort, *polygenic_trait(cohort, k, 0.7, rng)) for k in (1000, 10_000))
     yield ratio(f"{_size(cohort)}, h² 0.7: 10,000 causal / 1,000", more.seconds, fewer.seconds, 15)
