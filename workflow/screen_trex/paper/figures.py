@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from screen_trex.files import atomic_path
+
 # ColorBrewer's Dark2, which the paper uses.
 GREEN, ORANGE, PURPLE, GREY = "#1b9e77", "#d95f02", "#7570b3", "#555555"
 
@@ -23,5 +25,7 @@ def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figu
 
 def save(figure: Figure, table: Path) -> None:
     """Write the PDF and the PNG beside the table."""
-    figure.savefig(table.with_suffix(".pdf"), metadata={"CreationDate": None})
-    figure.savefig(table.with_suffix(".png"), dpi=110)
+    with atomic_path(table.with_suffix(".pdf")) as partial:
+        figure.savefig(partial, format="pdf", metadata={"CreationDate": None})
+    with atomic_path(table.with_suffix(".png")) as partial:
+        figure.savefig(partial, format="png", dpi=110)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from screen_trex.files import atomic_path
+from screen_trex.files import atomic_path, write_text
 from screen_trex.paper.selection import SCREENS
 
 NOT_RUN = "not run"
@@ -64,8 +64,7 @@ def write_table(out: Path, table: pd.DataFrame, shown: pd.DataFrame, caption: st
     """`table` as TSV, and `shown`, its form for readers, as LaTeX (booktabs) beside it."""
     comment = "".join(f"% {line}\n" for line in caption.splitlines())
     latex = shown.to_latex(index=False, escape=True).replace("±", r"$\pm$").replace("–", "--")
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.with_suffix(".tex").write_text(comment + latex, encoding="utf-8")
+    write_text(out.with_suffix(".tex"), comment + latex)
     with atomic_path(out) as scratch:
         table.to_csv(scratch, sep="\t", index=False, na_rep="NA", float_format="%.6g")
 
