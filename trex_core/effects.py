@@ -25,6 +25,9 @@ class Effects:
         errors = np.sqrt(np.maximum(1 - correlations**2, 1e-30) / degrees) * unit
         return cls(correlations * unit, errors, np.full(len(scales), degrees))
 
+    def take(self, places: np.ndarray) -> Effects:
+        return Effects(self.beta[places], self.standard_error[places], self.degrees[places])
+
 
 def t_statistics(correlations: np.ndarray, dimensions: int) -> np.ndarray:
     return correlations * np.sqrt((dimensions - 1) / np.maximum(1 - correlations**2, 1e-30))

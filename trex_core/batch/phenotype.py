@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..effects import Effects, exact_correlations, t_statistics
+from ..evidence import joint_entry_scores
 from ..matrix import Matrix
 from ..problem import Problem
 from ..relatives.genomic import DenseKinship
@@ -116,6 +117,28 @@ class Phenotype:
         at = np.array([places.get(column, -1) for column in selected.tolist()], np.int64)
         return Effects(*(np.append(each, np.nan)[at] for each in vars(self.fit.effects).values()))
 
+    def entry_scores(self, selected: np.ndarray) -> np.ndarray:
+        """Where selected columns entered their path, as |z| on the dummies' scale; else 0."""
+        if not isinstance(self._problem, StackedProblem):
+            return joint_entry_scores(self.data(), selected)
+        progress, scores = self._problem.progress(), np.zeros(len(self.eligible))
+        scores[progress["entered"]] = progress["scores"]
+        return scores[selected]
+
+    def data(self, threads: int = 1) -> Data:
+        """What a model takes, once the phenotype is scanned."""
+        options, eligible = self._options, self.eligible
+        return Data(
+            options.matrix,
+            [part for part in options.parts if eligible[part.columns].any()],
+            self.response,
+            self._scan,
+            eligible,
+            options.tail_weights,
+            threads,
+            options.working_set_size,
+        )
+
     def _is_polygenic(self) -> bool:
         strong = np.flatnonzero(np.abs(self._plain_scores()[self.eligible]) > _STRONG_SCORE)
         stretches = strong * _STRETCHES // np.count_nonzero(self.eligible)
@@ -126,8 +149,8 @@ class Phenotype:
         return self._problem
 
     def _make_problem(self, threads: int) -> Problem | StackedProblem:
-        options, eligible = self._options, self.eligible
-        parts = [part for part in options.parts if eligible[part.columns].any()]
+        options, data = self._options, self.data(threads)
+        parts, eligible = data.parts, data.eligible
         stacked = options.kinship is not None or options.paths == "by_chromosome"
         if not (parts and (stacked or (len(parts) > 1 and self._is_polygenic()))):
             return Problem(
@@ -144,16 +167,6 @@ class Phenotype:
                 working_set_size=options.working_set_size,
                 progress=self._progress,
             )
-        data = Data(
-            options.matrix,
-            parts,
-            self.response,
-            self._scan,
-            eligible,
-            options.tail_weights,
-            threads,
-            options.working_set_size,
-        )
         model = TwoRounds(data) if options.kinship is None else options.kinship.model(data)
         streams = Streams((options.seed, self.name))
         setup = Setup(np.flatnonzero(eligible), options.n_experiments, streams, self.loci)

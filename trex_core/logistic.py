@@ -1,0 +1,107 @@
+"""Logistic regression, plain or with Firth's penalty, for a stack of models at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+# Firth's penalty is used below this information on a log odds ratio. For a rare allele that is
+# the number of its copies that the cases, or else the controls, are expected to have.
+FEW = 50
+# Keeps a fit finite where covariates separate cases from controls, as sex can.
+_RIDGE = 1e-6
+_CLOSE = 1e-7  # the squared distance from the maximum, in standard errors
+_LONGEST_STEP = 3.0  # in log odds
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class LogOdds:
+    """An entry per column. `z_scores` is the signed root of the likelihood ratio statistic."""
+
+    beta: np.ndarray
+    standard_error: np.ndarray
+    z_scores: np.ndarray
+    firth: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence[LogOdds]) -> LogOdds:
+        return cls(*map(np.concatenate, zip(*(vars(each).values() for each in parts), strict=True)))
+
+
+@dataclass(frozen=True)
+class Tables:
+    """Models of one shape. A cell is a sample, or a group of samples that are alike."""
+
+    terms: np.ndarray  # (model, term, cell)
+    sizes: np.ndarray  # (model, cell)
+    sums: np.ndarray  # (model, term): each term, summed over the cases
+
+    def take(self, models: np.ndarray) -> Tables:
+        if len(models) == len(self.sums):
+            return self
+        return Tables(self.terms[models], self.sizes[models], self.sums[models])
+
+    def evaluate(
+        self, coefficients: np.ndarray, firth: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The log likelihood, its gradient and the information."""
+        logits = np.einsum("mt,mtc->mc", coefficients, self.terms)
+        log_healthy = -np.logaddexp(0, logits)
+        risks = -np.expm1(log_healthy)
+        weighted = self.terms * (self.sizes * risks * (1 - risks))[:, None]
+        information = weighted @ self.terms.mT + _RIDGE * np.eye(self.sums.shape[1])
+        value = np.vecdot(self.sums - _RIDGE / 2 * coefficients, coefficients)
+        value += np.vecdot(self.sizes, log_healthy)
+        expected = self.sizes * risks
+        if firth:
+            leverages = ((np.linalg.inv(information) @ self.terms) * weighted).sum(axis=1)
+            value += np.linalg.slogdet(information)[1] / 2
+            expected -= leverages * (0.5 - risks)
+        gradient = self.sums - np.einsum("mtc,mc->mt", self.terms, expected) - _RIDGE * coefficients
+        return value, gradient, information
+
+
+def maximise(
+    tables: Tables, start: np.ndarray, firth: bool = False, free: slice = slice(None)
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Newton's method on the `free` terms: the coefficients, the maximum and the information."""
+    best = start.copy()
+    value, gradient, information = tables.evaluate(best, firth)
+    active, damping = np.arange(len(best)), np.ones(len(best))
+    for _ in range(_MOST_STEPS):
+        slope = gradient[active][:, free]
+        step = np.linalg.solve(information[active][:, free, free], slope[..., None])[..., 0]
+        far = damping[active] * np.vecdot(step, slope) > _CLOSE
+        active, step = active[far], step[far]
+        if not len(active):
+            break
+        some, trial = tables.take(active), best[active]
+        longest = np.abs(np.einsum("mt,mtc->mc", step, some.terms[:, free])).max(axis=1)
+        trial[:, free] += step * (damping[active] / np.maximum(longest / _LONGEST_STEP, 1))[:, None]
+        found = some.evaluate(trial, firth)
+        better = found[0] > value[active]
+        for kept, new in zip((best, value, gradient, information), (trial, *found), strict=True):
+            kept[active[better]] = new[better]
+        damping[active[~better]] /= 2
+    return best, value, information
+
+
+def log_odds(tables: Tables, start: np.ndarray) -> LogOdds:
+    """Estimates and tests of the last term. `start` is a guess, with 0 for that term."""
+    results = np.empty((3, len(start)))
+
+    def fit(models: np.ndarray, firth: bool) -> np.ndarray:
+        """Gives the lesser information on the last term, of that without an effect and with it."""
+        some = tables.take(models)
+        without, lower, before = maximise(some, start[models], firth, slice(-1))
+        coefficients, upper, after = maximise(some, without, firth)
+        beta, variance = coefficients[:, -1], np.linalg.inv(after)[:, -1, -1]
+        results[:, models] = beta, np.sqrt(variance), np.sign(beta) * np.sqrt(2 * (upper - lower))
+        return 1 / np.maximum(variance, np.linalg.inv(before)[:, -1, -1])
+
+    few = fit(np.arange(len(start)), firth=False) < FEW
+    fit(np.flatnonzero(few), firth=True)
+    return LogOdds(results[0], results[1], results[2], few)
