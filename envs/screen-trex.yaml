@@ -9,6 +9,7 @@ dependencies:
       - bgen==1.10.3
       - cyvcf2==0.35.0
       - filelock==4.6.2
+      - gffutils==0.14
       - Jinja2==3.1.6
       - jsonschema==4.26.0
       - llvmlite==0.50.0
@@ -20,6 +21,7 @@ dependencies:
       - pandas==3.1.2
       - pgenlib==0.95.1
       - pyarrow==26.0.1
+      - pysam==0.24.1
       - PyYAML==6.0.5
       - scipy==1.17.1
       - snakemake==9.27.2

@@ -64,3 +64,25 @@ rule trex:
     shell:
         "python3 -m screen_trex.jobs trex {params.out:q}"
         " --batch={wildcards.batch:q} --threads {threads} 2> {log:q}"
+
+
+rule summary_statistics:
+    """Write every variant's statistics, for the traits that ask for them."""
+    input:
+        ANALYSIS_INPUTS,
+    output:
+        str(PLAN.result("statistics", "{batch}")),
+    log:
+        f"{LOGS}/statistics/{{batch}}.log",
+    benchmark:
+        f"{BENCHMARKS}/statistics/{{batch}}.tsv"
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: PLAN.config["threads_per_job"]
+    resources:
+        **NEEDS.of("statistics"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs statistics {params.out:q}"
+        " --batch={wildcards.batch:q} --threads {threads} 2> {log:q}"

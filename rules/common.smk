@@ -19,10 +19,11 @@ STAMP = str(PLAN.stamp)
 GENOTYPES = str(PLAN.genotypes / "manifest.json")
 MODEL = PLAN.relatedness and str(PLAN.relatedness / "manifest.json")
 SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
+STATISTICS = [str(PLAN.result("statistics", batch)) for batch in PLAN.statistics]
 TABLES = [str(path) for path in LAYOUT.tables]
 DEMO_FILES = [
     str(LAYOUT.cohort / name)
-    for name in ("cohort.bed", "cohort.bim", "cohort.fam", "phenotypes.tsv", "covariates.tsv")
+    for name in "cohort.bed cohort.bim cohort.fam phenotypes.tsv covariates.tsv genes.bed".split()
 ]
 
 # A result's path holds a digest of all that it depends on, so its inputs only have to exist.

@@ -2,6 +2,7 @@ rule aggregate:
     """Gather every phenotype's result into the tables."""
     input:
         fallback_results,
+        STATISTICS,
         str(LAYOUT.triage),
         GENOTYPES,
         ancient([MODEL] if MODEL else []),
@@ -10,6 +11,11 @@ rule aggregate:
         report(
             str(LAYOUT.out / "summary.tsv"),
             caption="../workflow/report/summary.rst",
+            category="Tables",
+        ),
+        report(
+            str(LAYOUT.out / "loci.tsv"),
+            caption="../workflow/report/loci.rst",
             category="Tables",
         ),
         report(

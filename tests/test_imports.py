@@ -9,9 +9,9 @@ PACKAGE = ROOT / "workflow" / "screen_trex"
 
 # A part of screen_trex may import itself, and the parts of the lines above its own.
 LAYERS = [
-    "errors version installation startup",
-    "files",
-    "tables",
+    "errors version installation startup columns",
+    "files extras",
+    "tables results",
     "analysis",
     "inputs",
     "report simulation demo",

@@ -12,6 +12,7 @@ from screen_trex.jobs.aggregate import aggregate
 from screen_trex.jobs.report import report
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
+from screen_trex.results import load_results
 from screen_trex.version import VERSION
 from tests.workflow.support import (
     N_SAMPLES,
@@ -52,6 +53,16 @@ def test_its_stores_open(folder):
     assert load_cohort(plan.genotypes).genotypes.shape == (N_SAMPLES, N_VARIANTS)
     assert len(load_traits(plan.phenotypes, ["many", "one", "none"])) == 3
     assert read_json(layout.run)["totals"]["phenotypes"] == 3
+
+
+def test_it_loads_with_todays_columns(written, folder):
+    then = load_results(written)
+    aggregate(Layout(folder))
+    now = load_results(folder)
+    assert len(then.loci) == then.summary["n_loci"].sum() > 0
+    assert then.loci["q_value"].isna().all() and now.loci["q_value"].notna().all()
+    for name in ("loci", "discoveries"):
+        assert getattr(then, name).dtypes.to_dict() == getattr(now, name).dtypes.to_dict()
 
 
 def test_its_results_give_the_same_tables_and_a_report(written, folder):

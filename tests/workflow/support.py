@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from screen_trex.config import resolve
-from screen_trex.jobs import aggregate, analyse, finish, prepare, relatedness, triage
+from screen_trex.jobs import aggregate, analyse, finish, prepare, relatedness, statistics, triage
 from screen_trex.pipeline.layout import TABLES, Layout
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
 from trex_core import PackedGenotypes
@@ -123,6 +123,10 @@ def run_steps(config):
                 names += [plan.tasks[member].name for member in members]
         if step == "screen":
             triage.triage(layout)
+    for batch, members in plan.statistics.items():
+        if not plan.result("statistics", batch).exists():
+            statistics.statistics(layout, batch, threads=1)
+            ran.setdefault("statistics", []).extend(members)
     aggregate.aggregate(layout)
     finish.finish(layout)
     return ran

@@ -84,6 +84,22 @@ properties:
     title: one file's path
     default: null
     description: A table of IDs and SEX (1 or M, 2 or F), over what the genotype files say.
+  genes:
+    type: [string, 'null']
+    title: one file's path
+    default: null
+    description: A GFF3, GTF or BED file, gzipped too, from which each variant's nearest gene is named.
+  summary_statistics:
+    type: [boolean, array]
+    title: true, false or a list of traits
+    items: {type: [string, number]}
+    default: false
+    description: Write every variant's statistics in GWAS-SSF, for all traits or for those listed.
+  genome_assembly:
+    type: [string, 'null']
+    title: a name, such as GRCh38
+    default: null
+    description: The genotypes' build, for the metadata of the summary statistics.
   per_trait:
     type: object
     title: a section for each trait's name, with that trait's own keys in it

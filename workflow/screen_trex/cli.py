@@ -75,6 +75,16 @@ def _parser() -> argparse.ArgumentParser:
     for key, (metavar, purpose) in _INPUT_FLAGS.items():
         flag = f"--{key.replace('_', '-')}"
         run.add_argument(flag, metavar=metavar, nargs="+", action="extend", help=purpose)
+    run.add_argument(
+        "--genes", metavar="FILE", help="a GFF3, GTF or BED file, to name nearest genes"
+    )
+    run.add_argument(
+        "--summary-statistics",
+        metavar="A,B",
+        nargs="?",
+        const="true",
+        help="also write every variant's statistics, for these traits (default: all)",
+    )
     demo = command("demo", "generate a cohort, screen it and score the results")
     paper = command("paper", "regenerate the paper's tables and figures")
     paper.add_argument("--quick", action="store_true", help="fewer and smaller simulations")
@@ -109,6 +119,8 @@ def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
     from screen_trex.overrides import gather
 
     flags = {flag: getattr(options, flag, None) for flag in _INPUT_FLAGS}
+    for flag in ("genes", "summary_statistics"):
+        flags[flag] = [value] if (value := getattr(options, flag, None)) else None
     config, notes = gather(options.configfile, options.set, flags)
     for note in notes:
         _note(note)

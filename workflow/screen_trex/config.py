@@ -23,7 +23,7 @@ from screen_trex.pipeline.layout import is_demo
 Config = dict[str, Any]
 
 _DEMO_DEFAULTS = {"out": "results/demo", "null_controls": 4}
-_COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates")
+_COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates", "summary_statistics")
 
 
 @cache
@@ -42,7 +42,10 @@ def read_config(path: Path) -> Config:
         raise UserError(f"{path} must hold `key: value` lines.")
     # YAML would read the column 0010 as 8, and NO as false.
     as_written = yaml.load(text, yaml.BaseLoader)
-    names = {key: as_written[key] for key in _COLUMN_LISTS if (content or {}).get(key) is not None}
+    listed = [key for key in _COLUMN_LISTS if (content or {}).get(key) is not None]
+    if isinstance((content or {}).get("summary_statistics"), bool):
+        listed.remove("summary_statistics")
+    names = {key: as_written[key] for key in listed}
     if isinstance(per_trait := (content or {}).get("per_trait"), dict):
         spelt = {_as_key(name, per_trait): name for name in as_written.get("per_trait", ())}
         names["per_trait"] = {spelt.get(key, key): own for key, own in per_trait.items()}
@@ -151,11 +154,12 @@ def _typed(value: Any, rule: Config) -> Any:
     kind = "number" if rule.get("type") == ["number", "null"] else rule.get("type")
     if kind == "array" and isinstance(value, list):
         return [_typed(each, rule["items"]) for each in value]
-    one_for_a_list = kind in ("array", ["array", "null"]) and type(value) in (str, int, float)
+    if kind in ("boolean", ["boolean", "array"]) and str(value).lower() in ("true", "false"):
+        return str(value).lower() == "true"
+    lists = "array", ["array", "null"], ["boolean", "array"]
+    one_for_a_list = kind in lists and type(value) in (str, int, float)
     if one_for_a_list and "string" in rule["items"].get("type", ()):
         return name_list(value)
-    if kind == "boolean" and isinstance(value, str):
-        return {"true": True, "false": False}.get(value.lower(), value)
     if kind in ("number", "integer") and isinstance(value, str | float):
         try:
             number = float(value)

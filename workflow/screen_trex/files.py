@@ -17,6 +17,8 @@ FORMAT_VERSION = 1
 # The only names that are ever cleared away: the output folder may hold the user's files too.
 DIGEST_GLOB = "[0-9a-f]" * 16
 PARTIAL_GLOB = f".*.{'[0-9a-f]' * 8}.partial"
+# Text that a spreadsheet would evaluate. A lone sign, such as the allele "-", is no formula.
+FORMULA_START = r"^(\s*[=+\-@][\s\S])"
 
 
 @contextmanager

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from screen_trex.files import atomic_path
+from screen_trex.files import FORMULA_START, atomic_path
 
-# A lone sign, such as the allele "-", is no formula.
-_FORMULA_START = r"^(\s*[=+\-@][\s\S])"
+
+def typed_table(rows: Iterable[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
+    values = [[row[name] for name in types] for row in rows]
+    return pd.DataFrame(values, columns=list(types)).astype(types)
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
@@ -18,7 +22,7 @@ def write_tsv(table: pd.DataFrame, path: Path) -> None:
     for name, column in table.items():
         if pd.api.types.is_string_dtype(column):
             one_line = column.str.replace(r"[\t\r\n]", " ", regex=True)
-            safe[name] = one_line.str.replace(_FORMULA_START, r"'\1", regex=True)
+            safe[name] = one_line.str.replace(FORMULA_START, r"'\1", regex=True)
     with atomic_path(path) as partial:
         safe.to_csv(
             partial, sep="\t", index=False, na_rep="NA", float_format="%.6g", lineterminator="\n"

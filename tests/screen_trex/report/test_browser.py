@@ -117,6 +117,12 @@ def test_ten_thousand_phenotypes_load_their_plots_on_demand(page, results, tmp_p
     assert len(page.texts(".manhattan .lead")) == 1 + 9998 % 7
     assert len(page.texts("script[src]")) == 2
 
+    page.find("#search-text").send_keys("rs940")
+    page.find("#search-results tbody button").click()
+    page.wait_for_panel("trait 6")
+    assert "1,428 phenotypes have a locus" in page.texts("#locus figcaption")[0]
+    assert len(page.texts("body *")) < 2000
+
 
 def test_a_large_report_without_its_folder_says_so(page, results, tmp_path):
     path = tmp_path / "report.html"

@@ -50,8 +50,7 @@ def admit(
     if outcome.reason:
         return outcome, None
 
-    ranked = settings.inverse_normal if trait.inverse_normal is None else trait.inverse_normal
-    if ranked and not trait.binary:
+    if ranked := trait.is_ranked(settings):
         values = values.copy()
         values[samples] = inverse_normal(values[samples])
     trait, outcome.warnings = with_sex(cohort, trait, samples)

@@ -1,13 +1,15 @@
-"""Joining variants into loci, and finding a lead's proxies. r² is that of the dosages."""
+"""Joining variants into loci, and finding what surrounds one. r² is that of the dosages."""
 
 import numpy as np
 
 from trex_core import Columns
 
 from .chains import join_loci
-from .model import Cohort, LociSettings, Proxy
+from .model import Cohort, LociSettings, Proxy, Region
 
 _VARIANTS_PER_PRODUCT = 32
+# A region reaches so many bases beyond its locus, and further where variants are sparse.
+_REGION_FLANK, _FEWEST_IN_REGION = 500_000, 40
 # A pair whose r² is exactly the threshold passes, whatever the rounding.
 _ROUNDING = 1e-12
 
@@ -59,15 +61,26 @@ class Loci:
 
     def proxies(self, lead: int, keep: np.ndarray) -> tuple[Proxy, ...]:
         """The kept variants near the lead that are almost the same as it, the closest first."""
-        cohort, reach = self._cohort, 1000 * self._settings.proxy_window_kb
-        near = np.flatnonzero(cohort.chromosome == cohort.chromosome[lead])
-        distance = np.abs(cohort.position[near].astype(np.int64) - int(cohort.position[lead]))
-        near = near[keep[near] & (distance <= reach) & (near != lead)]
-        if not len(near):
-            return ()
+        return self.surroundings(lead, np.array([lead]), keep)[0]
+
+    def surroundings(
+        self, lead: int, members: np.ndarray, keep: np.ndarray
+    ) -> tuple[tuple[Proxy, ...], Region]:
+        """A locus's proxies and its region, which share their products with the lead."""
+        cohort = self._cohort
+        near = np.flatnonzero((cohort.chromosome == cohort.chromosome[lead]) & keep)
+        position, own = cohort.position[near].astype(np.int64), cohort.position[members]
+        outside = np.maximum(own.min() - position, position - own.max())
+        nearest = min(_FEWEST_IN_REGION, len(near)) - 1
+        shown = outside <= max(_REGION_FLANK, np.partition(outside, nearest)[nearest])
+        sought = np.abs(position - cohort.position[lead]) <= 1000 * self._settings.proxy_window_kb
+        wanted, r2 = shown | sought, np.zeros(len(near))
         columns = self._columns.fresh()
-        columns.append(np.concatenate([[lead], near]))
-        r2 = _r2(columns, np.array([0]), np.arange(1, len(near) + 1))[0].clip(max=1)
-        close = np.flatnonzero(r2 >= self._settings.proxy_r2 - _ROUNDING)
+        columns.append(np.append(lead, near[wanted]))
+        r2[wanted] = _r2(columns, np.array([0]), 1 + np.arange(wanted.sum()))[0].clip(max=1)
+        close = np.flatnonzero(
+            sought & (near != lead) & (r2 >= self._settings.proxy_r2 - _ROUNDING)
+        )
         close = close[np.argsort(-r2[close].round(10), kind="stable")][: self._settings.max_proxies]
-        return tuple(Proxy(int(near[at]), float(r2[at])) for at in close)
+        proxies = tuple(Proxy(int(near[at]), float(r2[at])) for at in close)
+        return proxies, Region(near[shown], r2[shown])

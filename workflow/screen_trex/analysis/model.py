@@ -103,6 +103,10 @@ class Trait:
     covariate_names: tuple[str, ...] = ()
     inverse_normal: bool | None = None  # in place of the run's setting
 
+    def is_ranked(self, settings: Settings) -> bool:
+        own = settings.inverse_normal if self.inverse_normal is None else self.inverse_normal
+        return own and not self.binary
+
 
 @dataclass(frozen=True)
 class Proxy:
@@ -126,11 +130,32 @@ class Discovery:
     votes: int
     proxies: tuple[Proxy, ...] = ()  # for leads only
     info: float = 1.0  # imputation quality
+    entry_level: float | None = None  # the dummies, out of p, that are expected to enter before it
+    # Given the locus's other selected variants.
+    conditional_beta: float | None = None
+    conditional_standard_error: float | None = None
+    conditional_neg_log_10_p_value: float | None = None
+    # For a binary trait.
+    conditional_odds_ratio: float | None = None
+    odds_ratio: float | None = None
+    ci_lower: float | None = None
+    ci_upper: float | None = None
+    firth: bool | None = None
+    effect_allele_frequency_cases: float | None = None
+    effect_allele_frequency_controls: float | None = None
+
+
+@dataclass(frozen=True)
+class Region:
+    """The tested variants around a locus, for its plot."""
+
+    variants: np.ndarray
+    r2: np.ndarray  # with the lead
 
 
 @dataclass
 class Outcome:
-    """A phenotype's result. Only `z_scores` and `reusable` hold arrays."""
+    """A phenotype's result. Only `z_scores`, `reusable` and `regions` hold arrays."""
 
     phenotype: str
     status: str  # resolved, unresolved or skipped
@@ -153,8 +178,11 @@ class Outcome:
     qc_removed: dict[str, int] = field(default_factory=dict)  # filter -> variants it removed
     discoveries: list[Discovery] = field(default_factory=list)
     # Marginal z of every variant, float32, NaN where QC removed it. For plots.
+    # A t statistic, or for a binary trait the normal deviate of its p-value.
     z_scores: np.ndarray | None = None
     # What T-Rex can reuse, if unresolved. Derived from individuals' values: keep it private.
     reusable: dict[str, np.ndarray] | None = None
     paths: str = ""  # joint or by_chromosome
     variance: dict[str, float] = field(default_factory=dict)  # source -> its share, as fitted
+    tail_exponent: float = 1.0  # below 1 where null scores have heavier far tails than dummies
+    regions: list[Region] = field(default_factory=list, compare=False)  # by locus

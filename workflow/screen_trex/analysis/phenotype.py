@@ -11,21 +11,22 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from trex_core import Batch, Phenotype, Scan, ScreenResult, Selection
+from trex_core.evidence import tail_exponent
 
 from .admission import admit, new_batch
+from .binary import BinaryTrait
+from .discoveries import describe_selection
 from .inflation import misfit_warning
-from .loci import Loci
-from .marginal import Effects, inflation_factor
-from .model import Cohort, Discovery, Outcome, Settings, Trait
+from .marginal import inflation_factor
+from .model import Cohort, Outcome, Settings, Trait
 from .outliers import inflation_allowance
 from .qc import QualityControl, Verdict
 from .reuse import Screened, pack, unpack
-from .sex import alleles_at
 
 logger = logging.getLogger(__name__)
 
 Reusable = Mapping[str, np.ndarray]
-_FINDINGS = "n_variants", "lambda_gc", "warnings", "paths", "variance"
+_FINDINGS = "n_variants", "lambda_gc", "warnings", "paths", "variance", "tail_exponent"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Prepared:
     outcome: Outcome
     phenotype: Phenotype
     verdict: Verdict
+    trait: Trait
 
 
 def prepare_traits(
@@ -51,7 +53,7 @@ def prepare_traits(
             outcome.warnings += verdict.warnings
             phenotype.keep = verdict.keep
             if not verdict.reason:
-                usable.append(Prepared(outcome, phenotype, verdict))
+                usable.append(Prepared(outcome, phenotype, verdict, trait))
     return [outcome for outcome, _ in begun], usable
 
 
@@ -68,13 +70,14 @@ def _conclude_screen(
             prepared.verdict, phenotype.response, phenotype.scan, fit.z_scores
         )
     outcome.n_variants = int(np.count_nonzero(phenotype.eligible))
-    outcome.z_scores = phenotype.z_scores()
-    outcome.lambda_gc = inflation_factor(outcome.z_scores[phenotype.eligible])
+    outcome.lambda_gc = inflation_factor(phenotype.z_scores()[phenotype.eligible])
+    outcome.tail_exponent = tail_exponent(phenotype.data())
+    binary = _mark(cohort, prepared.trait, outcome, phenotype)
     allowance = 0 if outcome.n_cases else inflation_allowance(phenotype.response.direction)
     if warning := misfit_warning(cohort, phenotype, outcome.lambda_gc, allowance):
         outcome.warnings.append(warning)
     if chosen := result.accepted(settings.fdr_bounds):
-        _resolve(cohort, outcome, phenotype, chosen)
+        _resolve(cohort, outcome, phenotype, chosen, binary)
     else:
         outcome.status = "unresolved"
         outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
@@ -101,32 +104,27 @@ def _resume(
     return phenotype.resume(screened.progress)
 
 
-def _resolve(cohort: Cohort, outcome: Outcome, phenotype: Phenotype, chosen: Selection) -> None:
+def _mark(
+    cohort: Cohort, trait: Trait, outcome: Outcome, phenotype: Phenotype
+) -> BinaryTrait | None:
+    """Set the outcome's marginal statistics. A binary trait's take a model, which is returned."""
+    binary = BinaryTrait(cohort, trait, phenotype) if trait.binary else None
+    outcome.z_scores = binary.z_scores() if binary else phenotype.z_scores()
+    return binary
+
+
+def _resolve(
+    cohort: Cohort,
+    outcome: Outcome,
+    phenotype: Phenotype,
+    chosen: Selection,
+    binary: BinaryTrait | None,
+) -> None:
     outcome.status, outcome.reason, outcome.method = "resolved", "", chosen.method
     outcome.n_loci, outcome.fdr = chosen.n_loci, chosen.fdr
     outcome.expected_false_loci = chosen.fdr * chosen.n_loci
-    if not chosen.n_loci:
-        return
-    loci, keep = phenotype.loci, phenotype.eligible
-    assert isinstance(loci, Loci)
-    alleles = alleles_at(cohort, phenotype.samples, chosen.selected)
-    found = Effects.of(alleles.first / alleles.total, phenotype.effects(chosen.selected))
-    for at in np.lexsort((~chosen.leads, chosen.loci)):
-        variant, lead = int(chosen.selected[at]), bool(chosen.leads[at])
-        outcome.discoveries.append(
-            Discovery(
-                variant,
-                int(chosen.loci[at]) + 1,
-                lead,
-                float(found.frequency[at]),
-                float(found.beta[at]),
-                float(found.standard_error[at]),
-                float(found.neg_log_10_p_value[at]),
-                int(chosen.votes[at]),
-                loci.proxies(variant, keep) if lead else (),
-                info=float(alleles.info[at]),
-            )
-        )
+    if chosen.n_loci:
+        outcome.discoveries, outcome.regions = describe_selection(cohort, phenotype, chosen, binary)
 
 
 def _share_time(outcomes: Sequence[Outcome], started: float) -> None:
@@ -174,9 +172,9 @@ def resolve_traits(
                 del waiting[at]
 
         def conclude(at: int, chosen: Selection) -> None:
-            outcomes[at].z_scores = waiting[at].z_scores()
+            binary = _mark(cohort, traits[at], outcomes[at], waiting[at])
             outcomes[at].passes += waiting[at].n_passes
-            _resolve(cohort, outcomes[at], waiting[at], chosen)
+            _resolve(cohort, outcomes[at], waiting[at], chosen, binary)
 
         list(pool.map(conclude, waiting, batch.trex(settings.target_fdr, list(waiting.values()))))
     _share_time(outcomes, started)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from screen_trex.demo.genes import gene_bed
 from screen_trex.demo.genome import Genome, bed_bytes, simulate_genome, with_missing_calls
 from screen_trex.demo.traits import TRAITS, TraitDesign
 from screen_trex.files import atomic_path, write_text
@@ -40,7 +41,7 @@ def generate(
     n_samples: int = N_SAMPLES,
     chromosome_lengths: tuple[int, ...] = CHROMOSOME_LENGTHS,
 ) -> None:
-    """Write cohort.{bed,bim,fam}, phenotypes.tsv, covariates.tsv and truth.tsv into `folder`."""
+    """Write cohort.{bed,bim,fam}, phenotypes.tsv, covariates.tsv, truth.tsv and genes.bed."""
     folder = Path(folder)
     rng = np.random.default_rng(seed)
     genome = simulate_genome(rng, n_samples, chromosome_lengths)
@@ -61,6 +62,7 @@ def generate(
     _write_table(folder / "phenotypes.tsv", ids.join(phenotypes))
     _write_table(folder / "covariates.tsv", ids.join(covariates))
     _write_table(folder / "truth.tsv", truth)
+    write_text(folder / "genes.bed", gene_bed(rng, chromosome_lengths))
 
 
 def _write_table(path: Path, table: pd.DataFrame, header: bool = True) -> None:

@@ -24,6 +24,7 @@ PATH_KEYS = (
     "kinship",
     "sample_sex",
     "converted_genotypes",
+    "genes",
 )
 GENOTYPE_KEYS = (
     "genotypes",

@@ -35,6 +35,7 @@ _STEPS = {
     "screen": ("analyse", ("batch", "threads")),
     "triage": ("triage", ()),
     "trex": ("analyse", ("batch", "threads")),
+    "statistics": ("statistics", ("batch", "threads")),
     "aggregate": ("aggregate", ()),
     "report": ("report", ()),
     "finish": ("finish", ()),
@@ -42,7 +43,7 @@ _STEPS = {
     "demo_scores": ("demo", ()),
 }
 # pyarrow imports pandas if it can, which doubles the start of these steps for nothing.
-_WITHOUT_PANDAS = ("plan", "convert", "prepare_genotypes", "prepare_phenotypes")
+_WITHOUT_PANDAS = ("plan", "convert", "prepare_genotypes", "prepare_phenotypes", "statistics")
 
 
 def _parser() -> argparse.ArgumentParser:

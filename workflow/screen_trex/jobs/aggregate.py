@@ -3,61 +3,31 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
+from screen_trex import columns
+from screen_trex.analysis.model import Settings
+from screen_trex.analysis.run_wide import estimate_run
 from screen_trex.files import write_json
+from screen_trex.inputs.genes import Genes
 from screen_trex.inputs.store import read_manifest
-from screen_trex.inputs.variants import load_variants
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.relatedness import describe_relatedness
 from screen_trex.pipeline.results import read_outcomes
-from screen_trex.report.overview import qc_warnings
-from screen_trex.tables import write_table
+from screen_trex.pipeline.statistics_files import publish_statistics
+from screen_trex.pipeline.variant_tables import variant_tables
+from screen_trex.report.overview import qc_warnings, run_wide_totals
+from screen_trex.results import loci_table
+from screen_trex.tables import typed_table, write_table
 from screen_trex.version import VERSION
 
 Record = dict[str, Any]
 
-_SUMMARY = {
-    "phenotype": "str",
-    "status": "str",
-    "reason": "str",
-    "method": "str",
-    "trait_type": "str",
-    "n": "int64",
-    "n_cases": "Int64",
-    "n_variants": "int64",
-    "n_loci": "int64",
-    "n_loci_ordinary": "Int64",
-    "fdr": "float64",
-    "fdr_ordinary": "float64",
-    "fdr_confidence": "float64",
-    "expected_false_loci": "float64",
-    "lambda_gc": "float64",
-    "seconds": "float64",
-    "passes": "int64",
-    "warnings": "str",
-}
-_MODEL = {
-    "relatedness": "str",
-    "paths": "str",
-    "variance_genome": "float64",
-    "variance_close_relatives": "float64",
-    "relatedness_reason": "str",
-}
-_SELECTION = {"phenotype": "str", "locus": "int64", "lead": "bool"}
-_STATISTICS = {
-    "effect_allele_frequency": "float64",
-    "beta": "float64",
-    "standard_error": "float64",
-    "neg_log_10_p_value": "float64",
-    "votes": "int64",
-}
-_PROXIES_SHOWN = 10
 _PACKAGES = ("numba", "numpy", "scipy", "pandas", "pyarrow", "snakemake")
 
 
@@ -69,15 +39,33 @@ def aggregate(layout: Layout) -> None:
     controls = [record for record in records if record["source"] is not None]
     filters = list(dict.fromkeys(name for record in records for name in record["qc_removed"]))
 
-    summary = _summary(traits, filters, _SUMMARY)
-    null_controls = _summary(controls, filters, {"phenotype": "str", "source": "str"} | _SUMMARY)
-    null_controls["kind"] = _frame(controls, {"kind": "str"})
-    discoveries, proxies = _variant_tables(plan, traits)
+    estimate = estimate_run(traits, Settings.from_config(plan.config), controls)
+    files = publish_statistics(plan, relatedness["model"])
+    for record, false, q_values in zip(traits, estimate.false_loci, estimate.q_values, strict=True):
+        record |= {"run_false_loci": false, "q_values": q_values}
+        record["summary_statistics"] = files.get(record["phenotype"], "")
+    genes = Genes.from_config(layout.with_inputs(plan.config))
+
+    summary = _summary(traits, filters, columns.SUMMARY, columns.OF_TRAITS)
+    first = {"phenotype": "str", "source": "str"} | columns.SUMMARY
+    null_controls = _summary(controls, filters, first, columns.OF_CONTROLS)
+    discoveries, proxies = variant_tables(plan.genotypes, traits, genes)
+    loci = loci_table(discoveries)
     write_table(summary, layout.out, "summary")
+    write_table(loci, layout.out, "loci")
     write_table(discoveries, layout.out, "discoveries")
     write_table(proxies, layout.out, "proxies")
     write_table(null_controls, layout.out, "null_controls")
-    write_json(layout.run, _run(plan, summary, null_controls, relatedness), indent=2)
+    run = _run(plan, summary, null_controls, relatedness)
+    run["totals"] |= run_wide_totals(summary, loci) | {"summary_statistics": len(files)}
+    run["loci_per_null_variant"] = estimate.loci_per_variant
+    if genes.count:
+        labels = read_manifest(plan.genotypes)["chromosomes"]
+        run["genes"] = {
+            "count": genes.count,
+            "none_on": [each for each in labels if not genes.on(each)],
+        }
+    write_json(layout.run, run, indent=2)
 
 
 def _final_records(plan: Plan, relatedness: Record) -> list[Record]:
@@ -112,60 +100,17 @@ def _model_columns(record: Record, relatedness: Record) -> Record:
     }
 
 
-def _frame(rows: Iterable[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
-    values = [[row[name] for name in types] for row in rows]
-    return pd.DataFrame(values, columns=list(types)).astype(types)
-
-
 def _summary(
-    records: Sequence[Record], filters: Sequence[str], types: Mapping[str, str]
+    records: Sequence[Record],
+    filters: Sequence[str],
+    first: Mapping[str, str],
+    last: Mapping[str, str],
 ) -> pd.DataFrame:
-    table = _frame(records, types)
+    table = typed_table(records, first)
     for name in filters:
         counts = [record["qc_removed"].get(name) for record in records]
         table[f"removed_{name}"] = pd.array(counts, dtype="Int64")
-    return pd.concat([table, _frame(records, _MODEL)], axis="columns")
-
-
-def _variant_tables(plan: Plan, records: Sequence[Record]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    selected = [
-        {"phenotype": record["phenotype"], **discovery}
-        for record in records
-        for discovery in record["discoveries"]
-    ]
-    links = pd.DataFrame(
-        [
-            (row, proxy["variant"], proxy["r2"])
-            for row, discovery in enumerate(selected)
-            for proxy in discovery["proxies"]
-        ],
-        columns=["row", "variant", "r2"],
-    ).astype({"row": "int64", "variant": "int64", "r2": "float64"})
-    links = links.sort_values(["row", "r2"], ascending=[True, False], ignore_index=True)
-    indices = [*(discovery["variant"] for discovery in selected), *links["variant"]]
-    variants = load_variants(plan.genotypes, indices).to_pandas()
-    own, of_proxies = variants[: len(selected)], variants[len(selected) :].reset_index(drop=True)
-
-    discoveries = pd.concat(
-        [_frame(selected, _SELECTION), own, _frame(selected, _STATISTICS)], axis="columns"
-    )
-    leads = discoveries.loc[links["row"], ["phenotype", "locus", "variant_id"]]
-    leads = leads.rename(columns={"variant_id": "lead_variant_id"}).reset_index(drop=True)
-    proxies = pd.concat([leads, of_proxies, links[["r2"]]], axis="columns")
-
-    shown: list[list[str]] = [[] for _ in selected]
-    for row, name, r2 in zip(
-        links["row"], proxies["variant_id"].tolist(), links["r2"], strict=True
-    ):
-        shown[row].append(f"{name} ({r2:.2f})")
-    discoveries["proxies"] = pd.Series([_abridged(names) for names in shown], dtype="str")
-    discoveries["info"] = pd.Series([each.get("info", 1.0) for each in selected], dtype="float64")
-    return discoveries, proxies
-
-
-def _abridged(names: Sequence[str]) -> str:
-    rest = f" and {len(names) - _PROXIES_SHOWN} more" if len(names) > _PROXIES_SHOWN else ""
-    return ", ".join(names[:_PROXIES_SHOWN]) + rest
+    return pd.concat([table, typed_table(records, {**columns.MODEL, **last})], axis="columns")
 
 
 def _run(

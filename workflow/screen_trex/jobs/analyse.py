@@ -4,59 +4,56 @@ from __future__ import annotations
 
 import logging
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from screen_trex.analysis.model import Outcome, Settings
+from screen_trex.analysis.model import Cohort, Outcome, Settings
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
 from screen_trex.files import write_arrays
 from screen_trex.inputs.chromosomes import code_chromosomes
 from screen_trex.inputs.store import read_manifest
+from screen_trex.jobs.batches import announce, run_batch
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import write_results
 from screen_trex.pipeline.study import Study
 from screen_trex.pipeline.tasks import Task
-from screen_trex.report.plot_data import reduce_plot_data
+from screen_trex.report.plot_data import neg_log10_p, reduce_plot_data
+from screen_trex.report.region_data import reduce_region
 
 log = logging.getLogger(__name__)
 
 
 def screen(layout: Layout, batch: str, threads: int) -> None:
     plan = Plan.load(layout)
-    tasks = _announce(plan, "screen", batch)
+    tasks = announce(plan, "screen", batch)
     study, settings = Study(plan), Settings.from_config(plan.config)
     cohort = study.cohort()
     labels = _chromosome_labels(plan)
-    fitted = 2 + len(study.covariate_names)
-
-    outcomes = {
-        task.key: task.without_result("skipped", task.trait["skip_reason"])
-        for task in tasks
-        if task.trait["skip_reason"]
-    }
-    usable = [task for task in tasks if task.key not in outcomes]
-    screened = _isolating_failures(
-        lambda some: screen_traits(cohort, study.traits(some), settings, threads=threads), usable
+    outcomes = run_batch(
+        lambda some: screen_traits(cohort, study.traits(some), settings, threads=threads), tasks
     )
     plots = {}
-    for task, outcome in zip(usable, screened, strict=True):
-        outcomes[task.key] = outcome
+    for key, outcome in outcomes.items():
         if outcome.z_scores is not None:
-            freedom = max(outcome.n - fitted, 1)
-            plots[task.key] = reduce_plot_data(
-                outcome.z_scores, cohort.chromosome, cohort.position, labels, freedom
-            )
+            plots[key] = reduce_plot_data(
+                outcome.z_scores,
+                cohort.chromosome,
+                cohort.position,
+                labels,
+                _freedom(study, outcome),
+            ) | _regions(study, cohort, outcome)
         if plan.config["fallback"] and outcome.status == "unresolved" and outcome.reusable:
-            write_arrays(plan.reusable(task.key), outcome.reusable)
+            write_arrays(plan.reusable(key), outcome.reusable)
     write_results(plan.result("screen", batch), outcomes, plots)
 
 
 def trex(layout: Layout, batch: str, threads: int) -> None:
     plan = Plan.load(layout)
-    tasks = _announce(plan, "trex", batch)
+    tasks = announce(plan, "trex", batch)
     study, settings = Study(plan), Settings.from_config(plan.config)
     cohort = study.cohort()
 
@@ -64,11 +61,25 @@ def trex(layout: Layout, batch: str, threads: int) -> None:
         reusables = [_load_reusable(plan.reusable(task.key)) for task in some]
         return resolve_traits(cohort, study.traits(some), settings, reusables, threads)
 
-    resolved = _isolating_failures(resolve, tasks)
-    outcomes = {task.key: outcome for task, outcome in zip(tasks, resolved, strict=True)}
-    write_results(plan.result("trex", batch), outcomes, {})
+    outcomes = run_batch(resolve, tasks)
+    plots = {key: _regions(study, cohort, outcome) for key, outcome in outcomes.items()}
+    write_results(plan.result("trex", batch), outcomes, plots)
     for task in tasks:
         plan.reusable(task.key).unlink(missing_ok=True)
+
+
+def _freedom(study: Study, outcome: Outcome) -> int | None:
+    """Of the marginal statistics. A binary trait's are normal deviates."""
+    return None if outcome.n_cases else max(outcome.n - 2 - len(study.covariate_names), 1)
+
+
+def _regions(study: Study, cohort: Cohort, outcome: Outcome) -> dict[str, Any]:
+    reduced = []
+    for region in outcome.regions:
+        assert outcome.z_scores is not None
+        scores = neg_log10_p(outcome.z_scores[region.variants], _freedom(study, outcome))
+        reduced.append(reduce_region(cohort.position[region.variants], scores, region.r2))
+    return {"regions": reduced}
 
 
 def _chromosome_labels(plan: Plan) -> list[str]:
@@ -76,30 +87,6 @@ def _chromosome_labels(plan: Plan) -> list[str]:
     labels = read_manifest(plan.genotypes)["chromosomes"]
     codes, _, _ = code_chromosomes(labels, plan.config["inputs"]["autosomes"])
     return [labels[first] for first in np.unique(codes, return_index=True)[1]]
-
-
-def _announce(plan: Plan, step: str, batch: str) -> list[Task]:
-    tasks = [plan.tasks[member] for member in plan.batches_of(step)[batch]]
-    log.info("Running %s on: %s", step, ", ".join(task.name for task in tasks))
-    return tasks
-
-
-def _isolating_failures(
-    analyse: Callable[[Sequence[Task]], list[Outcome]], tasks: Sequence[Task]
-) -> list[Outcome]:
-    """Record a phenotype's exception as its outcome, so that it holds up no other phenotype."""
-    if not tasks:
-        return []
-    try:
-        return analyse(tasks)
-    except (MemoryError, OSError):
-        raise  # the machine's trouble, which a retry may get past
-    except Exception as error:
-        if len(tasks) == 1:
-            log.exception("%s failed.", tasks[0].name)
-            return [tasks[0].without_result("failed", f"{type(error).__name__}: {error}")]
-    log.warning("The batch failed. Taking its phenotypes one at a time.")
-    return [_isolating_failures(analyse, [task])[0] for task in tasks]
 
 
 def _load_reusable(path: Path) -> dict[str, np.ndarray] | None:

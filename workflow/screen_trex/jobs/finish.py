@@ -9,18 +9,20 @@ from typing import Any
 
 from screen_trex.errors import UserError
 from screen_trex.files import DIGEST_GLOB, PARTIAL_GLOB, read_json, write_text
+from screen_trex.inputs.names import examples
 from screen_trex.inputs.store import read_manifest
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.relatedness import relatedness_notes
-from screen_trex.pipeline.results import Records, indexes, read_outcomes
+from screen_trex.pipeline.results import Records, finished_batches, indexes, read_outcomes
+from screen_trex.pipeline.statistics_files import unwanted_statistics
 
 _FAILURES_NAMED = 20
 
 
 def finish(layout: Layout) -> None:
     plan = Plan.load(layout)
-    results = {step: indexes(plan.analysis / step) for step in ("screen", "trex")}
+    results = {step: indexes(plan.analysis / step) for step in ("screen", "trex", "statistics")}
     _refuse_failures(plan, results)
     _clear_superseded(plan, results)
     # These can quote sample IDs, so they go to the terminal and not into run.json.
@@ -43,9 +45,16 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
         "Cohort": f"{cohort['n_samples']:,} samples, {cohort['n_variants']:,} variants",
         "Relatedness": f"{run['relatedness']['model']} ({run['relatedness']['reason']})",
         "Phenotypes": f"{totals['phenotypes']:,} ({states})",
-        "Loci": f"{totals['loci']:,}; the stated rates allow for "
-        f"{totals['expected_false_loci']:,.1f} false ones",
+        "Loci": f"{totals['loci']:,}, of which {totals['loci_at_q_0_05']:,} have q_value ≤ 0.05",
+        "False loci": f"{totals['run_false_loci']:,.1f} expected, over all the phenotypes",
     }
+    if genes := run.get("genes"):
+        without = f"; none on chromosome {examples(genes['none_on'])}" * bool(genes["none_on"])
+        lines["Genes"] = f"{genes['count']:,}{without}"
+    if totals["summary_statistics"]:
+        lines["Statistics"] = (
+            f"of {totals['summary_statistics']:,} of the phenotypes, in summary_statistics/"
+        )
     if totals["by_chromosome"]:
         lines["Paths"] = f"by chromosome, for {totals['by_chromosome']:,} of the phenotypes"
     if controls["copies"]:
@@ -114,7 +123,11 @@ def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) 
             )
             if superseded and batch not in in_use:
                 plan.result(step, batch).unlink()
-    for path in [*layout.out.glob(PARTIAL_GLOB), *layout.work.rglob(PARTIAL_GLOB)]:
+    written = finished_batches(plan.analysis / "statistics")
+    for path in unwanted_statistics(plan, set(written)):
+        _remove(path)
+    partial = *layout.out.glob(PARTIAL_GLOB), *layout.statistics.glob(PARTIAL_GLOB)
+    for path in [*partial, *layout.work.rglob(PARTIAL_GLOB)]:
         _remove(path)  # left by a killed job
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-TABLES = ("summary", "discoveries", "proxies", "null_controls")
+TABLES = ("summary", "discoveries", "proxies", "null_controls", "loci")
 
 
 def is_demo(config: Mapping[str, Any]) -> bool:
@@ -23,6 +23,7 @@ class Layout:
         ]
         self.run = self.out / "run.json"
         self.report = self.out / "report.html"
+        self.statistics = self.out / "summary_statistics"
         self.logs = self.out / "logs"
         self.benchmarks = self.out / "benchmarks"
 
@@ -54,4 +55,10 @@ class Layout:
             "genotypes": str(self.cohort / "cohort.bed"),
             "phenotypes": str(self.cohort / "phenotypes.tsv"),
             "covariates": config["covariates"] or str(self.cohort / "covariates.tsv"),
+            # The demo of an earlier release has neither the key nor the file.
+            **(
+                {"genes": config["genes"] or str(self.cohort / "genes.bed")}
+                if "genes" in config
+                else {}
+            ),
         }

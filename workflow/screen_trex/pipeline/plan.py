@@ -7,7 +7,7 @@ is missing, whatever the clocks say and whether or not Snakemake's own records s
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,7 @@ class Plan:
     batches: Batches  # of the screen
     kinship_blocks: int = 0  # none if the pairs come from a file
     pieces: dict[str, Any] | None = None  # the fields of a conversion's `Pieces`
+    statistics: Batches = field(default_factory=dict)  # of the traits' summary statistics
 
     @classmethod
     def load(cls, layout: Layout) -> Plan:
@@ -60,6 +61,7 @@ class Plan:
             "batches": self.batches,
             "kinship_blocks": self.kinship_blocks,
             "pieces": self.pieces,
+            "statistics": self.statistics,
         }
 
     @cached_property
@@ -126,6 +128,9 @@ class Plan:
     def reusable(self, key: str) -> Path:
         return self.analysis / "reusable" / f"{key}.npz"
 
+    def statistics_file(self, key: str) -> Path:
+        return self.analysis / "statistics" / f"{key}.tsv.gz"
+
     @cached_property
     def tasks(self) -> dict[Member, Task]:
         """Needs the prepared phenotypes."""
@@ -134,8 +139,10 @@ class Plan:
         return list_tasks(read_manifest(self.phenotypes), self.config)
 
     def batches_of(self, step: str) -> Batches:
-        """The jobs of "screen", or of "trex" once the checkpoint has chosen them."""
-        return self.batches if step == "screen" else read_fallbacks(self.layout.triage)
+        """The jobs of "screen" or "statistics", or of "trex" once the checkpoint has run."""
+        if step == "trex":
+            return read_fallbacks(self.layout.triage)
+        return self.batches if step == "screen" else self.statistics
 
     def assign(self, members: Iterable[Member], finished: Mapping[str, str]) -> Batches:
         """Leave each finished phenotype in the batch that holds it, and batch the others anew."""

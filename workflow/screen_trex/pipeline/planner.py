@@ -11,8 +11,10 @@ from typing import Any
 from screen_trex.analysis.model import Settings
 from screen_trex.demo.traits import TRAIT_NAMES
 from screen_trex.errors import UserError
+from screen_trex.extras import require_extra
 from screen_trex.files import digest, read_json
-from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, params, path_list
+from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, name_list, params, path_list
+from screen_trex.inputs.genes import check_genes
 from screen_trex.inputs.genotypes import checked_genotypes, genotype_files
 from screen_trex.inputs.headers import Checked
 from screen_trex.inputs.kinship import kinship_files
@@ -48,9 +50,26 @@ def _check(config: Mapping[str, Any]) -> tuple[list[str], Checked | None]:
     """The traits, and the genotypes' headers unless they are generated."""
     kinship_files(config)
     if is_demo(config):
-        return _demo_traits(config["traits"]), None
-    checked = checked_genotypes(config)
-    return list_traits(config), checked
+        checked, traits = None, _demo_traits(config["traits"])
+    else:
+        checked, traits = checked_genotypes(config), list_traits(config)
+    check_genes(config, ["1"] if is_demo(config) else None)
+    if _with_statistics(config, traits):
+        require_extra("pysam", "`summary_statistics`")
+    return traits, checked
+
+
+def _with_statistics(config: Mapping[str, Any], traits: list[str]) -> list[str]:
+    wanted = config["summary_statistics"]
+    if isinstance(wanted, bool):
+        return traits if wanted else []
+    for name in name_list(wanted):
+        if name not in traits:
+            raise UserError(
+                f'"summary_statistics" names "{name}", which is not among the traits to screen.'
+                + nearest(name, traits)
+            )
+    return name_list(wanted)
 
 
 def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
@@ -62,7 +81,9 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
     n_samples = len(checked.alignment.samples) if checked else 0
     members = [*traits, *range(1, config["null_controls"] + 1)]
     genotypes, phenotypes = input_files(config)
-    inputs = _fingerprints(genotypes + phenotypes + kinship_files(config))
+    inputs = _fingerprints(
+        genotypes + phenotypes + kinship_files(config) + path_list(config, "genes")
+    )
     for table in layout.tables:
         if table.exists() and any(map(table.samefile, phenotypes)):
             raise UserError(
@@ -77,13 +98,20 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
         pieces.refuse_without_room(config, checked, layout.converted)
         plan = replace(plan, pieces=vars(pieces))
 
-    finished = finished_batches(plan.analysis / "screen")
-    if finished and (plan.genotypes / "manifest.json").exists() and _tables_exist(plan):
+    screened, written = (
+        finished_batches(plan.analysis / step) for step in ("screen", "statistics")
+    )
+    if (
+        (screened or written)
+        and (plan.genotypes / "manifest.json").exists()
+        and _tables_exist(plan)
+    ):
         # Only the table's values can tell which of the earlier results still hold.
         ensure_phenotypes(plan)
     else:
-        finished = {}
-    return replace(plan, batches=plan.assign(members, finished))
+        screened = written = {}
+    statistics = plan.assign(_with_statistics(config, traits), written)
+    return replace(plan, batches=plan.assign(members, screened), statistics=statistics)
 
 
 def ensure_phenotypes(plan: Plan) -> None:

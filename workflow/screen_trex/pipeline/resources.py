@@ -78,6 +78,10 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
             path_bytes + (200 + 100 * batch) * p + 16 * n * columns * batch,
             (2 + 4 * batch) * one_pass,
         ),
+        "statistics": (
+            path_bytes + (900 + 100 * batch + 4 * columns) * p + 16 * n * columns * (batch + 4),
+            (2 + 8 * batch) * one_pass + batch * p / _INDEX_RATE,
+        ),
         "trex": (
             path_bytes + 400 * p + 4 * n * (_DUMMIES + _MORE_DUMMIES * batch),
             8 * batch * one_pass,
@@ -85,7 +89,7 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
         "tables": (1000 * _MB + 300 * p, 0.0),
         "small": (0, 0.0),
     }[step]
-    per_phenotype = {"screen": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
+    per_phenotype = {"screen": 0.5, "statistics": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
     if per_phenotype:
         # Paths by chromosome: a working set, and two copies of each chromosome's fit.
         extra_bytes += (_POLYGENIC_BYTES + 400 * n) * batch
@@ -172,8 +176,8 @@ class Needs:
     def _first(self, step: str, wildcards: Any) -> tuple[float, float]:
         config = self._plan.config
         batch = config["phenotypes_per_job"]
-        if step == "screen":
-            batch = len(self._plan.batches.get(wildcards.batch, ())) or batch
+        if step in ("screen", "statistics"):
+            batch = len(self._plan.batches_of(step).get(wildcards.batch, ())) or batch
         elif step == "genotypes":
             step = "join" if self._plan.pieces else "index"
         elif step == "convert":

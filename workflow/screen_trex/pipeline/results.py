@@ -1,19 +1,19 @@
 """A job's result file: three lines of JSON, so that a reader parses only as much as it needs.
 
-The lines are an index of the phenotypes' states, their outcomes, and their plot data. Each maps a
-task's key to that part of its result.
+The lines are an index of the phenotypes' states, their outcomes, and their plot data or the facts
+of their files. Each maps a task's key to that part of its result.
 """
 
 from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import MISSING, asdict, fields, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from screen_trex.analysis.model import Outcome
+from screen_trex.analysis.model import Discovery, Outcome
 from screen_trex.files import FORMAT_VERSION, check_format, write_text
 
 SUFFIX = ".jsonl"
@@ -26,7 +26,7 @@ def write_results(path: Path, outcomes: Mapping[str, Outcome], plots: Mapping[st
         for key, outcome in outcomes.items()
     }
     records = {
-        key: asdict(replace(outcome, z_scores=None, reusable=None))
+        key: asdict(replace(outcome, z_scores=None, reusable=None, regions=[]))
         for key, outcome in outcomes.items()
     }
     lines = ({"format_version": FORMAT_VERSION, "index": index}, records, plots)
@@ -41,7 +41,15 @@ def read_index(path: Path) -> Records:
 
 def read_outcomes(path: Path) -> Records:
     defaults = asdict(Outcome("", "", ""))  # for the fields that an earlier release lacked
-    return {key: defaults | record for key, record in _line(path, 1).items()}
+    of_variant = {
+        each.name: each.default for each in fields(Discovery) if each.default is not MISSING
+    }
+    return {
+        key: defaults
+        | record
+        | {"discoveries": [of_variant | each for each in record["discoveries"]]}
+        for key, record in _line(path, 1).items()
+    }
 
 
 def read_plots(path: Path) -> Records:

@@ -1,4 +1,4 @@
-"""Each phenotype's plots and variants, in chunks that the page loads on demand."""
+"""Each phenotype's plots and variants, in scripts that the page loads on demand."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
@@ -7,42 +7,43 @@ from typing import Any
 
 import pandas as pd
 
+from screen_trex import columns
 from screen_trex.errors import UserError
 from screen_trex.files import write_text
 from screen_trex.report.payload import to_rows, to_script_json
 from screen_trex.report.plot_data import FORMAT_VERSION
 
 PlotSource = Callable[[str], dict[str, Any] | None]
+Chunk = list[dict[str, Any]]
 
-CHUNK_SIZE = 25
-VARIANT_COLUMNS = (
-    "locus",
-    "lead",
-    "variant_id",
-    "chromosome",
-    "base_pair_location",
-    "effect_allele",
-    "other_allele",
-    "effect_allele_frequency",
-    "beta",
-    "standard_error",
-    "neg_log_10_p_value",
-    "votes",
-    "proxies",
-)
+# A chunk ends at so many phenotypes, or once it has so many selected variants.
+CHUNK_SIZE, CHUNK_VARIANTS = 25, 1000
+VARIANT_COLUMNS = tuple(name for name in columns.DISCOVERIES if name != "phenotype")
+
+
+def chunk_starts(phenotypes: list[str], discoveries: pd.DataFrame) -> list[int]:
+    """The first phenotype of each chunk."""
+    sizes, starts, held = discoveries["phenotype"].value_counts().to_dict(), list[int](), 0
+    for index, name in enumerate(phenotypes):
+        if not starts or index - starts[-1] == CHUNK_SIZE or held >= CHUNK_VARIANTS:
+            starts.append(index)
+            held = 0
+        held += sizes.get(name, 0)
+    return starts
 
 
 def detail_chunks(
     phenotypes: list[str], discoveries: pd.DataFrame, plot_data: PlotSource
-) -> Iterator[list[dict[str, Any]]]:
+) -> Iterator[Chunk]:
     ordered = discoveries.sort_values(["locus", "lead"], ascending=[True, False], kind="stable")
     variants: dict[str, list[tuple]] = {}
     for name, row in zip(ordered["phenotype"], to_rows(ordered, VARIANT_COLUMNS), strict=True):
         variants.setdefault(name, []).append(row)
-    for start in range(0, len(phenotypes), CHUNK_SIZE):
+    starts = chunk_starts(phenotypes, discoveries)
+    for start, stop in zip(starts, [*starts[1:], None], strict=False):
         yield [
             {"variants": variants.get(name, []), "plot": _checked(name, plot_data(name))}
-            for name in phenotypes[start : start + CHUNK_SIZE]
+            for name in phenotypes[start:stop]
         ]
 
 
@@ -55,7 +56,7 @@ def _checked(name: str, plot: dict[str, Any] | None) -> dict[str, Any] | None:
     return plot
 
 
-def write_chunks(folder: Path, chunks: Iterable[list[dict[str, Any]]]) -> list[str]:
+def write_chunks(folder: Path, chunks: Iterable[Any]) -> list[str]:
     """Write scripts, since a page on file:// may load those but may not fetch JSON.
 
     Each is named by its content, so a page never shows another run's plots.

@@ -65,6 +65,17 @@ def totals(summary: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def run_wide_totals(summary: pd.DataFrame, loci: pd.DataFrame) -> dict[str, Any]:
+    """Empty for the tables of a release that had no such figures."""
+    false = _numbers(summary, "run_false_loci")
+    if not len(false):
+        return {}
+    return {
+        "run_false_loci": float(false.sum()),
+        "loci_at_q_0_05": int((loci["q_value"] <= 0.05).sum()),
+    }
+
+
 def qc_warnings(summary: pd.DataFrame) -> dict[str, Any]:
     """How many phenotypes QC warned of, how many of them under each config key, and an example."""
     pattern = rf"(?:^|; )({PREFIX}[^;]*)"

@@ -1,6 +1,7 @@
 """Assemble report.html."""
 
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -8,13 +9,17 @@ from urllib.parse import quote
 import jinja2
 import pandas as pd
 
+from screen_trex import columns
 from screen_trex.analysis.model import Settings
 from screen_trex.files import write_text
+from screen_trex.inputs.genes import Genes
 from screen_trex.report import details, overview, shared_loci
+from screen_trex.report.locus_index import locus_index
 from screen_trex.report.payload import to_records, to_script_json
+from screen_trex.results import completed
 
-# Up to this many phenotypes the report is one file.
-INLINE_LIMIT = 200
+# Up to this many phenotypes and loci, the report is one file.
+INLINE_LIMIT, INLINE_LOCI = 200, 5000
 
 SUMMARY_COLUMNS = (
     "phenotype",
@@ -66,13 +71,17 @@ def write_report(
     null_controls: pd.DataFrame | None = None,
     run: Mapping[str, Any] | None = None,
     scores: pd.DataFrame | None = None,
+    proxies: pd.DataFrame | None = None,
+    genes: Genes | None = None,
 ) -> None:
-    """Write the report, and above INLINE_LIMIT phenotypes a folder of plots beside it.
+    """Write the report, and for a large run a folder of plots beside it.
 
-    `plot_data(phenotype)` gives that phenotype's `reduce_plot_data`, or None. `null_controls` has
-    the summary's columns, `run` is run.json's content and `scores` is the demo's table.
+    `plot_data(phenotype)` gives that phenotype's `reduce_plot_data` and its loci's `regions`, or
+    None. `null_controls` has the summary's columns, `run` is run.json's content and `scores` is
+    the demo's table.
     """
     out, run = Path(out), run or {}
+    discoveries, genes = completed(discoveries, columns.DISCOVERIES), genes or Genes([])
     config = run.get("config", {})
     settings = Settings.from_config(config)
     controls = summary.iloc[:0] if null_controls is None else null_controls
@@ -80,8 +89,10 @@ def write_report(
     qc_filters = overview.qc_filters(summary)
 
     folder = out.with_name(f"{out.stem}_files")
-    chunks = details.detail_chunks(phenotypes, discoveries, plot_data)
-    files = details.write_chunks(folder, chunks) if len(phenotypes) > INLINE_LIMIT else []
+    index = locus_index(phenotypes, discoveries, proxies, genes)
+    chunks = chain(details.detail_chunks(phenotypes, discoveries, plot_data), [index])
+    large = len(phenotypes) > INLINE_LIMIT or len(index["loci"]["rows"]) > INLINE_LOCI
+    files = details.write_chunks(folder, chunks) if large else []
     data = {
         "summary": to_records(summary, [*SUMMARY_COLUMNS, *qc_filters]),
         "controls": to_records(controls, CONTROL_COLUMNS),
@@ -95,7 +106,8 @@ def write_report(
         "methodLabels": overview.METHOD_LABELS,
         "qcFilters": qc_filters,
         "variantColumns": details.VARIANT_COLUMNS,
-        "chunkSize": details.CHUNK_SIZE,
+        "windowBases": 1000 * settings.loci.window_kb,
+        "chunkStarts": details.chunk_starts(phenotypes, discoveries),
         "chunks": [] if files else list(chunks),
         "chunkFiles": [f"{quote(folder.name)}/{name}" for name in files],
     }
@@ -104,6 +116,8 @@ def write_report(
         settings=settings,
         relatedness=run.get("relatedness"),
         totals=overview.totals(summary),
+        run_wide=overview.run_wide_totals(summary, discoveries[discoveries["lead"].astype(bool)]),
+        has_genes=bool(genes.count),
         n_controls=len(overview.analysed(controls)),
         control_loci=int(controls["n_loci"][controls["status"] == "resolved"].sum()),
         control_checks=overview.null_control_checks(controls, settings.target_fdr),

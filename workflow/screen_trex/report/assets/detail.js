@@ -7,14 +7,20 @@ function receiveChunk(number, chunk) {
   data.chunks[number] = chunk;
 }
 
-async function loadDetail(index) {
-  const number = Math.floor(index / data.chunkSize);
+const loading = [];
+async function loadChunk(number) {
   if (!data.chunks[number]) {
     const src = data.chunkFiles[number];
-    await new Promise((settle) => document.head.append(html("script", { src, load: settle, error: settle })));
+    await (loading[number] ??= new Promise((settle) => document.head.append(html("script", { src, load: settle, error: settle }))));
     if (!data.chunks[number]) throw new Error(`${src} did not load. Keep that folder beside the report.`);
   }
-  return data.chunks[number][index % data.chunkSize];
+  return data.chunks[number];
+}
+
+async function loadDetail(index) {
+  const number = data.chunkStarts.findLastIndex((start) => start <= index);
+  const { variants, plot } = (await loadChunk(number))[index - data.chunkStarts[number]];
+  return { plot, variants: records({ columns: data.variantColumns, rows: variants }) };
 }
 
 const methodLabel = (row) => data.methodLabels[row.status === "resolved" ? row.method : row.status] ?? row.status;
@@ -31,8 +37,11 @@ function errorSentence(row) {
   return `Neither screen's estimate was within the bounds. T-Rex selected ${row.n_loci ? loci : "no locus"} at a target FDR of ${asPercent(row.fdr)}.`;
 }
 
+const factList = (entries) =>
+  html("dl", { class: "facts" }, entries.map(([term, value]) => html("div", {}, html("dt", {}, term), html("dd", {}, value))));
+
 function facts(row) {
-  const entries = [
+  return factList([
     ["Samples", asCount(row.n)],
     ...(row.n_cases == null ? [] : [["Cases", asCount(row.n_cases)]]),
     ["Variants", asCount(row.n_variants)],
@@ -42,46 +51,66 @@ function facts(row) {
     ["Confidence estimate", asPercent(row.fdr_confidence)],
     ["Removed by QC", Object.entries(data.qcFilters).filter(([column]) => row[column])
       .map(([column, label]) => `${label} ${asCount(row[column])}`).join(" · ") || "none"],
-  ];
-  return html("dl", { class: "facts" }, entries.map(([term, value]) => html("div", {}, html("dt", {}, term), html("dd", {}, value))));
+  ]);
 }
 
 async function plots(row, plot, variants) {
   if (!plot?.n_variants) return null;
   const scale = plot.top > plot.linear_limit ? ` The axis is logarithmic above ${plot.linear_limit}.` : "";
   return html("div", { class: "plots" },
-    html("figure", {}, html("div", { class: "scroll", tabindex: 0 }, await manhattanPlot(plot, variants, row.phenotype)),
-      html("figcaption", {}, `Marginal tests, given the covariates. Diamonds are the selected loci's leads. The dashed line, p = 5e-8, plays no part in the selection.${scale}`)),
+    html("figure", {}, html("div", { class: "scroll", tabindex: 0 }, await manhattanPlot(plot, variants, row.phenotype, (locus) => show(row, true, locus))),
+      html("figcaption", {}, `Marginal tests, given the covariates. Diamonds are the selected loci's leads; click one for its region. The dashed line, p = 5e-8, plays no part in the selection.${scale}`)),
     html("figure", {}, qqPlot(plot, row.phenotype, row.lambda_gc),
       html("figcaption", {}, "The dashed line is the null.")));
 }
 
+const variantCell = (id, { lead }) => html(lead ? "strong" : "span", { class: "clip", title: id }, lead ? "◆ " : "", id);
+const allelesCell = (allele, variant) => html("span", { class: "clip" }, `${allele} / ${variant.other_allele}`);
+
+function effectColumns(hasOdds) {
+  if (!hasOdds) {
+    return [
+      numberColumn("effect_allele_frequency", "Frequency", asSignificant),
+      numberColumn("beta", "Beta", asSignificant),
+      numberColumn("standard_error", "SE", asSignificant),
+    ];
+  }
+  return [
+    numberColumn("effect_allele_frequency_cases", "In cases", asSignificant),
+    numberColumn("effect_allele_frequency_controls", "In controls", asSignificant),
+    numberColumn("odds_ratio", "Odds ratio (95% CI)", (odds, { ci_lower: lower, ci_upper: upper, firth }) =>
+      `${asSignificant(odds)}${firth ? "†" : ""} (${asSignificant(lower)}–${asSignificant(upper)})`),
+  ];
+}
+
 function variantTable(row, variants) {
   if (!variants.length) return [];
+  const has = (key) => variants.some((variant) => variant[key] != null && variant[key] !== "");
   const columns = [
-    numberColumn("locus", "Locus"),
-    textColumn("variant_id", "Variant", (id, { lead }) => html(lead ? "strong" : "span", { class: "clip", title: id }, lead ? "◆ " : "", id)),
+    numberColumn("locus", "Locus", (locus) => html("button", { class: "link", title: "Show its region", click: () => show(row, true, locus) }, locus)),
+    textColumn("variant_id", "Variant", variantCell),
     textColumn("chromosome", "Chr"),
     numberColumn("base_pair_location", "Position"),
-    textColumn("effect_allele", "Effect / other", (allele, variant) => html("span", { class: "clip" }, `${allele} / ${variant.other_allele}`)),
-    numberColumn("effect_allele_frequency", "Frequency", asSignificant),
-    numberColumn("beta", "Beta", asSignificant),
-    numberColumn("standard_error", "SE", asSignificant),
+    ...(has("nearest_gene") ? [textColumn("nearest_gene", "Gene", clipped)] : []),
+    textColumn("effect_allele", "Effect / other", allelesCell),
+    ...effectColumns(has("odds_ratio")),
     numberColumn("neg_log_10_p_value", "p", asPValue),
+    ...(has("q_value") ? [numberColumn("q_value", "q", asQValue)] : []),
     numberColumn("votes", "Votes"),
     textColumn("proxies", "Proxies (r²)", proxyCell, "wrap"),
   ];
+  const effects = has("odds_ratio") ? "Frequencies and odds ratios are the effect allele's; † marks Firth's estimate"
+    : `Frequency and beta are the effect allele's${row.trait_type === "binary" ? "; beta is a change in risk, not a log odds ratio" : ""}`;
   return [
     new Table({ label: "Selected variants", columns, rows: variants }).element,
     html("p", { class: "note" }, "A lead (◆) entered the path first in its locus; it need not be causal, and a proxy could have been selected in its place. " +
-      `Frequency and beta are the effect allele's${row.trait_type === "binary" ? "; beta is a change in risk, not a log odds ratio" : ""}. ` +
-      "Votes count the random experiments that chose the variant."),
+      `${effects}. Votes count the random experiments that chose the variant.`),
   ];
 }
 
 function proxyCell(proxies) {
-  if (!proxies || proxies.length <= 30) return asText(proxies);
-  return html("details", {}, html("summary", {}, `${proxies.slice(0, 24)}…`), proxies);
+  if (!proxies || proxies.length <= 12) return asText(proxies);
+  return html("details", {}, html("summary", {}, `${proxies.slice(0, 10)}…`), proxies);
 }
 
 async function detailPanel(row) {
@@ -93,11 +122,10 @@ async function detailPanel(row) {
   if (!["resolved", "unresolved"].includes(row.status)) return parts;
   parts.push(facts(row));
   try {
-    const detail = await loadDetail(row.index);
-    const variants = records({ columns: data.variantColumns, rows: detail.variants });
-    parts.push(await plots(row, detail.plot, variants), ...variantTable(row, variants));
+    const { plot, variants } = await loadDetail(row.index);
+    parts.push(await plots(row, plot, variants), ...variantTable(row, variants));
   } catch (error) {
-    parts.push(html("p", { class: "alert", role: "alert" }, `The plots and variants cannot be shown: ${error.message}`));
+    parts.push(unavailable("The plots and variants", error));
   }
   return parts;
 }

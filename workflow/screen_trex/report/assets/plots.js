@@ -20,16 +20,17 @@ function plotFrame(plot, { width, style, description, xTitle }) {
   const ticks = [0, 2, 4, 6, 8, 10, 20, 50, 100, 300, 1000, 1e4, 1e5].filter((score) => axisHeight(plot, score) <= plot.top);
   return svg("svg", { viewBox: `0 0 ${width} ${FRAME.height}`, class: style, role: "img", "aria-label": description },
     ticks.map((score) => rule(score, "grid")),
-    style === "manhattan" ? rule(GENOME_WIDE, "guide") : null,
+    style !== "qq" ? rule(GENOME_WIDE, "guide") : null,
     ticks.filter((score) => plot.top < 30 || ![2, 6].includes(score)).map((score) =>
       svg("text", { class: "end", x: FRAME.left - 6, y: scoreToY(plot, score) + 4 }, score)),
     svg("text", { transform: `translate(12 ${(FRAME.top + FRAME.bottom) / 2}) rotate(-90)` }, "−log₁₀ p"),
     svg("text", { x: shareToX(width, 0.5), y: FRAME.height - 5 }, xTitle));
 }
 
+const fromBase64 = (text) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+
 async function inflate(base64) {
-  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const stream = new Blob([fromBase64(base64)]).stream().pipeThrough(new DecompressionStream("deflate"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
@@ -65,7 +66,11 @@ function spacedLabels(labels, style) {
   return kept.map(({ x, y, text }) => svg("text", { x, y, class: style }, text));
 }
 
-async function manhattanPlot(plot, variants, name) {
+const tooltip = (variant) => svg("title", {},
+  `Locus ${variant.locus}: ${variant.variant_id} at ${variant.chromosome}:${asCount(variant.base_pair_location)}, p = ${asPValue(variant.neg_log_10_p_value)}`);
+const leadMark = (x, y, variant, click) => svg("path", { class: "lead", d: `M${x} ${y - 6}l6 6l-6 6l-6 -6z`, click }, tooltip(variant));
+
+async function manhattanPlot(plot, variants, name, showLocus) {
   const width = 820;
   const spans = new Map(plot.chromosomes.map((span) => [span.label, span]));
   const marks = variants.filter((variant) => spans.has(String(variant.chromosome))).map((variant) => {
@@ -75,8 +80,6 @@ async function manhattanPlot(plot, variants, name) {
   });
   const leads = marks.filter(({ variant }) => variant.lead);
   const hasRoomAbove = ({ x, y }) => !leads.some((other) => Math.abs(other.x - x) < 11 && other.y < y && other.y > y - 23);
-  const tooltip = (variant) => svg("title", {},
-    `Locus ${variant.locus}: ${variant.variant_id} at ${variant.chromosome}:${asCount(variant.base_pair_location)}, p = ${asPValue(variant.neg_log_10_p_value)}`);
   const description = `Manhattan plot of ${name}. Loci marked: ${leads.length}; the table below lists them.`;
   return fill(plotFrame(plot, { width, style: "manhattan", description, xTitle: "Chromosome" }), {}, [
     cellPaths(plot, await inflate(plot.cells), width),
@@ -85,7 +88,7 @@ async function manhattanPlot(plot, variants, name) {
     marks.filter(({ variant }) => !variant.lead).map(({ variant, x, y }) =>
       svg("circle", { class: "member", cx: x, cy: y, r: 3 }, tooltip(variant))),
     leads.map(({ variant, x, y }) =>
-      svg("path", { class: "lead", d: `M${x} ${y - 6}l6 6l-6 6l-6 -6z` }, tooltip(variant))),
+      leadMark(x, y, variant, () => showLocus(variant.locus))),
     spacedLabels(leads.filter(hasRoomAbove).map(({ variant, x, y }) => ({ x, y: y - 9, text: String(variant.locus) })), "label"),
   ]);
 }

@@ -1,36 +1,49 @@
 // The page's tables, and the choice of a phenotype.
 
 const phenotypes = records(data.summary);
-const panel = document.getElementById("detail");
-const LINK_PREFIX = "#phenotype=";
+const [panel, locusSection, searchBox] = ["detail", "locus", "search-text"].map((id) => document.getElementById(id));
 let chosen = null;
+let latestChoice = 0;
 
-async function show(row, reveal) {
+// With `reveal`, the page moves to the locus if one is given, and else to the phenotype.
+async function show(row, reveal, locus) {
+  const choice = ++latestChoice;
+  // A page embedded in another, as in Snakemake's report, may not change its address.
+  if (reveal && /^(file|https?):$/.test(location.protocol)) {
+    history.replaceState(null, "", `#phenotype=${encodeURIComponent(row.phenotype)}${locus ? `&locus=${locus}` : ""}`);
+  }
+  const parts = row === chosen ? null : await detailPanel(row);
+  // A large run's list of loci loads only once one is asked for.
+  const number = locus ?? (row.n_loci && !data.chunkFiles.length ? 1 : null);
+  const locusParts = number ? await locusPanel(row, number).catch((error) => [unavailable("The locus", error)]) : [];
+  if (choice !== latestChoice) return; // a later choice overtook this one while it loaded
   chosen = row;
   phenotypeTable.markCurrent();
-  const parts = await detailPanel(row);
-  if (chosen !== row) return; // a later choice overtook this one while it loaded
-  panel.replaceChildren(...parts.filter(Boolean));
+  if (parts) panel.replaceChildren(...parts.filter(Boolean));
+  locusSection.replaceChildren(...locusParts);
   if (reveal) {
-    panel.focus({ preventScroll: true });
-    panel.scrollIntoView({ block: "nearest" });
+    const target = locus && locusParts.length ? locusSection : panel;
+    target.focus({ preventScroll: true });
+    target.scrollIntoView({ block: "nearest" });
   }
 }
 
-const linkTo = (row) => LINK_PREFIX + encodeURIComponent(row.phenotype);
-const linkedPhenotype = () => {
-  if (!location.hash.startsWith(LINK_PREFIX)) return undefined;
-  const name = new URLSearchParams(location.hash.slice(1)).get("phenotype");
-  return phenotypes.find((row) => row.phenotype === name);
-};
+const openLocus = (locus) => show(phenotypes[locus.phenotype], true, locus.locus);
 
-function phenotypeButton(row) {
-  const click = () => {
-    // A page embedded in another, as in Snakemake's report, may not change its address.
-    if (/^(file|https?):$/.test(location.protocol)) history.replaceState(null, "", linkTo(row));
-    show(row, true);
-  };
-  return html("button", { class: "link clip", title: row.phenotype, click }, row.phenotype);
+// Whether the address names a phenotype.
+function followLink() {
+  const link = new URLSearchParams(location.hash.slice(1));
+  const row = phenotypes.find(({ phenotype }) => phenotype === link.get("phenotype"));
+  if (row) show(row, true, Number(link.get("locus")) || undefined);
+  return Boolean(row);
+}
+
+const phenotypeButton = (row) => html("button", { class: "link clip", title: row.phenotype, click: () => show(row, true) }, row.phenotype);
+
+function searchFor(text) {
+  searchBox.value = text;
+  searchBox.focus();
+  showSearch(text);
 }
 
 function mount(id, options) {
@@ -86,8 +99,7 @@ mount("shared-table", {
     ...row, count: row.phenotypes.length, first: phenotypes[row.phenotypes[0]].phenotype, region: `${row.chromosome}:${row.start}`,
   })),
   columns: [
-    textColumn("region", "Region", (_, { chromosome, start, end }) =>
-      `${chromosome}:${asCount(start)}${end > start ? `–${asCount(end)}` : ""}`),
+    textColumn("region", "Region", (_, row) => html("button", { class: "link", click: () => searchFor(asRegion(row)) }, asRegion(row))),
     textColumn("variant_id", "Strongest lead"),
     numberColumn("neg_log_10_p_value", "Its p", asPValue),
     numberColumn("count", "Shared by"),
@@ -130,10 +142,13 @@ if (data.scores) {
   });
 }
 
-addEventListener("hashchange", () => {
-  const row = linkedPhenotype();
-  if (row) show(row, true);
+let typing;
+searchBox.addEventListener("input", () => {
+  clearTimeout(typing);
+  typing = setTimeout(() => showSearch(searchBox.value), 120);
 });
-const linked = linkedPhenotype();
-const opening = linked ?? phenotypes.find((row) => row.n_loci) ?? phenotypes[0];
-if (opening) show(opening, Boolean(linked));
+document.getElementById("search-all").addEventListener("click", () => searchFor(""));
+
+addEventListener("hashchange", followLink);
+const opening = phenotypes.find((row) => row.n_loci) ?? phenotypes[0];
+if (!followLink() && opening) show(opening, false);

@@ -24,7 +24,7 @@ const asText = orDash(String);
 const asCount = orDash(new Intl.NumberFormat("en-US").format);
 const asPercent = orDash((value) => `${(100 * value).toFixed(1)}%`);
 const asFixed = orDash((value) => value.toFixed(2));
-const asSignificant = orDash((value) => value.toPrecision(3));
+const asSignificant = orDash((value) => (Math.abs(value) < 999.5 ? value.toPrecision(3) : asCount(+value.toPrecision(3))));
 // From the logarithm, since a strong locus's p-value underflows a double.
 const asPValue = orDash((negLog10) => {
   if (negLog10 < 3) return (10 ** -negLog10).toPrecision(2);

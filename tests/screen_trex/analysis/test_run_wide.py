@@ -1,0 +1,52 @@
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+
+from screen_trex.analysis.model import Outcome, Settings
+from screen_trex.analysis.run_wide import estimate_run, loci_per_variant
+
+SETTINGS = Settings()
+
+
+def record(levels=(), screened=None, **fields):
+    found = [{"locus": at + 1, "entry_level": level} for at, level in enumerate(levels)]
+    counts = {"n_loci": len(levels), "n_loci_ordinary": screened or len(levels)}
+    outcome = Outcome("t", "resolved", "quantitative", method="trex", **counts)
+    return asdict(outcome) | {"discoveries": found} | fields
+
+
+def test_phenotypes_that_report_nothing_count():
+    lone, quiet = record([0.002]), [record(screened=k) for k in (0, 0, 0, 1, 1)]
+    alone, among = (estimate_run([lone, *quiet * n], SETTINGS) for n in (0, 200))
+    assert alone.q_values[0][0] < 0.01 and among.q_values[0][0] == 1
+    assert among.false_loci.sum() > 5
+    assert estimate_run([record(status="skipped")], SETTINGS).false_loci.sum() == 0
+    assert estimate_run([], SETTINGS).q_values == []
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_q_values_are_the_least_rate_of_a_list_that_holds_the_locus(seed):
+    rng = np.random.default_rng(seed)
+    levels = [10 ** rng.uniform(-8, 0.5, rng.choice([0, 0, 1, 6, 30])) for _ in range(30)]
+    estimate = estimate_run(list(map(record, levels)), SETTINGS)
+    every, share = np.concatenate(levels), 1.2 * estimate.loci_per_variant
+    rates = np.array(
+        [np.minimum(share * cut, estimate.false_loci).sum() / (every <= cut).sum() for cut in every]
+    )
+    expected = [min(rates[every >= level].min(), 1) for level in every]
+    np.testing.assert_allclose(np.concatenate(estimate.q_values), expected)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.5, 1])
+def test_linkage_is_read_from_the_screens_of_null_phenotypes(share):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(share * np.sort(rng.exponential(size=(20_000, 20)))[:, 9])
+    records = [{"n_loci": 0, "n_loci_ordinary": count} for count in counts.tolist()]
+    assert loci_per_variant(records, SETTINGS) == pytest.approx(share, rel=0.08)
+    assert loci_per_variant(records[:0], SETTINGS) == 1
+
+
+def test_a_heavy_tail_makes_a_locus_less_sure():
+    plain, skewed = (estimate_run([record([1e-4], tail_exponent=e)], SETTINGS) for e in (1, 0.75))
+    assert skewed.q_values[0][0] == pytest.approx(10 * plain.q_values[0][0])

@@ -1,0 +1,79 @@
+"""Every tested variant's marginal statistics, under the model that the selection uses."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from trex_core.least_squares import called_effects
+from trex_core.logistic import LogOdds
+from trex_core.relatives.estimates import modelled_effects
+
+from .admission import new_batch
+from .binary import BinaryTrait, neg_log_10_normal_p
+from .marginal import Effects
+from .model import Cohort, Outcome, Settings, Trait
+from .phenotype import Prepared, prepare_traits
+from .sex import count_alleles, with_sex
+
+
+@dataclass(frozen=True)
+class Statistics:
+    variants: np.ndarray
+    effects: Effects  # for a binary trait, `beta` is the log odds ratio
+    n: np.ndarray  # samples with a call
+    info: np.ndarray | None  # unless all are hard calls
+    covariates: list[str]
+
+
+def summary_statistics(
+    cohort: Cohort, traits: Sequence[Trait], settings: Settings, threads: int = 1
+) -> Iterator[tuple[Outcome, Statistics | None]]:
+    """One trait at a time, after a pass that they share. A skipped trait has no statistics."""
+    with threadpool_limits(1, "blas"):
+        batch = new_batch(cohort, settings, threads)
+        outcomes, usable = prepare_traits(batch, cohort, traits, settings)
+        by_outcome = {id(each.outcome): each for each in usable}
+        for outcome in outcomes:
+            if prepared := by_outcome.get(id(outcome)):
+                outcome.status = "resolved"
+            yield outcome, _statistics(cohort, prepared, threads) if prepared else None
+
+
+def _statistics(cohort: Cohort, prepared: Prepared, threads: int) -> Statistics:
+    trait, phenotype = prepared.trait, prepared.phenotype
+    data, linear = phenotype.data(threads), None
+    variants = np.flatnonzero(data.eligible)
+    if cohort.kinship is not None:
+        linear = modelled_effects(data, cohort.kinship)
+    elif not trait.binary:
+        linear = called_effects(data.matrix, data.response, data.scan, data.eligible, threads)
+    if linear is not None:
+        # A covariate can leave nothing of a variant.
+        variants = variants[np.isfinite(linear.beta[variants] / linear.standard_error[variants])]
+        linear = linear.take(variants)
+    assert data.scan.counts is not None
+    counts = data.scan.counts[:, variants]
+    alleles = count_alleles(cohort, phenotype.samples, counts, variants)
+    frequency = alleles.first / alleles.total
+    if trait.binary:
+        odds = BinaryTrait(cohort, trait, phenotype, threads).disease.from_scores(variants, linear)
+        effects = Effects(frequency, odds.beta, _errors(odds), neg_log_10_normal_p(odds.z_scores))
+    else:
+        assert linear is not None
+        effects = Effects.of(frequency, linear)
+    names = with_sex(cohort, trait, phenotype.samples)[0].covariate_names
+    return Statistics(
+        variants,
+        effects,
+        len(phenotype.samples) - counts[3].astype(np.int64),
+        alleles.info if cohort.genotypes.imputed.any() else None,
+        [name for at, name in enumerate(names) if at not in phenotype.dropped_covariates],
+    )
+
+
+def _errors(odds: LogOdds) -> np.ndarray:
+    """Other tools take beta / SE for the test. With few cases, Wald's SE would mislead them."""
+    from_test = odds.firth & (np.abs(odds.z_scores) > 1)
+    return np.divide(odds.beta, odds.z_scores, out=odds.standard_error.copy(), where=from_test)

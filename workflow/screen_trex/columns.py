@@ -1,0 +1,65 @@
+"""The result tables' columns and their types, in order. docs/outputs.md says what they mean."""
+
+SUMMARY = {
+    "phenotype": "str",
+    "status": "str",
+    "reason": "str",
+    "method": "str",
+    "trait_type": "str",
+    "n": "int64",
+    "n_cases": "Int64",
+    "n_variants": "int64",
+    "n_loci": "int64",
+    "n_loci_ordinary": "Int64",
+    "fdr": "float64",
+    "fdr_ordinary": "float64",
+    "fdr_confidence": "float64",
+    "expected_false_loci": "float64",
+    "lambda_gc": "float64",
+    "seconds": "float64",
+    "passes": "int64",
+    "warnings": "str",
+}
+# These follow the counts of QC, in the summary and in the null controls.
+MODEL = {
+    "relatedness": "str",
+    "paths": "str",
+    "variance_genome": "float64",
+    "variance_close_relatives": "float64",
+    "relatedness_reason": "str",
+}
+OF_TRAITS = {"run_false_loci": "float64", "summary_statistics": "str"}
+OF_CONTROLS = {"kind": "str"}
+
+VARIANT = {
+    "variant_id": "str",
+    "chromosome": "str",
+    "base_pair_location": "int64",
+    "effect_allele": "str",
+    "other_allele": "str",
+}
+EFFECT = dict.fromkeys(
+    ("effect_allele_frequency", "beta", "standard_error", "neg_log_10_p_value"), "float64"
+)
+ODDS = dict.fromkeys(("odds_ratio", "ci_lower", "ci_upper"), "float64")
+GENE = {"nearest_gene": "str", "gene_distance": "Int64"}
+DISCOVERIES = {
+    "phenotype": "str",
+    "locus": "int64",
+    "lead": "bool",
+    **VARIANT,
+    **EFFECT,
+    "votes": "int64",
+    "proxies": "str",
+    "info": "float64",
+    **GENE,
+    "q_value": "float64",
+    **ODDS,
+    "firth": "boolean",
+    "effect_allele_frequency_cases": "float64",
+    "effect_allele_frequency_controls": "float64",
+    "conditional_beta": "float64",
+    "conditional_standard_error": "float64",
+    "conditional_neg_log_10_p_value": "float64",
+    "conditional_odds_ratio": "float64",
+}

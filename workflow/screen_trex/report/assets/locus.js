@@ -1,0 +1,68 @@
+// The panel of one locus, and the search for one.
+
+const asEffect = ({ beta, odds_ratio: odds }) => (odds == null ? `β ${asSignificant(beta)}` : `OR ${asSignificant(odds)}`);
+const asQValue = orDash((value) => (value < 1e-4 ? "<0.0001" : value.toPrecision(2)));
+const clipped = (text) => (text ? html("span", { class: "clip", title: text }, text) : asText(text));
+const unavailable = (what, error) => html("p", { class: "alert", role: "alert" }, `${what} cannot be shown: ${error.message}`);
+
+async function locusPanel(row, number) {
+  const [detail, index] = await Promise.all([loadDetail(row.index), loadIndex()]);
+  const variants = detail.variants.filter((variant) => variant.locus === number);
+  if (!variants.length) return [];
+  const [lead] = variants;
+  const place = { chromosome: lead.chromosome, start: lead.base_pair_location, end: lead.base_pair_location };
+  const locus = index.lociNear(place).find((each) => each.phenotype === row.index && each.locus === number);
+  const region = detail.plot?.regions?.[number - 1];
+  const gene = lead.gene_distance ? `${lead.nearest_gene}, ${asCount(Math.ceil(lead.gene_distance / 1000))} kb from the lead` : lead.nearest_gene;
+  return [
+    html("h2", {}, `${row.phenotype}, locus ${number}`),
+    factList([
+      ["Region", asRegion(locus)], ["Lead", lead.variant_id], ["p", asPValue(lead.neg_log_10_p_value)],
+      ...(gene ? [["Nearest gene", gene]] : []), ["q over the run", asQValue(lead.q_value)],
+    ]),
+    html("div", { class: "plots locus" },
+      region ? regionalPlot(detail.plot, region, variants, index) : html("p", { class: "note" }, "This result holds no data for a regional plot."),
+      phenomePlot(index.lociNear(locus), locus, detail.plot?.linear_limit ?? 10)),
+    ...conditionalTable(row, variants),
+  ];
+}
+
+function conditionalTable(row, variants) {
+  if (variants.length < 2) return [];
+  const [key, title] = row.trait_type === "binary" ? ["odds_ratio", "Odds ratio"] : ["beta", "Beta"];
+  const columns = [
+    textColumn("variant_id", "Variant", variantCell),
+    numberColumn("base_pair_location", "Position"),
+    numberColumn(key, title, asSignificant),
+    numberColumn("neg_log_10_p_value", "p", asPValue),
+    numberColumn(`conditional_${key}`, `${title} given the others`, asSignificant),
+    numberColumn("conditional_neg_log_10_p_value", "p given the others", asPValue),
+  ];
+  return [
+    new Table({ label: "The locus's variants", columns, rows: variants }).element,
+    html("p", { class: "note" }, "A variant that stays significant given the others is a signal of its own. Variants that tag one signal all lose theirs."),
+  ];
+}
+
+async function showSearch(text) {
+  const target = document.getElementById("search-results");
+  try {
+    const { loci, reading } = (await loadIndex()).search(text);
+    const rows = loci.map((locus) => Object.assign(locus, { name: phenotypes[locus.phenotype].phenotype, region: `${locus.chromosome}:${locus.start}` }));
+    rows.sort((a, b) => b.neg_log_10_p_value - a.neg_log_10_p_value);
+    const columns = [
+      textColumn("name", "Phenotype", clipped),
+      textColumn("region", "Locus", (_, locus) => html("button", { class: "link", click: () => openLocus(locus) }, asRegion(locus))),
+      textColumn("lead_variant_id", "Lead", clipped),
+      textColumn("nearest_gene", "Nearest gene", clipped),
+      textColumn("effect_allele", "Effect / other", allelesCell),
+      numberColumn("beta", "Effect", (_, locus) => asEffect(locus)),
+      numberColumn("neg_log_10_p_value", "p", asPValue),
+      numberColumn("q_value", "q", asQValue),
+    ];
+    const table = new Table({ label: "Loci found", columns, rows, empty: "No locus.", pageSize: 10 });
+    target.replaceChildren(html("p", { class: "note", role: "status" }, reading), table.element);
+  } catch (error) {
+    target.replaceChildren(unavailable("The loci", error));
+  }
+}
