@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from trex_core import jit, warm_up
 from validation import DATA
 
-from . import biobank, formats, imputed, jobs, library, overhead, relatives
+from . import biobank, formats, imputed, jobs, library, overhead, relatives, statistics
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
@@ -30,6 +30,7 @@ _CASES = {
     "formats": lambda work, options: formats.agreement(work, options.data),
     "conversion": lambda work, options: imputed.conversion(work, options.data),
     "millions": lambda work, options: imputed.millions(work, options.data),
+    "statistics": lambda work, options: statistics.statistics(work, options.data),
     "mice": lambda work, options: relatives.mice(work, options.data),
     "sparse": lambda work, options: relatives.sparse(work, options.data),
     "mixed": lambda work, options: relatives.dense(work, options.data),
