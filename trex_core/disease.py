@@ -14,6 +14,8 @@ from .scan import scan_tolerance
 from .stacked.model import Data
 
 _COVARIATE_TOLERANCE = 0.025
+# Below this share of a column, it does not matter how the covariates' part in it is weighted.
+_LITTLE_EXPLAINED = 0.002
 _TABLES_PER_STACK = 1 << 14
 
 
@@ -41,22 +43,26 @@ class Disease:
         return log_odds(self._tables(terms), np.pad(self._null, ((0, 0), (0, len(given) + 1))))
 
     def from_scores(self, columns: np.ndarray, linear: Effects | None = None) -> LogOdds:
-        """For increasing columns, in one pass over them. `linear` is a mixed model's estimates.
+        """For increasing columns, in about one pass over them. `linear` is a mixed model's estimates.
 
         A column's score and its information are matched by a table of three genotypes with one
         risk, which has the same skewness, and that table is fitted. Relatives make it smaller.
         """
-        weights, (products, counts) = self._weights, self._products(columns)
+        weights, along = self._weights, self._data.scan.explained[columns]
+        products, counts = self._products(columns, n_terms=1)
         means, squares = moments(counts)
         levels, shares = _genotypes(means / 2, squares / len(weights))
         # Σ w x², with x² taken as its regression on x.
         slope = np.vecdot(shares, levels**3) / np.vecdot(shares, levels**2)
         total = weights.mean() * squares + slope * products[1]
-        explained = (products[1:] * np.linalg.solve(self._information, products[1:])).sum(axis=0)
+        explained = products[1] ** 2 / weights.sum() + weights.mean() * squares * along**2
+        if len(tied := np.flatnonzero(along**2 > _LITTLE_EXPLAINED)):
+            weighted = self._products(columns[tied], len(self._terms))[0][1:]
+            explained[tied] = (weighted * np.linalg.solve(self._information, weighted)).sum(axis=0)
         scores = products[0]
         information = np.maximum(total - explained, 1e-3 * weights.mean() * squares)
         if linear is not None:
-            left = projected_squares(counts, self._data.scan.explained[columns])
+            left = projected_squares(counts, along)
             scores, information = self._of_linear(linear, information / left)
         risk = float(weights @ self._risks / weights.sum())
         stacks = np.array_split(np.arange(len(columns)), len(columns) // _TABLES_PER_STACK + 1)
@@ -65,13 +71,13 @@ class Disease:
         )
         return LogOdds.joined([log_odds(*each) for each in tables])
 
-    def _products(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """With the residuals, and with each term times the weights; and the columns' counts."""
+    def _products(self, columns: np.ndarray, n_terms: int) -> tuple[np.ndarray, np.ndarray]:
+        """With the residuals, and with the first terms times the weights; and the counts."""
         design = self._data.response.design
-        vectors = np.vstack([self._cases - self._risks, self._terms * self._weights])
+        vectors = np.vstack([self._cases - self._risks, self._terms[:n_terms] * self._weights])
         vectors -= vectors.mean(axis=1, keepdims=True)
         lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-        tolerances = np.append(scan_tolerance(design), [_COVARIATE_TOLERANCE] * len(self._terms))
+        tolerances = np.append(scan_tolerance(design), [_COVARIATE_TOLERANCE] * n_terms)
         request = PassRequest(design.samples, vectors / np.maximum(lengths, 1e-300), tolerances)
         (result,) = self._data.matrix.take(columns).run_pass([request], self._data.threads)
         assert result.counts is not None

@@ -7,7 +7,7 @@ import numpy as np
 from .effects import Effects, exact_correlations
 from .matrix import Matrix, PassRequest, moments, reciprocal_root
 from .response import Response
-from .scan import Scan
+from .scan import Scan, scan_tolerance
 
 # The scan's errors grow with the statistic, and reach about 0.002 standard errors here.
 _STRONG = 4.0
@@ -15,7 +15,7 @@ _STRONG = 4.0
 _NEGLIGIBLE = 0.0015
 # In more samples, those without a call are taken to have covariates like everyone's.
 _MOST_SAMPLES_FOR_ALL_PRODUCTS = 10_000
-_TOLERANCE = 0.005
+_ONE_DIGIT = 0.025
 _VALUES_PER_PASS = 1 << 23
 
 
@@ -38,13 +38,17 @@ def called_effects(
     assert scan.counts is not None
     effects, explained = imputed_effects(matrix, response, scan), scan.explained
     missing = scan.counts[3] / len(response.direction)
-    size = 1 + np.abs(effects.beta / effects.standard_error) * explained
-    change = np.sqrt(missing) * explained * size / np.maximum(1 - explained**2, 1e-6)
+    size, left = np.abs(effects.beta / effects.standard_error), np.maximum(1 - explained**2, 1e-6)
+    change = np.sqrt(missing) * explained * (1 + size * explained) / left
     changed = np.flatnonzero(eligible & (change > _NEGLIGIBLE))
+    # The covariates' rounding counts in proportion to this, so like columns share a pass.
+    sensitivity = (1 + size) * explained**2 / left
+    changed = changed[np.argsort(sensitivity[changed])]
     step = _VALUES_PER_PASS // (len(response.design.basis) + 2) ** 2
     for start in range(0, len(changed), step):
-        some = changed[start : start + step]
-        found = _without_missing(matrix, response, some, scan.counts[:, some], threads)
+        some = np.sort(changed[start : start + step])
+        tolerance = min(_NEGLIGIBLE / sensitivity[some].max(), _ONE_DIGIT)
+        found = _without_missing(matrix, response, some, scan.counts[:, some], tolerance, threads)
         for every, own in zip(vars(effects).values(), vars(found).values(), strict=True):
             every[some] = own
     return effects
@@ -56,7 +60,12 @@ def projected_squares(counts: np.ndarray, explained: np.ndarray) -> np.ndarray:
 
 
 def _without_missing(
-    matrix: Matrix, response: Response, indices: np.ndarray, counts: np.ndarray, threads: int
+    matrix: Matrix,
+    response: Response,
+    indices: np.ndarray,
+    counts: np.ndarray,
+    tolerance: float,
+    threads: int,
 ) -> Effects:
     """The intercept, the covariates and the response are orthonormal in all the samples.
 
@@ -69,7 +78,8 @@ def _without_missing(
     if n > _MOST_SAMPLES_FOR_ALL_PRODUCTS:
         first, second = first[-k:], second[-k:]
     vectors = np.vstack([frame, frame[first] * frame[second]])
-    tolerances = np.append([1e-6] * k, [_TOLERANCE / math.sqrt(k)] * len(first))
+    tolerances = np.full(len(vectors), tolerance)
+    tolerances[k - 1] = min(tolerance, scan_tolerance(design))
     request = PassRequest(design.samples, vectors, tolerances, len(first), counts)
     (result,) = matrix.take(indices).run_pass([request], threads)
     assert result.missing_sums is not None

@@ -47,8 +47,9 @@ def publish_statistics(plan: Plan, model: str) -> dict[str, str]:
 
 
 def unwanted_statistics(plan: Plan, keys: set[str]) -> list[Path]:
-    """Our files of traits that are no longer asked for, and the jobs' files but those of `keys`."""
-    stems = {file_stem(str(name)) for members in plan.statistics.values() for name in members}
+    """Our files of traits that no longer have one, and the jobs' files but those of `keys`."""
+    asked = (plan.tasks[member] for members in plan.statistics.values() for member in members)
+    stems = {file_stem(task.name) for task in asked if plan.statistics_file(task.key).exists()}
     ours = [path for path in plan.layout.statistics.glob("*") if _OURS.fullmatch(path.name)]
     stored = plan.statistics_file("").parent.glob("*.tsv.gz*")
     return [path for path in (*ours, *stored) if path.name.partition(".")[0] not in stems | keys]

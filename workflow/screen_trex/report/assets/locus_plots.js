@@ -102,7 +102,7 @@ function phenomePlot(loci, chosen, linearLimit) {
       svg("circle", { cx: x(strength(locus)), cy: y, r: 4 }),
       svg("text", { class: "start", x: x(strength(locus)) + 8, y: y + 4 }, asPValue(locus.neg_log_10_p_value)));
   };
-  const ticks = [0, 5, 10, 100, 1000, 1e4].filter((score) => axisHeight(axis, score) <= top);
+  const ticks = [0, 5, 10, 30, 300, 3000].filter((score) => axisHeight(axis, score) <= top);
   const count = best.size === 1 ? "Only this phenotype has" : `${asCount(best.size)} phenotypes have`;
   const rest = best.size > rows.length ? ` ${rows.length} are drawn; search for the region to list them all.` : "";
   return html("figure", {},
