@@ -43,7 +43,7 @@ class Disease:
         return log_odds(self._tables(terms), np.pad(self._null, ((0, 0), (0, len(given) + 1))))
 
     def from_scores(self, columns: np.ndarray, linear: Effects | None = None) -> LogOdds:
-        """For increasing columns, in about one pass over them. `linear` is a mixed model's estimates.
+        """For increasing columns, in about one pass. `linear` is a mixed model's estimates.
 
         A column's score and its information are matched by a table of three genotypes with one
         risk, which has the same skewness, and that table is fitted. Relatives make it smaller.
