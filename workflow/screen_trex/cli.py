@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.errors import UserError
+from screen_trex.startup import long_lived
 from screen_trex.version import VERSION
 
 # Each takes several values, and adds to them when it is repeated.
@@ -115,8 +116,9 @@ def _cores(text: str) -> str:
 
 def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
     # Imported late, so that --help answers at once.
-    from screen_trex.launch.snakemake import Launch
-    from screen_trex.overrides import gather
+    with long_lived():
+        from screen_trex.launch.snakemake import Launch
+        from screen_trex.overrides import gather
 
     flags = {flag: getattr(options, flag, None) for flag in _INPUT_FLAGS}
     for flag in ("genes", "summary_statistics"):

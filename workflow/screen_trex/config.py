@@ -17,7 +17,7 @@ from screen_trex.errors import UserError
 from screen_trex.files import check_format
 from screen_trex.inputs.config import absolute_paths, dosage_mode, name_list
 from screen_trex.inputs.names import nearest
-from screen_trex.installation import workflow_root
+from screen_trex.installation import bundled_yaml
 from screen_trex.pipeline.layout import is_demo
 
 Config = dict[str, Any]
@@ -28,8 +28,7 @@ _COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates", "summa
 
 @cache
 def schema() -> Config:
-    path = workflow_root() / "workflow" / "schemas" / "config.schema.yaml"
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+    return bundled_yaml("workflow/schemas/config.schema.yaml")
 
 
 def read_config(path: Path) -> Config:
