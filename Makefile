@@ -13,7 +13,7 @@ TEST_TOOLS := hypothesis pytest pytest-xdist scikit-learn selenium
 # Python compiles just the modules that are used, as it meets them. It must be allowed to keep them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test test-compatibility test-lowest test-recovery test-slurm test-wheel lint format
+.PHONY: demo install test test-compatibility test-lowest test-recovery test-slow test-slurm test-wheel lint format
 
 demo: $(RUNNABLE)
 	$(BIN)/screen-trex demo --out results/demo --cores $(CORES)
@@ -40,6 +40,9 @@ test-compatibility: $(INSTALLED)
 
 test-recovery: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 -m recovery tests/workflow
+
+test-slow: $(INSTALLED)
+	$(ONE_THREAD) $(BIN)/pytest -m slow tests/trex_core
 
 test-wheel: $(INSTALLED)
 	$(BIN)/pytest -m wheel tests/workflow

@@ -49,6 +49,7 @@ def test_selection_depends_on_the_seed_alone(seed, monkeypatch):
     assert answers(genotypes, y, threads=3, **options) == expected
 
 
+@pytest.mark.slow
 def test_long_trex_run_is_the_same_on_any_working_set():
     rng = np.random.default_rng(0)
     X = linked_dosages(rng, 1500, 4000)

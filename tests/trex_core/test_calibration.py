@@ -19,6 +19,7 @@ def test_estimate_equals_the_r_package(shared_reference):
         np.testing.assert_allclose(fdp, rows.fdp_hat, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_mean_counts_agree_with_the_r_package(shared_reference):
     theirs = pd.read_csv(shared_reference / "linear_model_runs.tsv", sep="\t")
     rng, rows = np.random.default_rng(0), []

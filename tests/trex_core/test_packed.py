@@ -84,6 +84,7 @@ def test_kernel_uses_its_instruction_set():
     assert instruction in fresh.inspect_asm(fresh.signatures[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(jit.instruction_sets()) - {jit.INSTRUCTION_SET}))
 def test_other_instruction_sets(name):
     files = [__file__, os.path.join(os.path.dirname(__file__), "test_dosages.py")]
