@@ -18,7 +18,7 @@ __all__ = ["Digits", "SampleLayout", "add_rows", "call_digits"]
 # Seven digits hold 55 bits: all of a float64.
 _MAX_DIGITS = 7
 # A band of rows stays in the second-level cache while stretches of the digits pass over it.
-_BAND_BYTES = 128 * 1024
+_BAND_BYTES = 256 * 1024
 # With many digits, it is quicker to look up the few missing calls than to multiply by their flags.
 _DIGITS_FOR_LOOK_UP = 4
 _ROWS_FOR_LOOK_UP = 512

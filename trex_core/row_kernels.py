@@ -21,7 +21,7 @@ from .simd import (
     trailing_zeros,
 )
 
-_STRETCH_BLOCKS = 28
+_STRETCH_BLOCKS = 256
 _MISSING_SHARE_FOR_LOOK_UP = 0.02
 _SUM_OF_CODE = np.array([2, 1 << 32, 1, 0])
 

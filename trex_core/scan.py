@@ -12,7 +12,7 @@ from .matrix import Matrix, PassRequest, PassResult, moments, reciprocal_root
 from .response import Design, Response
 
 # Covariates only shorten a column, to second order, so one digit is mostly enough for them.
-_COVARIATE_TOLERANCE = 0.025
+COVARIATE_TOLERANCE = 0.025
 _Z_TOLERANCE = 0.05
 
 
@@ -70,7 +70,7 @@ def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int =
             design.samples,
             np.vstack([basis, *directions]),
             np.repeat(
-                [_COVARIATE_TOLERANCE, scan_tolerance(design)], [len(basis), len(directions)]
+                [COVARIATE_TOLERANCE, scan_tolerance(design)], [len(basis), len(directions)]
             ),
             n_missing_sums=len(directions),
         )

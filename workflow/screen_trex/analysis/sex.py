@@ -33,11 +33,12 @@ class Alleles:
     @classmethod
     def of_diploids(cls, counts: np.ndarray, imputed: np.ndarray | bool = False) -> Alleles:
         zeros, ones, twos, missing = counts
-        called = np.rint(zeros + ones + twos)
+        called = np.round(zeros + ones + twos)
         call_rate = np.divide(called, called + missing, np.ones(len(called)), where=missing > 0)
-        first, squares = np.clip(ones + 2.0 * twos, 0, 2 * called), moments(counts)[1]
-        info = np.ones(len(called))
-        expected = first * (1 - first / np.maximum(2 * called, 1))
+        first, info = np.clip(ones + 2.0 * twos, 0, 2 * called), np.ones(len(called))
+        if counts.dtype.kind == "i":  # only hard calls
+            return cls(first, 2.0 * called, call_rate, counts[:3].max(axis=0) == called, info)
+        squares, expected = moments(counts)[1], first * (1 - first / np.maximum(2 * called, 1))
         np.divide(squares, expected, info, where=imputed & (expected > 0))
         return cls(first, 2.0 * called, call_rate, squares == 0, info)
 
