@@ -49,9 +49,13 @@ def _solve(cohort: Cohort, values: np.ndarray, causal: np.ndarray, paths: str = 
     return Solved(taken, outcomes[1], score.discoveries - score.false, np.array(widths))
 
 
-def _unit(cohort: Cohort, threads: int = 1) -> float:
+def _few_loci(cohort: Cohort, count: int) -> list[Trait]:
     rng = np.random.default_rng(0)
-    traits = [Trait(str(each), polygenic_trait(cohort, *_FEW, rng)[0]) for each in range(6)]
+    return [Trait(str(each), polygenic_trait(cohort, *_FEW, rng)[0]) for each in range(count)]
+
+
+def _unit(cohort: Cohort, threads: int = 1) -> float:
+    traits = _few_loci(cohort, 6)
     return median(
         [seconds(screen_traits, cohort, [each], Settings(), threads) for each in traits][1:]
     )
@@ -63,8 +67,13 @@ def _size(cohort: Cohort) -> str:
 
 def unit(work: Path, data: Path) -> Iterator[Row]:
     cohort = write_genotypes(work, data, Shape())
-    taken, words = _unit(cohort), cohort.genotypes.packed.reshape(-1).view(np.uint64)
-    read = median(seconds(np.bitwise_xor.reduce, words) for _ in range(3))
+    words = cohort.genotypes.packed.reshape(-1).view(np.uint64)
+    # Each screen has its own read beside it, as a shared machine's pace drifts.
+    pairs = [
+        (seconds(screen_traits, cohort, [trait], Settings()), seconds(np.bitwise_xor.reduce, words))
+        for trait in _few_loci(cohort, 10)
+    ][1:]
+    taken, read = map(median, zip(*pairs, strict=True))
     yield ratio(f"{_size(cohort)}, 20 causal (the unit) / one read", taken, read, 6)
     yield ratio("The same: one thread / two", taken, _unit(cohort, 2), None)
 

@@ -10,10 +10,9 @@ from .effects import Effects
 from .least_squares import projected_squares
 from .logistic import LogOdds, Tables, log_odds, maximise
 from .matrix import PassRequest, moments
-from .scan import scan_tolerance
+from .scan import COVARIATE_TOLERANCE, scan_tolerance
 from .stacked.model import Data
 
-_COVARIATE_TOLERANCE = 0.025
 # Below this share of a column, it does not matter how the covariates' part in it is weighted.
 _LITTLE_EXPLAINED = 0.002
 _TABLES_PER_STACK = 1 << 14
@@ -77,7 +76,7 @@ class Disease:
         vectors = np.vstack([self._cases - self._risks, self._terms[:n_terms] * self._weights])
         vectors -= vectors.mean(axis=1, keepdims=True)
         lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-        tolerances = np.append(scan_tolerance(design), [_COVARIATE_TOLERANCE] * n_terms)
+        tolerances = np.append(scan_tolerance(design), [COVARIATE_TOLERANCE] * n_terms)
         request = PassRequest(design.samples, vectors / np.maximum(lengths, 1e-300), tolerances)
         (result,) = self._data.matrix.take(columns).run_pass([request], self._data.threads)
         assert result.counts is not None

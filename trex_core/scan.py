@@ -69,9 +69,7 @@ def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int =
         requests[design] = PassRequest(
             design.samples,
             np.vstack([basis, *directions]),
-            np.repeat(
-                [COVARIATE_TOLERANCE, scan_tolerance(design)], [len(basis), len(directions)]
-            ),
+            np.repeat([COVARIATE_TOLERANCE, scan_tolerance(design)], [len(basis), len(directions)]),
             n_missing_sums=len(directions),
         )
     results = dict(zip(requests, matrix.run_pass([*requests.values()], threads), strict=True))

@@ -55,7 +55,8 @@ class Launch:
             raise UserError(explain(progress, layout, log))
         if self.target == "all" and layout.finished.exists():
             print(layout.finished.read_text(encoding="utf-8"), end="")
-            print(f"{'Tables:':<15}{self.out / 'summary.tsv'}, {self.out / 'discoveries.tsv'}")
+            tables = (str(self.out / f"{name}.tsv") for name in ("summary", "loci", "discoveries"))
+            print(f"{'Tables:':<15}{', '.join(tables)}")
             print(f"{'Report:':<15}{layout.report}")
         else:
             print(f"The results are in {self.out}")

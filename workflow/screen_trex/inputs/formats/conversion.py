@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from screen_trex.errors import UserError
+from screen_trex.extras import require_extra
 from screen_trex.inputs.config import Options
 from screen_trex.inputs.names import counted
 
@@ -33,13 +32,7 @@ WHOLE = Share()
 
 
 def require_library(name: str, path: str) -> ModuleType:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise UserError(
-            f"Reading {path} needs the package {name}. Install it with "
-            "pip install 'screen-trex[formats]', or convert the file with plink2 --make-bed."
-        ) from None
+    return require_extra(name, f"Reading {path}")
 
 
 def doubt_haploid_hets(dosages: np.ndarray, haploid: np.ndarray) -> np.ndarray:
