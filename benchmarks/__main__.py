@@ -12,7 +12,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from trex_core import jit, warm_up
+from trex_core import warm_up
+from trex_core.util import jit
 from validation import DATA
 
 from . import biobank, formats, imputed, jobs, library, overhead, relatives, statistics

@@ -7,12 +7,15 @@ from statistics import median
 
 import numpy as np
 
-from screen_trex.analysis.model import Cohort, Outcome, Settings, Trait
 from screen_trex.analysis.phenotype import resolve_with_trex, screen_traits
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
 from screen_trex.simulation.scoring import score_loci
+from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
 
 from .jobs import Run, plink_seconds
-from .linked import Shape, polygenic_trait, write_genotypes, write_table
 from .measuring import Row, ratio, seconds
 
 _FEW = 20, 0.05  # causal variants, and their heritability

@@ -9,9 +9,9 @@ import pandas as pd
 
 from screen_trex.simulation.imputation import impute
 from trex_core import DosageGenotypes
+from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
 
 from .imputed_files import imputed_blocks, write_bgen, write_sample_file
-from .linked import Shape, polygenic_trait, write_genotypes, write_table
 from .measuring import Row, run_process
 
 _STRONG = 10

@@ -10,13 +10,15 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from screen_trex.analysis.model import Cohort, Settings, Trait
 from screen_trex.analysis.phenotype import screen_traits
-from screen_trex.inputs.store import load_cohort
+from screen_trex.inputs.common.store import load_cohort
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
+from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
 
 from .imputed_files import imputed_blocks, repeated, write_bgen, write_pgen, write_sample_file
 from .jobs import Run, plink_seconds, together
-from .linked import Shape, polygenic_trait, write_genotypes, write_table
 from .measuring import Row, ratio, run_process, seconds
 
 _COPIES = 100

@@ -7,7 +7,7 @@ import numpy as np
 
 from screen_trex.simulation.imputation import impute
 from trex_core import DosageGenotypes, Genotypes, PackedGenotypes
-from trex_core.dosages.coding import HEADER_BYTES, encode
+from trex_core.kernels.dosage_coding import HEADER_BYTES, encode
 
 # As in a well-imputed panel: most common variants above 0.9, and a tail of poor ones.
 _QUALITIES = 0.99, 0.98, 0.95, 0.95, 0.9, 0.9, 0.8, 0.7, 0.5

@@ -7,8 +7,9 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
+from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
+
 from .jobs import Run
-from .linked import Shape, polygenic_trait, write_genotypes, write_table
 from .measuring import Row, ratio, run_process
 
 _BIOBANK = 500_000

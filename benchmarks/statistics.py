@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from validation.scenarios import observe
+from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
+from validation.error_rates.scenarios import observe
 
 from .jobs import Run
-from .linked import Shape, polygenic_trait, write_genotypes, write_table
 from .measuring import Row, ratio
 
 _SHAPE = Shape(100_000, 22, step=2)

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from screen_trex.inputs import store
-from screen_trex.inputs.genotypes import prepare_genotypes
-from screen_trex.inputs.phenotypes import prepare_phenotypes
+from screen_trex.inputs.common import store
+from screen_trex.inputs.genotypes.preparation import prepare_genotypes
+from screen_trex.inputs.phenotypes.preparation import prepare_phenotypes
 
 PERIOD = 5
 WINDOWS = 100_000

@@ -26,12 +26,12 @@ import pandas as pd
 import psutil
 
 import trex_core
-from screen_trex.analysis.model import Settings
 from screen_trex.analysis.phenotype import screen_traits
-from screen_trex.inputs.store import load_cohort, load_trait
+from screen_trex.inputs.common.store import load_cohort, load_trait
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import read_plots, write_results
+from screen_trex.records.settings import Settings
 
 TARGET_SECONDS, TARGET_MB = 60, 2000
 SAMPLES, VARIANTS, LOCI = 500, 20_000, 8

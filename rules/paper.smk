@@ -1,11 +1,11 @@
 import json
 
 from screen_trex.paper import config as paper_config, plan as paper_plan
-from screen_trex.errors import UserError
+from screen_trex.util.errors import UserError
 from screen_trex.launch.failures import ERROR_MARK
 
 try:
-    PAPER = paper_plan.Plan(
+    PAPER = paper_plan.PaperPlan(
         paper_config.resolve(config.get("paper")), uses_conda=snakefile.uses_conda(workflow)
     )
 except UserError as error:

@@ -2,28 +2,27 @@
 
 import ast
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-PACKAGE = ROOT / "workflow" / "screen_trex"
+import pytest
 
-# A part of screen_trex may import itself, and the parts of the lines above its own.
-LAYERS = [
-    "errors version installation startup columns",
-    "files extras",
-    "tables results",
-    "analysis",
-    "inputs",
-    "report simulation demo",
-    "pipeline config_errors",
-    "config",
-    "jobs paper overrides",
-    "launch",
-    "cli",
-]
-HEIGHT = {part: height for height, line in enumerate(LAYERS) for part in line.split()}
-# Holds only the first release's names for code that has moved up.
-ALIAS = "screen_trex.pipeline.parsing"
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = {
+    "trex_core": ROOT / "trex_core",
+    "screen_trex": ROOT / "workflow" / "screen_trex",
+    "validation": ROOT / "validation",
+}
+
+# A part of a folder may import itself, and the parts before it.
+ORDER = {
+    "trex_core": "util _aliases kernels matrices regression path selectors by_chromosome relatives "
+    "fine_mapping batch api _public",
+    "screen_trex": "_aliases version util records results qc inputs loci simulation demo report "
+    "pipeline config relatedness association analysis outputs jobs paper launch cli",
+    "screen_trex.inputs": "common tables formats genotypes phenotypes genes",
+}
+MOST_FILES = 16
 
 
 def imports(package):
@@ -38,32 +37,65 @@ def imports(package):
                     yield ".".join(parts), ".".join([*base, alias.name])
 
 
-def upward(package):
+def upward(package, folder):
+    height = {part: at for at, part in enumerate([*ORDER[folder].split(), "__init__"])}
     found = []
     for module, imported in imports(package):
-        if imported.startswith("screen_trex.") and module != ALIAS:
-            own, other = module.split(".")[1], imported.split(".")[1]
-            if imported.startswith(ALIAS) or (own != other and HEIGHT[other] >= HEIGHT[own]):
+        if module.startswith(f"{folder}.") and imported.startswith(f"{folder}."):
+            own, other = (each[len(folder) + 1 :].split(".")[0] for each in (module, imported))
+            if height.get(other, len(height)) > height[own]:
                 found.append(f"{module} imports {imported}")
     return found
 
 
-def test_screen_trex_imports_only_downward():
-    parts = {path.relative_to(PACKAGE).with_suffix("").parts[0] for path in PACKAGE.rglob("*.py")}
-    assert parts - {"__init__"} == set(HEIGHT), "give each part its place in LAYERS"
-    assert upward(PACKAGE) == []
+def circle(package):
+    edges = list(imports(package))
+    graph = {module: set() for module, _ in edges}
+    for module, imported in edges:
+        graph[module] |= {imported, imported.rpartition(".")[0]} & graph.keys()
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return sorted(set(error.args[1]))
+    return []
 
 
-def test_an_upward_import_is_found(tmp_path):
-    module = tmp_path / "screen_trex" / "pipeline" / "plan.py"
-    module.parent.mkdir(parents=True)
-    module.write_text("from screen_trex import files\ndef f():\n    from ..launch import failures")
-    assert upward(module.parents[1]) == [
+@pytest.mark.parametrize("folder", ORDER)
+def test_folders_import_only_downward(folder):
+    assert upward(PACKAGES[folder.partition(".")[0]], folder) == []
+
+
+@pytest.mark.parametrize("name", PACKAGES)
+def test_no_modules_import_each_other(name):
+    assert circle(PACKAGES[name]) == []
+
+
+def test_an_upward_import_and_a_circle_are_found(tmp_path):
+    package = tmp_path / "screen_trex"
+    for name, text in {
+        "pipeline/plan.py": "from ..util import files\ndef f():\n    from ..launch import failures",
+        "launch/failures.py": "from screen_trex.pipeline.plan import f",
+    }.items():
+        (package / name).parent.mkdir(parents=True)
+        (package / name).write_text(text)
+    assert upward(package, "screen_trex") == [
         "screen_trex.pipeline.plan imports screen_trex.launch.failures"
     ]
+    assert circle(package) == ["screen_trex.launch.failures", "screen_trex.pipeline.plan"]
+
+
+@pytest.mark.parametrize("name", PACKAGES)
+def test_folders_stay_small(name):
+    folders = [path.parent for path in PACKAGES[name].rglob("[!_]*.py")]
+    assert {each.name for each in folders if folders.count(each) > MOST_FILES} == set()
 
 
 def test_trex_core_knows_nothing_of_the_workflow():
-    used = {imported.partition(".")[0] for _, imported in imports(ROOT / "trex_core")}
-    allowed = {"trex_core", "numpy", "numba", "llvmlite", "scipy", "threadpoolctl"}
+    used = {imported.partition(".")[0] for _, imported in imports(PACKAGES["trex_core"])}
+    allowed = {"trex_core", "numpy", "numba", "llvmlite", "scipy", "threadpoolctl", "filelock"}
     assert used - sys.stdlib_module_names <= allowed
+
+
+def test_validation_knows_nothing_of_the_benchmarks():
+    used = {imported.partition(".")[0] for _, imported in imports(PACKAGES["validation"])}
+    assert "screen_trex" in used and "benchmarks" not in used

@@ -1,22 +1,8 @@
 """Screen-T-Rex and T-Rex selectors: arrays in, selections out."""
 
-from .api import screen, select, trex, warm_up
-from .batch.batch import Batch
-from .batch.phenotype import Phenotype, is_progress_of
-from .calibration import choose
-from .checks import UnusablePhenotype
-from .dosages.genotypes import DosageGenotypes
-from .effects import Effects, exact_correlations, t_statistics
-from .genotypes import Genotypes
-from .matrix import Columns, moments
-from .packed import PackedGenotypes
-from .relatives.genomic import DenseKinship
-from .relatives.king import MarkerBits
-from .relatives.sparse import SparseKinship
-from .response import Design, Response, complete_samples
-from .scan import Scan
-from .selection import ScreenResult, Selection
-from .streams import Streams
+# ruff: noqa: F403, F405
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 __all__ = [
     "Batch",
@@ -47,3 +33,13 @@ __all__ = [
     "trex",
     "warm_up",
 ]
+
+if TYPE_CHECKING:
+    from ._public import *
+else:
+
+    def __getattr__(name: str) -> Any:
+        # On first use, so that what needs only `util` does not wait for numba.
+        if name in __all__:
+            return getattr(import_module("._public", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .batch.batch import Batch
-from .dosages.genotypes import DosageGenotypes
-from .genotypes import Genotypes
-from .packed import PackedGenotypes
+from .matrices.dosages import DosageGenotypes
+from .matrices.genotypes import Genotypes
+from .matrices.packed import PackedGenotypes
 from .relatives.genomic import DenseKinship
 from .relatives.king import MarkerBits
 from .relatives.sparse import SparseKinship
-from .selection import Grouping, ScreenResult, Selection
+from .selectors.selection import Grouping, ScreenResult, Selection
 
 
 def screen(

@@ -16,16 +16,17 @@ from threadpoolctl import threadpool_limits
 
 from trex_core import Streams, warm_up
 
-from . import DATA, ROOT, cohorts
-from .checks import AnyScenario, run_checks
-from .imputed import with_imputation
-from .methods import RUNS_TO_COMPARE, run_once
-from .mixed_model import MixedModel
-from .presentation import plot_checks, plot_methods, update_docs
-from .related_cohorts import RELATED
-from .related_methods import run_related
-from .related_scenarios import DENSE, RelatedScenario, related_scenarios
-from .scenarios import Scenario, all_scenarios
+from . import DATA, ROOT
+from .cohorts import unrelated as cohorts
+from .cohorts.imputed import with_imputation
+from .cohorts.related import RELATED
+from .error_rates.checks import AnyScenario, run_checks
+from .error_rates.methods import RUNS_TO_COMPARE, run_once
+from .error_rates.mixed_model import MixedModel
+from .error_rates.presentation import plot_checks, plot_methods, update_docs
+from .error_rates.related_methods import run_related
+from .error_rates.related_scenarios import DENSE, RelatedScenario, related_scenarios
+from .error_rates.scenarios import Scenario, all_scenarios
 
 N_SAMPLES, N_INDEPENDENT = 5000, 10_000
 # Uncorrected structure makes long paths, so the two populations get a shorter genome.

@@ -11,14 +11,14 @@ import pandas as pd
 import scipy.linalg  # noqa: F401  (the limit on threads reaches only what is loaded)
 from threadpoolctl import threadpool_limits
 
-from screen_trex.analysis.markers import spaced
 from trex_core import Streams
+from trex_core.util.arrays import spaced
 
 from . import DATA
-from .mixed_model import MixedModel
-from .related_cohorts import RELATED, RelatedPopulation
-from .related_methods import clump, run_related, score
-from .related_scenarios import draw_related_trait, related_scenarios
+from .cohorts.related import RELATED, RelatedPopulation
+from .error_rates.mixed_model import MixedModel
+from .error_rates.related_methods import clump, run_related, score
+from .error_rates.related_scenarios import draw_related_trait, related_scenarios
 
 _MODEL_VARIANTS = 10_000
 

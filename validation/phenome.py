@@ -11,14 +11,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from screen_trex.analysis.model import Settings, Trait
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
 from screen_trex.analysis.run_wide import Record, estimate_run
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
 from screen_trex.simulation.scoring import score_loci
 from trex_core import Streams
 
-from . import DATA, cohorts
-from .scenarios import observe
+from . import DATA
+from .cohorts import unrelated as cohorts
+from .error_rates.scenarios import observe
 
 N_TRAITS, N_SAMPLES = 1000, 2000
 NULL_SHARES = 1.0, 0.9, 0.5

@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from screen_trex.analysis.model import Cohort, Settings, Trait
 from screen_trex.analysis.phenotype import screen_traits
 from screen_trex.analysis.summary_statistics import summary_statistics
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
 from trex_core import Streams
 
 from . import DATA
+from .cohorts.related import RELATED
+from .error_rates.scenarios import observe
 from .phenome import population_of
-from .related_cohorts import RELATED
-from .scenarios import observe
 
 LEVELS = 1e-3, 1e-4, 1e-5
 _MOST_EXCESS = 1.5

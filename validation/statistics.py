@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.linked import Shape, polygenic_trait, write_genotypes, write_table
 from screen_trex.results import Results, load_results
 
 from . import DATA
-from .scenarios import observe
+from .cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
+from .error_rates.scenarios import observe
 
 Check = tuple[str, int, float, float | None]  # what, of how many variants, the worst, its limit
 _CLOSE = 0.01  # standard errors

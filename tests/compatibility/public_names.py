@@ -12,7 +12,8 @@ from pathlib import Path
 
 import screen_trex
 import trex_core
-from screen_trex import cli, config
+from screen_trex import cli
+from screen_trex.config import resolving as config
 from screen_trex.jobs import __main__ as jobs
 
 UNAVAILABLE = () if find_spec("knockpy") else ("screen_trex.paper.knockoffs",)

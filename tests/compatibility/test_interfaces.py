@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from screen_trex.config import read_config, resolve
+from screen_trex.config.resolving import read_config, resolve
 from screen_trex.paper.config import resolve as resolve_paper
 from tests.workflow.support import ROOT, SNAKEMAKE
 

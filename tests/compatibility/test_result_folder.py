@@ -6,13 +6,13 @@ import shutil
 import pandas as pd
 import pytest
 
-from screen_trex.files import read_json
-from screen_trex.inputs.store import load_cohort, load_traits
+from screen_trex.inputs.common.store import load_cohort, load_traits
 from screen_trex.jobs.aggregate import aggregate
 from screen_trex.jobs.report import report
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.results import load_results
+from screen_trex.util.files import read_json
 from screen_trex.version import VERSION
 from tests.workflow.support import (
     N_SAMPLES,

@@ -1,8 +1,8 @@
 import numpy as np
 
-from trex_core.dense import DenseMatrix
-from trex_core.response import prepare_response
-from trex_core.working_set import WorkingSet
+from trex_core.matrices.dense import DenseMatrix
+from trex_core.path.working_set import WorkingSet
+from trex_core.regression.response import prepare_response
 
 
 def full_working_set(X, y, covariates=None):

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from tests.trex_core.helpers import linked_dosages, trait
-from trex_core import PackedGenotypes, matrix, screen, select, trex, working_set
+from trex_core import PackedGenotypes, screen, select, trex
+from trex_core.path import working_set
 
 
 def answers(X, y, **options):
@@ -43,9 +44,9 @@ def test_selection_depends_on_the_seed_alone(seed, monkeypatch):
     assert answers(genotypes, y, working_set_size=1, threads=1, **options) == expected
     assert answers(np.asfortranarray(X, np.float32), y, working_set_size=7, **options) == expected
     # Small chunks make threads share even this little work.
-    monkeypatch.setattr("trex_core.genotypes._CHUNK_ROWS", 16)
+    monkeypatch.setattr("trex_core.matrices.genotypes._CHUNK_ROWS", 16)
     monkeypatch.setattr(working_set, "_SAMPLES_FOR_THREADS", 0)
-    monkeypatch.setattr("trex_core.genotypes._WORK_FOR_THREADS", 0)
+    monkeypatch.setattr("trex_core.matrices.genotypes._WORK_FOR_THREADS", 0)
     assert answers(genotypes, y, threads=3, **options) == expected
 
 
@@ -202,7 +203,7 @@ def test_errors_name_the_cause(cohort, call, message):
 
 
 def test_long_passes_log_their_progress(cohort, monkeypatch, caplog):
-    monkeypatch.setattr(matrix, "_SECONDS_BETWEEN_REPORTS", -1)
+    monkeypatch.setattr("trex_core.util.threads._SECONDS_BETWEEN_REPORTS", -1)
     with caplog.at_level("INFO"):
         screen(*cohort)
     assert "read 500 of 500 variants" in caplog.text

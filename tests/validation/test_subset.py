@@ -5,15 +5,15 @@ import pandas as pd
 
 from screen_trex.simulation.panel import Panel
 from screen_trex.simulation.pedigree import Pedigree
-from validation import cohorts
-from validation.checks import run_checks
-from validation.methods import run_once
-from validation.mixed_model import MixedModel
-from validation.presentation import plot_checks
-from validation.related_cohorts import examine, simulated
-from validation.related_methods import run_related
-from validation.related_scenarios import RelatedScenario
-from validation.scenarios import all_scenarios
+from validation.cohorts import unrelated as cohorts
+from validation.cohorts.related import examine, simulated
+from validation.error_rates.checks import run_checks
+from validation.error_rates.methods import run_once
+from validation.error_rates.mixed_model import MixedModel
+from validation.error_rates.presentation import plot_checks
+from validation.error_rates.related_methods import run_related
+from validation.error_rates.related_scenarios import RelatedScenario
+from validation.error_rates.scenarios import all_scenarios
 
 NAMES = ("independent: 0.5% cases, no causal", "independent: 50% cases, 10 causal")
 

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from screen_trex.config import resolve
-from screen_trex.jobs import aggregate, analyse, finish, prepare, relatedness, statistics, triage
+from screen_trex.config.resolving import resolve
+from screen_trex.jobs import aggregate, analyse, finish, prepare, statistics, triage
 from screen_trex.pipeline.layout import TABLES, Layout
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
+from screen_trex.relatedness import steps as relatedness
 from trex_core import PackedGenotypes
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from screen_trex.config import resolve
-from screen_trex.errors import UserError
+from screen_trex.config.resolving import resolve
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.planner import make_plan
 from screen_trex.simulation.imputation import impute
+from screen_trex.util.errors import UserError
 from tests.imputed_files import FORMATS, ids, write_pgen
 from tests.workflow.support import (
     SCREEN_TREX,

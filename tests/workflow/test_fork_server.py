@@ -10,7 +10,7 @@ import psutil
 import pytest
 from snakemake import benchmark
 
-from screen_trex.config import resolve
+from screen_trex.config.resolving import resolve
 from screen_trex.jobs import handover
 from screen_trex.launch.forking import benchmark_workers, fork_server
 from screen_trex.pipeline.layout import Layout

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from screen_trex.analysis import relatedness
 from screen_trex.pipeline import planner
-from tests.trex_core.test_relatives import sibships
+from screen_trex.relatedness import choice as relatedness
+from tests.trex_core.relatives.test_relatives import sibships
 from tests.workflow.support import assert_same_results, run_record, run_steps, table
 from trex_core import PackedGenotypes
 

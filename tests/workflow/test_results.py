@@ -7,11 +7,11 @@ import pysam
 import pytest
 import yaml
 
-from screen_trex.config import resolve
-from screen_trex.errors import UserError
-from screen_trex.pipeline.gwas_ssf import chromosome_codes
+from screen_trex.config.resolving import resolve
+from screen_trex.outputs.gwas_ssf import chromosome_codes
 from screen_trex.pipeline.planner import check_inputs
 from screen_trex.results import load_results
+from screen_trex.util.errors import UserError
 from tests.workflow.support import N_VARIANTS, run_steps, table
 
 FAST = {"relatedness": "none", "phenotypes_per_job": 4}

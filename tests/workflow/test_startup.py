@@ -7,14 +7,16 @@ from tests.workflow.support import call
 
 
 def test_leaving_keeps_the_status_the_output_and_the_exit_handlers():
-    script = "import atexit, screen_trex.startup as s; atexit.register(print, 'last'); s.leave(3)"
+    script = (
+        "import atexit, screen_trex.util.startup as s; atexit.register(print, 'last'); s.leave(3)"
+    )
     buffered = os.environ | {"PYTHONUNBUFFERED": ""}
     assert call([sys.executable, "-c", script], status=3, env=buffered) == "last\n"
 
 
 def test_a_deferred_package_is_imported_when_it_is_used():
     script = """if True:
-        import sys, screen_trex.startup as s
+        import sys, screen_trex.util.startup as s
         with s.deferred("colorsys"):
             import colorsys
         print("colorsys" in sys.modules, colorsys.rgb_to_hsv(0, 0, 0), "colorsys" in sys.modules)

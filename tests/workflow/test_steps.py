@@ -7,8 +7,8 @@ import sys
 import numpy as np
 import pytest
 
-from screen_trex.errors import UserError
 from screen_trex.jobs import analyse
+from screen_trex.util.errors import UserError
 from tests.workflow.support import assert_same_results, run_record, run_steps, table
 
 TRAITS = ["many", "one", "none"]

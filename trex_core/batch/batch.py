@@ -7,19 +7,21 @@ from collections.abc import Callable, Sequence
 
 from numpy.typing import ArrayLike
 
-from ..checks import check_bounds, check_integer, check_target
-from ..dense import DenseMatrix, as_matrix
-from ..jit import default_threads
-from ..matrix import Matrix, Result, map_in_threads
-from ..problem import Problem, Task, run_together
+from ..by_chromosome.problem import ByChromosomeProblem
+from ..matrices.dense import DenseMatrix, as_matrix
+from ..matrices.matrix import Matrix
+from ..matrices.parts import split_genome
+from ..path.passes import Task, run_together
+from ..regression.response import prepare_response
+from ..regression.scan import scan_responses
 from ..relatives.genomic import DenseKinship
 from ..relatives.sparse import SparseKinship
-from ..response import prepare_response
-from ..scan import scan_responses
-from ..selection import Grouping, ScreenResult, Selection
-from ..stacked.parts import split_genome
-from ..stacked.problem import StackedProblem
-from .phenotype import Options, Phenotype
+from ..selectors.joint import JointProblem
+from ..selectors.selection import Grouping, ScreenResult, Selection
+from ..util.checks import check_bounds, check_integer, check_target
+from ..util.jit import default_threads
+from ..util.threads import Result, map_in_threads
+from .phenotype import BatchSettings, Phenotype
 
 logger = logging.getLogger(__name__)
 
@@ -56,7 +58,7 @@ class Batch:
         if matrix.shape[1] == 0:
             raise ValueError(f"X has no columns: its shape is {matrix.shape}")
         _check_model(matrix, chromosomes, kinship, paths)
-        self._options = Options(
+        self._options = BatchSettings(
             matrix,
             split_genome(matrix, None if paths == "joint" else chromosomes),
             kinship,
@@ -118,7 +120,7 @@ class Batch:
 
     def _run(
         self,
-        selector: Callable[[Problem | StackedProblem], Task[Result]],
+        selector: Callable[[JointProblem | ByChromosomeProblem], Task[Result]],
         phenotypes: Sequence[Phenotype] | None,
     ) -> list[Result]:
         chosen = self._chosen(phenotypes)

@@ -7,28 +7,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..effects import Effects, exact_correlations, t_statistics
-from ..evidence import joint_entry_scores
-from ..matrix import Matrix
-from ..problem import Problem
+from ..by_chromosome.model import Fit
+from ..by_chromosome.problem import ByChromosomeProblem
+from ..matrices.matrix import Matrix
+from ..matrices.parts import Part
+from ..regression.conditional import projected_gram
+from ..regression.effects import Effects, exact_correlations, t_statistics
+from ..regression.response import Response
+from ..regression.scan import Scan
+from ..regression.scanned import ScannedPhenotype
+from ..relatives.estimates import DenseEstimates
 from ..relatives.genomic import DenseKinship
+from ..relatives.models import model_for
 from ..relatives.sparse import SparseKinship
-from ..response import Response
-from ..scan import Scan
-from ..selection import Grouping
-from ..selectors import Setup
-from ..stacked.model import Data, Fit
-from ..stacked.parts import Part
-from ..stacked.problem import StackedProblem
-from ..stacked.rounds import TwoRounds
-from ..streams import Streams
+from ..selectors.joint import JointProblem
+from ..selectors.selection import Grouping
+from ..selectors.voting import Setup
+from ..util.streams import Streams
+from .evidence import joint_entry_scores
 
 # A trait is polygenic if so many of so many equal stretches of the columns hold such a score.
 _POLYGENIC_STRETCHES, _STRETCHES, _STRONG_SCORE = 50, 3000, 5.0
 
 
 @dataclass(frozen=True)
-class Options:
+class BatchSettings:
     """What a batch's phenotypes share."""
 
     matrix: Matrix
@@ -51,12 +54,12 @@ def is_progress_of(arrays: Mapping[str, np.ndarray], response: Response, n_colum
 class Phenotype:
     """Made by `Batch.add`. Set `keep` and `loci` before its first selector runs."""
 
-    def __init__(self, options: Options, name: str, response: Response) -> None:
+    def __init__(self, options: BatchSettings, name: str, response: Response) -> None:
         self._options, self.name, self.response = options, name, response
         self.scan: Scan | None = None  # the first pass's results
         self.keep: np.ndarray | None = None  # a mask of the columns to use
         self.loci: Grouping | None = None
-        self._problem: Problem | StackedProblem | None = None
+        self._problem: JointProblem | ByChromosomeProblem | None = None
         self._progress: Mapping[str, np.ndarray] | None = None
 
     @property
@@ -83,7 +86,7 @@ class Phenotype:
     @property
     def paths(self) -> str:
         """joint or by_chromosome, as used."""
-        stacked = isinstance(self._problem, StackedProblem)
+        stacked = isinstance(self._problem, ByChromosomeProblem)
         return "by_chromosome" if stacked and len(self._options.parts) > 1 else "joint"
 
     @property
@@ -96,7 +99,7 @@ class Phenotype:
         """The model for relatives, once a selector has run."""
         if self._options.kinship is None or not self.eligible.any():
             return None
-        if not isinstance(self._problem, StackedProblem) or self._problem.fit is None:
+        if not isinstance(self._problem, ByChromosomeProblem) or self._problem.fit is None:
             raise ValueError(f"phenotype {self.name!r} has no model yet: run a selector first")
         return self._problem.fit
 
@@ -117,18 +120,24 @@ class Phenotype:
         at = np.array([places.get(column, -1) for column in selected.tolist()], np.int64)
         return Effects(*(np.append(each, np.nan)[at] for each in vars(self.fit.effects).values()))
 
+    def grams(self, groups: list[np.ndarray]) -> list[np.ndarray]:
+        """The sparse model scales all products alike, so only the dense one changes the linkage."""
+        if groups and isinstance(self._options.kinship, DenseKinship):
+            return DenseEstimates(self.data(), self._options.kinship).grams(groups)
+        return [projected_gram(self._options.matrix, self.response.design, each) for each in groups]
+
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
         """Where selected columns entered their path, as |z| on the dummies' scale; else 0."""
-        if not isinstance(self._problem, StackedProblem):
+        if not isinstance(self._problem, ByChromosomeProblem):
             return joint_entry_scores(self.data(), selected)
         progress, scores = self._problem.progress(), np.zeros(len(self.eligible))
         scores[progress["entered"]] = progress["scores"]
         return scores[selected]
 
-    def data(self, threads: int = 1) -> Data:
+    def data(self, threads: int = 1) -> ScannedPhenotype:
         """What a model takes, once the phenotype is scanned."""
         options, eligible = self._options, self.eligible
-        return Data(
+        return ScannedPhenotype(
             options.matrix,
             [part for part in options.parts if eligible[part.columns].any()],
             self.response,
@@ -144,16 +153,16 @@ class Phenotype:
         stretches = strong * _STRETCHES // np.count_nonzero(self.eligible)
         return len(np.unique(stretches)) >= _POLYGENIC_STRETCHES
 
-    def problem(self, threads: int = 1) -> Problem | StackedProblem:
+    def problem(self, threads: int = 1) -> JointProblem | ByChromosomeProblem:
         self._problem = self._problem or self._make_problem(threads)
         return self._problem
 
-    def _make_problem(self, threads: int) -> Problem | StackedProblem:
+    def _make_problem(self, threads: int) -> JointProblem | ByChromosomeProblem:
         options, data = self._options, self.data(threads)
         parts, eligible = data.parts, data.eligible
         stacked = options.kinship is not None or options.paths == "by_chromosome"
         if not (parts and (stacked or (len(parts) > 1 and self._is_polygenic()))):
-            return Problem(
+            return JointProblem(
                 options.matrix,
                 self.response,
                 self._scan,
@@ -167,10 +176,10 @@ class Phenotype:
                 working_set_size=options.working_set_size,
                 progress=self._progress,
             )
-        model = TwoRounds(data) if options.kinship is None else options.kinship.model(data)
+        model = model_for(data, options.kinship)
         streams = Streams((options.seed, self.name))
         setup = Setup(np.flatnonzero(eligible), options.n_experiments, streams, self.loci)
-        return StackedProblem(data, model, setup, self._progress)
+        return ByChromosomeProblem(data, model, setup, self._progress)
 
     def progress(self) -> dict[str, np.ndarray]:
         """After a selector: arrays that spare `resume` the passes. They hold individuals' data."""

@@ -12,16 +12,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..dense import DenseMatrix
-from ..lars import Path
-from ..matrix import Matrix, PassRequest
-from ..problem import Task, run_together
-from ..response import Design, Response, prepare_response
-from ..scan import scan_responses
-from ..stacked.model import Data, Fit
-from ..stacked.parts import Part
-from ..stacked.trace import Scale, Trace, trace_path
-from ..working_set import WorkingSet
+from ..by_chromosome.model import Fit
+from ..by_chromosome.trace import Trace, trace_path
+from ..matrices.dense import DenseMatrix
+from ..matrices.matrix import Matrix, PassRequest
+from ..matrices.parts import Part
+from ..path.lars import Path
+from ..path.passes import Task, run_together
+from ..path.working_set import WorkingSet
+from ..regression.response import Design, Response, prepare_response
+from ..regression.scale import Scale
+from ..regression.scan import scan_responses
+from ..regression.scanned import ScannedPhenotype
 from .genomic import DenseKinship
 from .reml import covariance, fit_shares
 from .whitening import Whitening
@@ -44,7 +46,7 @@ _MOST_BYTES_IN_MEMORY = 1 << 30
 
 
 class DenseRounds:
-    def __init__(self, data: Data, kinship: DenseKinship) -> None:
+    def __init__(self, data: ScannedPhenotype, kinship: DenseKinship) -> None:
         self._data, self._kinship = data, kinship
         self._samples = data.response.design.samples
         self._shares = np.empty(0)

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..conditional import projected_gram
-from ..effects import Effects, exact_correlations
-from ..least_squares import imputed_effects
-from ..matrix import PassRequest
-from ..response import Response
-from ..scan import scan_tolerance
-from ..stacked.model import Data
-from ..stacked.rounds import TwoRounds, _Fits
+from ..by_chromosome.rounds import TwoRounds, _Fits
+from ..matrices.matrix import PassRequest
+from ..regression.conditional import projected_gram
+from ..regression.effects import Effects, exact_correlations
+from ..regression.least_squares import mean_filled_effects
+from ..regression.response import Response
+from ..regression.scan import scan_tolerance
+from ..regression.scanned import ScannedPhenotype
 from .dense import DenseRounds
 from .genomic import DenseKinship
 from .scores import RelatedScores
@@ -26,7 +26,7 @@ _COLUMNS_PER_BLOCK = 1024
 Blocks = Iterator[tuple[np.ndarray, Effects]]
 
 
-def modelled_effects(data: Data, kinship: SparseKinship | DenseKinship) -> Effects:
+def modelled_effects(data: ScannedPhenotype, kinship: SparseKinship | DenseKinship) -> Effects:
     """Every eligible column's marginal effect, as a selected one has it. NaN for the others."""
     found = np.full((3, len(data.eligible)), np.nan)
     model = (
@@ -56,7 +56,9 @@ class SparseEstimates(TwoRounds):
                 design.samples, response.direction[None], tolerances, 0, scan.counts
             )
             (result,) = part.matrix.run_pass([request], data.threads)
-            found = imputed_effects(part.matrix, response, replace(scan, cosines=result.cosines[0]))
+            found = mean_filled_effects(
+                part.matrix, response, replace(scan, cosines=result.cosines[0])
+            )
             errors = found.standard_error * math.sqrt(self._scale(response).inflation)
             yield part.columns, replace(found, standard_error=errors)
 

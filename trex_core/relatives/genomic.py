@@ -4,26 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import chosen
-from ..dense import as_matrix
-from ..matrix import Matrix, reciprocal_root
-
-if TYPE_CHECKING:
-    from ..stacked.model import Data, Model
+from ..matrices.dense import as_matrix
+from ..matrices.matrix import Matrix
+from ..util.arrays import reciprocal_root, spaced
+from ..util.checks import chosen
 
 MOST_MARKERS = 30_000
 _MARKERS_PER_PRODUCT = 1024
 # Between the relatedness of full and of half siblings.
 _WITHIN_FAMILY = 0.35
-
-
-def spaced(values: np.ndarray, most: int) -> np.ndarray:
-    return values if len(values) <= most else values[np.arange(most) * len(values) // most]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,11 +72,6 @@ class DenseKinship:
         places = self._places(samples)
         for block in _standardised(matrix, self.samples, markers):
             _add_products(V, block.take(places, axis=1), -amount / len(self.markers))
-
-    def model(self, data: Data) -> Model:
-        from .dense import DenseRounds
-
-        return DenseRounds(data, self)
 
 
 def _cluster(relationships: np.ndarray) -> np.ndarray:

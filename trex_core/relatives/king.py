@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import chosen
-from ..genotypes import Genotypes
-from ..jit import kernel
-from ..matrix import for_each_chunk
-from ..simd import STRETCH_WORDS, distance, popcount
-from ..streams import Streams
+from ..kernels.simd import STRETCH_WORDS, distance, popcount
+from ..matrices.genotypes import Genotypes
+from ..util.checks import chosen
+from ..util.distributions import z_of
+from ..util.jit import kernel
+from ..util.streams import Streams
+from ..util.threads import for_each_chunk
 from .sparse import SparseKinship
 
 THIRD_DEGREE = 2**-4.5
@@ -125,7 +125,7 @@ class MarkerBits:
     def threshold(self, n_false: float) -> float:
         """Third degree, or higher where noise would otherwise give more false pairs than this."""
         n_pairs = max(len(self.samples) * (len(self.samples) - 1) / 2, 1)
-        return max(THIRD_DEGREE, -NormalDist().inv_cdf(min(n_false / n_pairs, 0.1)) * self.noise())
+        return max(THIRD_DEGREE, z_of(2 * min(n_false / n_pairs, 0.1)) * self.noise())
 
     def related_pairs(
         self, threshold: float | None = None, block: int = 0, n_blocks: int = 1, threads: int = 1

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ..streams import Streams
+from ..util.streams import Streams
 from .whitening import Whitening
 
 # The least share of noise, which keeps V well within single precision.

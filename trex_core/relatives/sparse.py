@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_integer, real_array
-from ..streams import Streams
-
-if TYPE_CHECKING:
-    from ..stacked.model import Data, Model
+from ..util.checks import check_integer, real_array
+from ..util.streams import Streams
 
 # V⁻¹ magnifies what K says least about, so V's eigenvalues are kept above this.
 _LEAST_EIGENVALUE = 0.3
@@ -97,12 +94,6 @@ class SparseKinship:
 
         links = np.ones(len(self), bool), (self.first, self.second)
         return connected_components(coo_array(links, (self.n_samples,) * 2), directed=False)[1]
-
-    def model(self, data: Data) -> Model:
-        from ..stacked.rounds import TwoRounds
-        from .scores import RelatedScores
-
-        return TwoRounds(data, RelatedScores(data, self))
 
 
 class SparseCovariance:

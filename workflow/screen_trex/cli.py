@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from screen_trex.errors import UserError
-from screen_trex.startup import long_lived
+from screen_trex.util.errors import UserError
+from screen_trex.util.startup import long_lived
 from screen_trex.version import VERSION
 
 # Each takes several values, and adds to them when it is repeated.
@@ -117,8 +117,8 @@ def _cores(text: str) -> str:
 def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
     # Imported late, so that --help answers at once.
     with long_lived():
+        from screen_trex.config.overrides import gather
         from screen_trex.launch.snakemake import Launch
-        from screen_trex.overrides import gather
 
     flags = {flag: getattr(options, flag, None) for flag in _INPUT_FLAGS}
     for flag in ("genes", "summary_statistics"):
@@ -135,7 +135,7 @@ def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
 def _screen_config(
     options: argparse.Namespace, given: dict[str, Any]
 ) -> tuple[Path, dict[str, Any]]:
-    from screen_trex.config import resolve
+    from screen_trex.config.resolving import resolve
     from screen_trex.pipeline.layout import is_demo
     from screen_trex.pipeline.planner import check_inputs
 
@@ -151,7 +151,7 @@ def _screen_config(
 def _paper_config(
     options: argparse.Namespace, given: dict[str, Any]
 ) -> tuple[Path, dict[str, Any]]:
-    from screen_trex.config import resolve
+    from screen_trex.config.resolving import resolve
     from screen_trex.paper.config import absolute_paths
     from screen_trex.paper.plan import preflight
 

@@ -7,13 +7,15 @@ import pytest
 from scipy import stats
 from scipy.sparse.csgraph import connected_components
 
-from screen_trex.analysis.ancestry import principal_components
-from screen_trex.analysis.loci import Loci
-from screen_trex.analysis.marginal import neg_log_10_p_values
-from screen_trex.analysis.model import Cohort, LociSettings, Settings, Trait
 from screen_trex.analysis.phenotype import resolve_with_trex, screen_traits
-from screen_trex.analysis.transform import inverse_normal
-from screen_trex.errors import UserError
+from screen_trex.association.marginal import neg_log_10_p_values
+from screen_trex.association.transform import inverse_normal
+from screen_trex.loci.grouping import Loci
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.settings import LociSettings, Settings
+from screen_trex.records.trait import Trait
+from screen_trex.relatedness.ancestry import principal_components
+from screen_trex.util.errors import UserError
 from tests.trex_core.helpers import linked_dosages, trait
 from trex_core import PackedGenotypes
 

@@ -3,8 +3,9 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from screen_trex.analysis.model import Outcome, Settings
 from screen_trex.analysis.run_wide import estimate_run, loci_per_variant
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
 
 SETTINGS = Settings()
 

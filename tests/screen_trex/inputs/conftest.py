@@ -3,10 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from screen_trex.inputs import store
-from screen_trex.inputs.genotypes import prepare_genotypes
-from screen_trex.inputs.phenotypes import prepare_phenotypes
-from screen_trex.inputs.variants import load_variants
+from screen_trex.inputs.common import store
+from screen_trex.inputs.formats.variants import load_variants
+from screen_trex.inputs.genotypes.preparation import prepare_genotypes
+from screen_trex.inputs.phenotypes.preparation import prepare_phenotypes
 
 
 class Prepared:

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from screen_trex.analysis.model import Settings
 from screen_trex.analysis.phenotype import screen_traits
-from screen_trex.inputs.store import load_cohort, load_trait
+from screen_trex.inputs.common.store import load_cohort, load_trait
+from screen_trex.records.settings import Settings
 
 for library in ("bgen", "cyvcf2", "pgenlib"):
     pytest.importorskip(library)

@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from screen_trex.config import resolve
+from screen_trex.config.resolving import resolve
 from screen_trex.launch import progress as progress_module
 from screen_trex.launch.failures import explain, record_dead_jobs
 from screen_trex.launch.progress import Progress

@@ -5,11 +5,11 @@ import re
 import pytest
 import yaml
 
-from screen_trex.errors import UserError
-from screen_trex.installation import workflow_root
 from screen_trex.paper import plan
 from screen_trex.paper.config import absolute_paths, resolve
-from screen_trex.paper.plan import Plan
+from screen_trex.paper.plan import PaperPlan
+from screen_trex.util.errors import UserError
+from screen_trex.util.installation import workflow_root
 
 
 def test_the_defaults_are_valid_and_the_papers_size():
@@ -48,19 +48,19 @@ def test_mistakes_are_refused_before_any_job(given, message, tmp_path, monkeypat
 def test_a_newer_result_folder_is_refused(tmp_path):
     (tmp_path / "paper.json").write_text(json.dumps({"format_version": 2}))
     with pytest.raises(UserError, match="Upgrade"):
-        Plan(resolve({"out": str(tmp_path)})).check()
+        PaperPlan(resolve({"out": str(tmp_path)})).check()
 
 
 def test_knockoff_jobs_need_knockpy_or_conda(monkeypatch):
     monkeypatch.setattr(plan, "find_spec", lambda name: None)
-    assert len(Plan(resolve({})).gwas_runs()) == 100
-    assert len(Plan(resolve({"gwas": {"knockoff_data_sets": 7}}), True).gwas_runs()) == 107
+    assert len(PaperPlan(resolve({})).gwas_runs()) == 100
+    assert len(PaperPlan(resolve({"gwas": {"knockoff_data_sets": 7}}), True).gwas_runs()) == 107
     with pytest.raises(UserError, match="knockpy is not installed"):
-        Plan(resolve({"knockoffs": True})).check()
+        PaperPlan(resolve({"knockoffs": True})).check()
 
 
 def test_chunks_cover_each_replication_once():
-    chunks = Plan(resolve({"knockoffs": False})).linear_runs()
+    chunks = PaperPlan(resolve({"knockoffs": False})).linear_runs()
     ends = [map(int, re.findall(r"\d+", os.path.basename(chunk))) for chunk in chunks]
     assert [n for first, last in ends for n in range(first, last + 1)] == list(range(1, 956))
 
@@ -71,7 +71,7 @@ def test_finished_takes_the_model_x_results_that_exist_but_not_those_of_older_st
         file.parent.mkdir(parents=True)
         file.touch()
     config = resolve({"out": str(tmp_path), "gwas": {"knockoff_data_sets": "finished"}})
-    assert Plan(config).gwas_knockoff_runs() == [str(done)]
+    assert PaperPlan(config).gwas_knockoff_runs() == [str(done)]
 
 
 def test_only_paths_are_made_absolute():

@@ -6,9 +6,9 @@ import tarfile
 import pandas as pd
 import pytest
 
-from screen_trex.errors import UserError
 from screen_trex.paper.download import download_hapmap, download_hiv
 from screen_trex.paper.files import read_record
+from screen_trex.util.errors import UserError
 
 
 def publish(folder, drug_class, table, tsm):

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from screen_trex.errors import UserError
 from screen_trex.paper.hiv import runs
 from screen_trex.paper.hiv.data import read_drugs, read_tsm_positions
 from screen_trex.paper.hiv.least_squares import independent_columns, p_values
 from screen_trex.paper.tables import reference
+from screen_trex.util.errors import UserError
 
 
 def test_sizes_equal_the_papers_and_counts_agree_with_r(shared_data, shared_reference, tmp_path):

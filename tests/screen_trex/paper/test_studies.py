@@ -5,8 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from screen_trex.errors import UserError
-from screen_trex.installation import workflow_root
 from screen_trex.paper import tables
 from screen_trex.paper.config import resolve
 from screen_trex.paper.docs import rewrite_page
@@ -20,6 +18,8 @@ from screen_trex.paper.hiv import runs as hiv_runs
 from screen_trex.paper.hiv import summary as hiv_summary
 from screen_trex.paper.linear import runs as linear_runs
 from screen_trex.paper.linear import summary as linear_summary
+from screen_trex.util.errors import UserError
+from screen_trex.util.installation import workflow_root
 
 CONFIG = resolve(
     {

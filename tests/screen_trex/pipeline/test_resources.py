@@ -4,7 +4,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from screen_trex.config import resolve
+from screen_trex.config.resolving import resolve
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.planner import make_plan
 from screen_trex.pipeline.resources import Needs, Site, Workload, estimate

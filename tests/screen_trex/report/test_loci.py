@@ -5,8 +5,8 @@ import base64
 import numpy as np
 import pandas as pd
 
-from screen_trex.inputs.gene_files import Gene
-from screen_trex.inputs.genes import Genes
+from screen_trex.inputs.genes.files import Gene
+from screen_trex.inputs.genes.index import Genes
 from screen_trex.report.page import write_report
 from screen_trex.report.region_data import MOST_POINTS, reduce_region
 

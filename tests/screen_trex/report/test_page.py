@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from screen_trex.analysis.marginal import inflation_warning
-from screen_trex.errors import UserError
+from screen_trex.association.marginal import inflation_warning
 from screen_trex.report.page import INLINE_LIMIT, write_report
+from screen_trex.util.errors import UserError
 
 
 def written(folder, **tables):

@@ -4,10 +4,10 @@ import time
 import numpy as np
 import pytest
 
-from screen_trex.errors import UserError
 from screen_trex.simulation.coalescent import msprime_panel
 from screen_trex.simulation.disease import Disease
 from screen_trex.simulation.hapgen2 import Hapgen2, read_gen, read_seed
+from screen_trex.util.errors import UserError
 
 # Cases are homozygous for the panel's first haplotype, and controls for its second.
 STAND_IN = """

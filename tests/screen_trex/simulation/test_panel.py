@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from screen_trex.errors import UserError
 from screen_trex.simulation.coalescent import msprime_panel
 from screen_trex.simulation.panel import hapmap_file_names, hapmap_panel, write_panel
+from screen_trex.util.errors import UserError
 
 
 @pytest.fixture

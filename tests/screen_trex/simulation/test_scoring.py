@@ -2,7 +2,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
-from screen_trex.analysis.chains import join_loci
+from screen_trex.loci.chains import join_loci
 from screen_trex.simulation.clusters import ld_clusters
 from screen_trex.simulation.scoring import Score, score_clusters, score_loci, score_variants
 

@@ -1,1 +1,1 @@
-"""One phenotype from arrays to loci. No files here, and no pandas."""
+"""The way of a trait from its values to its loci. No pandas here."""

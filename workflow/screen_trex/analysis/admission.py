@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from screen_trex.association.outliers import outlier_warning
+from screen_trex.association.transform import inverse_normal
+from screen_trex.loci.grouping import Loci
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
 from trex_core import Batch, Phenotype, UnusablePhenotype, complete_samples
 
-from .loci import Loci
-from .model import Cohort, Outcome, Settings, Trait
-from .outliers import outlier_warning
-from .sex import with_sex
-from .transform import inverse_normal
+from .sex_covariate import with_sex
 
 
 def new_batch(cohort: Cohort, settings: Settings, threads: int = 1) -> Batch:

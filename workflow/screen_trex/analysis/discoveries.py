@@ -1,20 +1,31 @@
 """What the tables say of each selected variant."""
 
-import math
-
 import numpy as np
 
 import trex_core
-from trex_core import DenseKinship, Phenotype, Selection
-from trex_core.conditional import conditional_effects, projected_gram
+from screen_trex.association.binary import Z_95, BinaryTrait, neg_log_10_normal_p
+from screen_trex.association.marginal import Associations, neg_log_10_p_values
+from screen_trex.loci.grouping import Loci
+from screen_trex.qc.alleles import alleles_at
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.discovery import Discovery
+from screen_trex.records.outcome import Outcome, Region
+from screen_trex.records.trait import Trait
+from trex_core import Phenotype, Selection
+from trex_core.regression.conditional import conditional_effects
+from trex_core.util.distributions import p_of
 
-from .binary import Z_95, BinaryTrait, neg_log_10_normal_p
-from .loci import Loci
-from .marginal import Effects, neg_log_10_p_values
-from .model import Cohort, Discovery, Region
-from .sex import alleles_at
+Fields = dict[str, np.ndarray]  # fields of `Discovery`, with an entry per selected variant
 
-Columns = dict[str, np.ndarray]  # fields of `Discovery`, with an entry per selected variant
+
+def describe(
+    cohort: Cohort, trait: Trait, outcome: Outcome, phenotype: Phenotype, chosen: Selection | None
+) -> None:
+    """Give the outcome its marginal statistics, and what is reported of the chosen variants."""
+    binary = BinaryTrait(cohort, trait, phenotype) if trait.binary else None
+    outcome.z_scores = binary.z_scores() if binary else phenotype.z_scores()
+    if chosen and chosen.n_loci:
+        outcome.discoveries, outcome.regions = describe_selection(cohort, phenotype, chosen, binary)
 
 
 def describe_selection(
@@ -25,8 +36,8 @@ def describe_selection(
     assert isinstance(loci, Loci)
     linear = phenotype.effects(selected)
     alleles = alleles_at(cohort, phenotype.samples, selected)
-    found = Effects.of(alleles.first / alleles.total, linear)
-    tails = [math.erfc(score / math.sqrt(2)) for score in phenotype.entry_scores(selected)]
+    found = Associations.of(alleles.first / alleles.total, linear)
+    tails = [p_of(score) for score in phenotype.entry_scores(selected)]
     columns = {
         "variant": selected,
         "locus": chosen.loci + 1,
@@ -42,7 +53,7 @@ def describe_selection(
     if binary:
         columns |= _odds(binary, selected, linear)
     members = [np.flatnonzero(chosen.loci == locus) for locus in range(chosen.n_loci)]
-    columns |= _conditional(cohort, phenotype, binary, linear, columns, members)
+    columns |= _conditional(phenotype, binary, linear, columns, members)
 
     discoveries, regions = [], []
     for places in members:
@@ -55,7 +66,7 @@ def describe_selection(
     return discoveries, regions
 
 
-def _odds(binary: BinaryTrait, selected: np.ndarray, linear: trex_core.Effects) -> Columns:
+def _odds(binary: BinaryTrait, selected: np.ndarray, linear: trex_core.Effects) -> Fields:
     odds = binary.of_selected(selected, linear, together=False)
     in_cases, in_controls = binary.frequencies(selected)
     return {
@@ -70,19 +81,18 @@ def _odds(binary: BinaryTrait, selected: np.ndarray, linear: trex_core.Effects) 
 
 
 def _conditional(
-    cohort: Cohort,
     phenotype: Phenotype,
     binary: BinaryTrait | None,
     linear: trex_core.Effects,
-    marginal: Columns,
+    marginal: Fields,
     members: list[np.ndarray],
-) -> Columns:
+) -> Fields:
     """A variant that is alone in its locus keeps its marginal figures."""
     names = ["beta", "standard_error", "neg_log_10_p_value", *["odds_ratio"] * bool(binary)]
     found = {name: marginal[name].copy() for name in names}
     several = [places for places in members if len(places) > 1]
     groups = [marginal["variant"][places] for places in several]
-    for at, variants, gram in zip(several, groups, _grams(cohort, phenotype, groups), strict=True):
+    for at, variants, gram in zip(several, groups, phenotype.grams(groups), strict=True):
         joint = conditional_effects(linear.take(at), gram)
         found["beta"][at], found["standard_error"][at] = joint.beta, joint.standard_error
         p_values = neg_log_10_p_values(joint.beta / joint.standard_error, joint.degrees)
@@ -92,12 +102,3 @@ def _conditional(
             p_values = np.where(spanned, np.nan, neg_log_10_normal_p(odds.z_scores))
         found["neg_log_10_p_value"][at] = p_values
     return {f"conditional_{name}": values for name, values in found.items()}
-
-
-def _grams(cohort: Cohort, phenotype: Phenotype, groups: list[np.ndarray]) -> list[np.ndarray]:
-    """The sparse model scales all products alike, so only the dense one changes the linkage."""
-    if groups and isinstance(cohort.kinship, DenseKinship):
-        from trex_core.relatives.estimates import DenseEstimates
-
-        return DenseEstimates(phenotype.data(), cohort.kinship).grams(groups)
-    return [projected_gram(cohort.genotypes, phenotype.response.design, each) for each in groups]

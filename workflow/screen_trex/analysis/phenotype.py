@@ -10,17 +10,19 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from screen_trex.association.inflation import misfit_warning
+from screen_trex.association.marginal import inflation_factor
+from screen_trex.association.outliers import inflation_allowance
+from screen_trex.qc.filters import QualityControl, Verdict
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
 from trex_core import Batch, Phenotype, Scan, ScreenResult, Selection
-from trex_core.evidence import tail_exponent
+from trex_core.batch.evidence import tail_exponent
 
 from .admission import admit, new_batch
-from .binary import BinaryTrait
-from .discoveries import describe_selection
-from .inflation import misfit_warning
-from .marginal import inflation_factor
-from .model import Cohort, Outcome, Settings, Trait
-from .outliers import inflation_allowance
-from .qc import QualityControl, Verdict
+from .discoveries import describe
 from .reuse import Screened, pack, unpack
 
 logger = logging.getLogger(__name__)
@@ -72,13 +74,13 @@ def _conclude_screen(
     outcome.n_variants = int(np.count_nonzero(phenotype.eligible))
     outcome.lambda_gc = inflation_factor(phenotype.z_scores()[phenotype.eligible])
     outcome.tail_exponent = tail_exponent(phenotype.data())
-    binary = _mark(cohort, prepared.trait, outcome, phenotype)
     allowance = 0 if outcome.n_cases else inflation_allowance(phenotype.response.direction)
     if warning := misfit_warning(cohort, phenotype, outcome.lambda_gc, allowance):
         outcome.warnings.append(warning)
     if chosen := result.accepted(settings.fdr_bounds):
-        _resolve(cohort, outcome, phenotype, chosen, binary)
+        _resolve(cohort, outcome, phenotype, chosen, prepared.trait)
     else:
+        describe(cohort, prepared.trait, outcome, phenotype, None)
         outcome.status = "unresolved"
         outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
         progress, estimates = phenotype.progress(), (result.ordinary.fdr, result.confidence.fdr)
@@ -104,27 +106,17 @@ def _resume(
     return phenotype.resume(screened.progress)
 
 
-def _mark(
-    cohort: Cohort, trait: Trait, outcome: Outcome, phenotype: Phenotype
-) -> BinaryTrait | None:
-    """Set the outcome's marginal statistics. A binary trait's take a model, which is returned."""
-    binary = BinaryTrait(cohort, trait, phenotype) if trait.binary else None
-    outcome.z_scores = binary.z_scores() if binary else phenotype.z_scores()
-    return binary
-
-
 def _resolve(
     cohort: Cohort,
     outcome: Outcome,
     phenotype: Phenotype,
     chosen: Selection,
-    binary: BinaryTrait | None,
+    trait: Trait,
 ) -> None:
     outcome.status, outcome.reason, outcome.method = "resolved", "", chosen.method
     outcome.n_loci, outcome.fdr = chosen.n_loci, chosen.fdr
     outcome.expected_false_loci = chosen.fdr * chosen.n_loci
-    if chosen.n_loci:
-        outcome.discoveries, outcome.regions = describe_selection(cohort, phenotype, chosen, binary)
+    describe(cohort, trait, outcome, phenotype, chosen)
 
 
 def _share_time(outcomes: Sequence[Outcome], started: float) -> None:
@@ -172,9 +164,8 @@ def resolve_traits(
                 del waiting[at]
 
         def conclude(at: int, chosen: Selection) -> None:
-            binary = _mark(cohort, traits[at], outcomes[at], waiting[at])
             outcomes[at].passes += waiting[at].n_passes
-            _resolve(cohort, outcomes[at], waiting[at], chosen, binary)
+            _resolve(cohort, outcomes[at], waiting[at], chosen, traits[at])
 
         list(pool.map(conclude, waiting, batch.trex(settings.target_fdr, list(waiting.values()))))
     _share_time(outcomes, started)

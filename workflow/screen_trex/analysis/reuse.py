@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from screen_trex.records.settings import Settings
 from trex_core import Response, Scan, is_progress_of
-
-from .model import Settings
 
 _FORMAT_VERSION = 2
 

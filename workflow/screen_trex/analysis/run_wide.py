@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .model import Settings
+from screen_trex.records.settings import Settings
 
 Record = Mapping[str, Any]  # the fields of an `Outcome`
 

@@ -6,22 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from trex_core.least_squares import called_effects
-from trex_core.logistic import LogOdds
+from screen_trex.association.binary import BinaryTrait, neg_log_10_normal_p
+from screen_trex.association.marginal import Associations
+from screen_trex.qc.alleles import count_alleles
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
+from trex_core.regression.least_squares import called_effects
+from trex_core.regression.logistic import LogOdds
 from trex_core.relatives.estimates import modelled_effects
 
 from .admission import new_batch
-from .binary import BinaryTrait, neg_log_10_normal_p
-from .marginal import Effects
-from .model import Cohort, Outcome, Settings, Trait
 from .phenotype import Prepared, prepare_traits
-from .sex import count_alleles, with_sex
+from .sex_covariate import with_sex
 
 
 @dataclass(frozen=True)
 class Statistics:
     variants: np.ndarray
-    effects: Effects  # for a binary trait, `beta` is the log odds ratio
+    effects: Associations  # for a binary trait, `beta` is the log odds ratio
     n: np.ndarray  # samples with a call
     info: np.ndarray | None  # unless all are hard calls
     covariates: list[str]
@@ -59,10 +63,12 @@ def _statistics(cohort: Cohort, prepared: Prepared, threads: int) -> Statistics:
     frequency = alleles.first / alleles.total
     if trait.binary:
         odds = BinaryTrait(cohort, trait, phenotype, threads).disease.from_scores(variants, linear)
-        effects = Effects(frequency, odds.beta, _errors(odds), neg_log_10_normal_p(odds.z_scores))
+        effects = Associations(
+            frequency, odds.beta, _errors(odds), neg_log_10_normal_p(odds.z_scores)
+        )
     else:
         assert linear is not None
-        effects = Effects.of(frequency, linear)
+        effects = Associations.of(frequency, linear)
     names = with_sex(cohort, trait, phenotype.samples)[0].covariate_names
     return Statistics(
         variants,

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from screen_trex.demo.genes import gene_bed
-from screen_trex.demo.genome import Genome, bed_bytes, simulate_genome, with_missing_calls
-from screen_trex.demo.traits import TRAITS, TraitDesign
-from screen_trex.files import atomic_path, write_text
+from screen_trex.util.files import atomic_path, write_text
+
+from .genes import gene_bed
+from .genome import Genome, bed_bytes, simulate_genome, with_missing_calls
+from .traits import TRAITS, TraitDesign
 
 N_SAMPLES = 3_000
 CHROMOSOME_LENGTHS = tuple(1_000_000 * length for length in range(21, 10, -1))

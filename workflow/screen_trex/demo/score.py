@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from screen_trex.files import write_text
+from screen_trex.util.files import write_text
 
 
 def score(summary: Path, discoveries: Path, truth: Path, out: Path) -> None:

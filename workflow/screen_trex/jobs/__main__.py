@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 
-from screen_trex.jobs.handover import hand_over
+from .handover import hand_over
 
 # Before the other imports, which a job that is handed over has no use for.
 if __name__ == "__main__" and (status := hand_over()) is not None:
@@ -17,30 +17,30 @@ from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 
-from screen_trex.errors import UserError
 from screen_trex.pipeline.layout import Layout
-from screen_trex.startup import hide, leave, long_lived
+from screen_trex.util.errors import UserError
+from screen_trex.util.startup import hide, leave, long_lived
 
 # The module that holds each step's function, and the options that it takes.
 _STEPS = {
-    "plan": ("planning", ("stamp",)),
-    "prepare_phenotypes": ("planning", ()),
-    "convert": ("prepare", ("piece",)),
-    "prepare_genotypes": ("prepare", ()),
-    "principal_components": ("prepare", ("threads",)),
-    "kinship_markers": ("relatedness", ()),
-    "kinship": ("relatedness", ("block", "threads")),
-    "relatedness": ("relatedness", ()),
-    "warm_up": ("prepare", ()),
-    "screen": ("analyse", ("batch", "threads")),
-    "triage": ("triage", ()),
-    "trex": ("analyse", ("batch", "threads")),
-    "statistics": ("statistics", ("batch", "threads")),
-    "aggregate": ("aggregate", ()),
-    "report": ("report", ()),
-    "finish": ("finish", ()),
-    "demo_cohort": ("demo", ()),
-    "demo_scores": ("demo", ()),
+    "plan": ("jobs.planning", ("stamp",)),
+    "prepare_phenotypes": ("jobs.planning", ()),
+    "convert": ("jobs.prepare", ("piece",)),
+    "prepare_genotypes": ("jobs.prepare", ()),
+    "principal_components": ("jobs.prepare", ("threads",)),
+    "kinship_markers": ("relatedness.steps", ()),
+    "kinship": ("relatedness.steps", ("block", "threads")),
+    "relatedness": ("relatedness.steps", ()),
+    "warm_up": ("jobs.prepare", ()),
+    "screen": ("jobs.analyse", ("batch", "threads")),
+    "triage": ("jobs.triage", ()),
+    "trex": ("jobs.analyse", ("batch", "threads")),
+    "statistics": ("jobs.statistics", ("batch", "threads")),
+    "aggregate": ("jobs.aggregate", ()),
+    "report": ("jobs.report", ()),
+    "finish": ("jobs.finish", ()),
+    "demo_cohort": ("jobs.demo", ()),
+    "demo_scores": ("jobs.demo", ()),
 }
 # pyarrow imports pandas if it can, which doubles the start of these steps for nothing.
 _WITHOUT_PANDAS = ("plan", "convert", "prepare_genotypes", "prepare_phenotypes", "statistics")
@@ -68,7 +68,7 @@ def load() -> tuple[str, Callable[[], None]]:
     os.environ["NUMBA_NUM_THREADS"] = str(options.get("threads", 1))
     os.environ["SCREEN_TREX_SPARE_CACHE"] = str(options["layout"].kernels.absolute())
     with long_lived():
-        module = import_module(f"screen_trex.jobs.{_STEPS[step][0]}")
+        module = import_module(f"screen_trex.{_STEPS[step][0]}")
     return step, partial(getattr(module, step), **options)
 
 

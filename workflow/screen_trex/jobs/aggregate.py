@@ -9,21 +9,21 @@ from typing import Any
 
 import pandas as pd
 
-from screen_trex import columns
-from screen_trex.analysis.model import Settings
 from screen_trex.analysis.run_wide import estimate_run
-from screen_trex.files import write_json
-from screen_trex.inputs.genes import Genes
-from screen_trex.inputs.store import read_manifest
+from screen_trex.inputs.common.store import read_manifest
+from screen_trex.inputs.genes.index import Genes
+from screen_trex.outputs.statistics_files import publish_statistics
+from screen_trex.outputs.variant_tables import variant_tables
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.relatedness import describe_relatedness
 from screen_trex.pipeline.results import read_outcomes
-from screen_trex.pipeline.statistics_files import publish_statistics
-from screen_trex.pipeline.variant_tables import variant_tables
+from screen_trex.records.settings import Settings
+from screen_trex.relatedness.folder import describe_relatedness
 from screen_trex.report.overview import qc_warnings, run_wide_totals
-from screen_trex.results import loci_table
-from screen_trex.tables import typed_table, write_table
+from screen_trex.results import columns
+from screen_trex.results.loading import loci_table
+from screen_trex.results.tables import typed_table, write_table
+from screen_trex.util.files import write_json
 from screen_trex.version import VERSION
 
 Record = dict[str, Any]

@@ -10,19 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.analysis.model import Cohort, Outcome, Settings
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
-from screen_trex.files import write_arrays
-from screen_trex.inputs.chromosomes import code_chromosomes
-from screen_trex.inputs.store import read_manifest
-from screen_trex.jobs.batches import announce, run_batch
+from screen_trex.analysis.study import Study
+from screen_trex.inputs.common.chromosomes import code_chromosomes
+from screen_trex.inputs.common.store import read_manifest
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import write_results
-from screen_trex.pipeline.study import Study
 from screen_trex.pipeline.tasks import Task
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
 from screen_trex.report.plot_data import neg_log10_p, reduce_plot_data
 from screen_trex.report.region_data import reduce_region
+from screen_trex.util.files import write_arrays
+
+from .batches import announce, run_batch
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Sequence
 
-from screen_trex.analysis.model import Outcome
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.tasks import Task
+from screen_trex.records.outcome import Outcome
 
 log = logging.getLogger(__name__)
 

@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from screen_trex.errors import UserError
-from screen_trex.files import DIGEST_GLOB, PARTIAL_GLOB, read_json, write_text
-from screen_trex.inputs.names import examples
-from screen_trex.inputs.store import read_manifest
+from screen_trex.inputs.common.store import read_manifest
+from screen_trex.outputs.statistics_files import unwanted_statistics
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.relatedness import relatedness_notes
 from screen_trex.pipeline.results import Records, finished_batches, indexes, read_outcomes
-from screen_trex.pipeline.statistics_files import unwanted_statistics
+from screen_trex.relatedness.folder import relatedness_notes
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import DIGEST_GLOB, PARTIAL_GLOB, read_json, write_text
+from screen_trex.util.names import examples
 
 _FAILURES_NAMED = 20
 

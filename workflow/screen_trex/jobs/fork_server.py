@@ -18,9 +18,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from screen_trex.jobs import handover
-from screen_trex.jobs.__main__ import load, main
-from screen_trex.startup import leave, long_lived
+from screen_trex.util.startup import leave, long_lived
+
+from . import handover
+from .__main__ import load, main
 
 _USE_KERNELS = ("warm_up", "kinship_markers", "screen", "trex")
 
@@ -56,7 +57,7 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
 
 def _preload_kernels() -> None:
     with long_lived():
-        from trex_core.jit import CACHE_FOLDER
+        from trex_core.util.jit import CACHE_FOLDER
 
         # Compiling would hold up every job, and is left to the one whose step it is.
         if CACHE_FOLDER and any(CACHE_FOLDER.glob("*/*.nbi")):

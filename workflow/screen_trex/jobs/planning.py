@@ -7,11 +7,11 @@ import logging
 import sys
 from pathlib import Path
 
-from screen_trex.errors import UserError
-from screen_trex.files import DIGEST_GLOB, write_text
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import DIGEST_GLOB, write_text
 
 log = logging.getLogger(__name__)
 

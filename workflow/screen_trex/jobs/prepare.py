@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from screen_trex.analysis.model import Settings
-from screen_trex.files import atomic_path, write_text
-from screen_trex.inputs.store import load_cohort, load_kept_samples
+from screen_trex.inputs.common.store import load_cohort, load_kept_samples
 from screen_trex.pipeline.layout import Layout
-from screen_trex.pipeline.locks import exclusive
 from screen_trex.pipeline.plan import Plan
+from screen_trex.records.settings import Settings
+from screen_trex.util.files import atomic_path, write_text
+from screen_trex.util.locks import exclusive
 
 
 def convert(layout: Layout, piece: str) -> None:
-    from screen_trex.inputs.converted import convert_piece
-    from screen_trex.inputs.filesets import find_filesets
-    from screen_trex.inputs.headers import check_sets
+    from screen_trex.inputs.formats.filesets import find_filesets
+    from screen_trex.inputs.genotypes.converted import convert_piece
+    from screen_trex.inputs.genotypes.headers import check_sets
 
     plan = Plan.load(layout)
     assert plan.pieces and plan.converted
@@ -28,7 +28,7 @@ def convert(layout: Layout, piece: str) -> None:
 
 
 def prepare_genotypes(layout: Layout) -> None:
-    from screen_trex.inputs import genotypes
+    from screen_trex.inputs.genotypes import preparation as genotypes
 
     plan = Plan.load(layout)
     config = layout.with_inputs(plan.config)
@@ -41,7 +41,7 @@ def prepare_genotypes(layout: Layout) -> None:
 
 
 def principal_components(layout: Layout, threads: int) -> None:
-    from screen_trex.analysis import ancestry
+    from screen_trex.relatedness import ancestry
 
     plan = Plan.load(layout)
     assert plan.components is not None

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from screen_trex.inputs.genes import Genes
+from screen_trex.inputs.genes.index import Genes
 from screen_trex.pipeline.layout import Layout, is_demo
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import read_plots
 from screen_trex.report.page import write_report
-from screen_trex.results import load_results
+from screen_trex.results.loading import load_results
 
 
 def report(layout: Layout) -> None:

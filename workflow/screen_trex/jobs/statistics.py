@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from screen_trex.analysis.model import Outcome, Settings
+from screen_trex.analysis.study import Study
 from screen_trex.analysis.summary_statistics import summary_statistics
-from screen_trex.inputs.variants import load_variants
-from screen_trex.jobs.batches import announce, run_batch
-from screen_trex.pipeline.gwas_ssf import SsfWriter
+from screen_trex.inputs.formats.variants import load_variants
+from screen_trex.outputs.gwas_ssf import SsfWriter
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import write_results
-from screen_trex.pipeline.study import Study
 from screen_trex.pipeline.tasks import Task
+from screen_trex.records.outcome import Outcome
+from screen_trex.records.settings import Settings
+
+from .batches import announce, run_batch
 
 
 def statistics(layout: Layout, batch: str, threads: int) -> None:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import logging
 
-from screen_trex.errors import UserError
-from screen_trex.files import digest, write_json
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import finished_batches, read_index
 from screen_trex.pipeline.tasks import Member
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import digest, write_json
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from screen_trex.installation import redirect_cache, user_cache
-from screen_trex.startup import deferred, long_lived
+from screen_trex.util.installation import redirect_cache, user_cache
+from screen_trex.util.startup import deferred, long_lived
 
 # Most of what Snakemake makes, its modules, rules and jobs, lives until it ends.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000

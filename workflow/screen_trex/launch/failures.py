@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from screen_trex.launch.progress import Failure, Progress
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import write_results
 from screen_trex.pipeline.tasks import Task
+
+from .progress import Failure, Progress
 
 # Sets our own messages apart in Snakemake's output.
 ERROR_MARK = "screen-trex: "

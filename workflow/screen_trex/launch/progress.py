@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
-from screen_trex.launch.tally import Tally
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.resources import CAP_MARK
+
+from .tally import Tally
 
 _DONE = re.compile(r"^(\d+) of (\d+) steps \(.*\) done")
 _FINISHED = re.compile(r"^Finished jobid: (\d+) \(Rule: (\w+)\)")

@@ -10,17 +10,18 @@ from typing import Any
 
 from snakemake.exceptions import WorkflowError
 
-from screen_trex.config import resolve
-from screen_trex.errors import UserError
-from screen_trex.installation import expose_to_jobs, redirect_cache
-from screen_trex.launch.failures import ERROR_MARK
-from screen_trex.launch.forking import start_fork_server
-from screen_trex.launch.scheduler import keep_one_timer
+from screen_trex.config.resolving import resolve
 from screen_trex.pipeline.layout import Layout
-from screen_trex.pipeline.locks import claim
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.planner import make_plan
 from screen_trex.pipeline.resources import Site
+from screen_trex.util.errors import UserError
+from screen_trex.util.installation import expose_to_jobs, redirect_cache
+from screen_trex.util.locks import claim
+
+from .failures import ERROR_MARK
+from .forking import start_fork_server
+from .scheduler import keep_one_timer
 
 
 def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> Plan:

@@ -13,12 +13,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from screen_trex.errors import UserError
-from screen_trex.files import digest, write_text
-from screen_trex.installation import workflow_root
-from screen_trex.launch.failures import PER_PHENOTYPE, explain, record_dead_jobs
-from screen_trex.launch.progress import Progress
 from screen_trex.pipeline.layout import Layout
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import digest, write_text
+from screen_trex.util.installation import workflow_root
+
+from .failures import PER_PHENOTYPE, explain, record_dead_jobs
+from .progress import Progress
 
 # With these, Snakemake's own output is what the user asked for.
 _SHOWS_OUTPUT = {

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from screen_trex.errors import UserError
+from screen_trex.util.errors import UserError
 
 # step: the function, imported only when it runs, and its options
 _STEPS = {

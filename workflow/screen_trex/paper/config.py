@@ -9,9 +9,9 @@ from typing import Any
 from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.names import nearest
-from screen_trex.installation import bundled_yaml
+from screen_trex.util.errors import UserError
+from screen_trex.util.installation import bundled_yaml
+from screen_trex.util.names import nearest
 
 _RANGES = [
     ("gwas", "heterozygote_risk"),

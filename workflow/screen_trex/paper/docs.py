@@ -6,14 +6,15 @@ import re
 import shutil
 from pathlib import Path
 
-from screen_trex.errors import UserError
-from screen_trex.files import atomic_path
-from screen_trex.paper import tables
-from screen_trex.paper.files import read_record
-from screen_trex.paper.gwas import check
-from screen_trex.paper.gwas import summary as gwas
-from screen_trex.paper.hiv import summary as hiv
-from screen_trex.paper.linear import summary as linear
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import atomic_path
+
+from . import tables
+from .files import read_record
+from .gwas import check
+from .gwas import summary as gwas
+from .hiv import summary as hiv
+from .linear import summary as linear
 
 _BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _FIGURES = ["linear_model", "simulated_gwas", "simulator_check", "hiv"]

@@ -13,8 +13,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 from urllib.request import urlopen
 
-from screen_trex.errors import UserError
-from screen_trex.files import atomic_path
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import atomic_path
 
 _TIMEOUT_SECONDS = 60
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from screen_trex.files import atomic_path
+from screen_trex.util.files import atomic_path
 
 # ColorBrewer's Dark2, which the paper uses.
 GREEN, ORANGE, PURPLE, GREY = "#1b9e77", "#d95f02", "#7570b3", "#555555"

@@ -8,8 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from screen_trex.errors import UserError
-from screen_trex.files import atomic_path, read_json, write_json
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import atomic_path, read_json, write_json
 
 _PACKAGES = ("screen-trex", "numpy", "numba", "msprime", "scikit-learn", "knockpy")
 

@@ -10,7 +10,7 @@ from knockpy.knockoff_stats import LassoStatistic, data_dependent_threshhold
 from knockpy.knockoffs import FXSampler, GaussianSampler
 from knockpy.smatrix import compute_smatrix
 
-from screen_trex.paper.selection import Selection
+from .selection import MethodResult
 
 _FOLDS = 3
 _BLOCK = 250  # variables per block of the approximate minimum-variance (MVR) construction
@@ -71,10 +71,12 @@ def fixed_x_statistics(
         yield W, shared + process_time() - start
 
 
-def filter_both(W: np.ndarray, target_fdr: float, method: str, seconds: float) -> list[Selection]:
+def filter_both(
+    W: np.ndarray, target_fdr: float, method: str, seconds: float
+) -> list[MethodResult]:
     """The knockoff and the knockoff+ selection, from the same statistics."""
     return [
-        Selection(
+        MethodResult(
             name,
             np.flatnonzero(data_dependent_threshhold(W, target_fdr, offset) <= W),
             target_fdr,

@@ -9,11 +9,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from screen_trex.errors import UserError
-from screen_trex.paper.config import resolve
-from screen_trex.paper.files import read_record
 from screen_trex.simulation.hapgen2 import find_program
 from screen_trex.simulation.panel import find_hapmap_files, hapmap_file_names
+from screen_trex.util.errors import UserError
+
+from .config import resolve
+from .files import read_record
 
 # Raised whenever a seed comes to give other results, so that no table mixes old runs with new.
 _RUNS = "runs/v2"
@@ -31,7 +32,7 @@ _JOB_KEYS = {
 
 
 @dataclass(frozen=True)
-class Plan:
+class PaperPlan:
     config: dict[str, Any]  # the resolved `paper` section
     uses_conda: bool = False  # whether rules run in their own conda environments
 
@@ -157,7 +158,7 @@ def preflight(given: dict[str, Any], out: Path) -> None:
 
     Whether knockpy is at hand depends on Snakemake's flags, so that is left to the target.
     """
-    Plan(resolve(given) | {"out": str(out), "knockoffs": False}).check()
+    PaperPlan(resolve(given) | {"out": str(out), "knockoffs": False}).check()
 
 
 def doubling(amount: int) -> Callable[[Any, int], int]:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from screen_trex.paper.files import Row
 from screen_trex.simulation.scoring import Score
+
+from .files import Row
 
 SCREENS = ("ordinary", "confidence")
 LABELS = {
@@ -26,7 +27,7 @@ LABELS = {
 
 
 @dataclass(frozen=True)
-class Selection:
+class MethodResult:
     method: str  # a key of LABELS
     selected: np.ndarray
     estimate: float  # a screen's estimated FDR, or another method's target

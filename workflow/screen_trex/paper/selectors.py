@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 import trex_core
-from screen_trex.paper.selection import Selection
+
+from .selection import MethodResult
 
 
 def run_selectors(
@@ -19,7 +20,7 @@ def run_selectors(
     seed: int,
     target_fdr: float,
     fdr_bounds: Sequence[float] | None = None,
-) -> list[Selection]:
+) -> list[MethodResult]:
     """Both screens and T-Rex; also Algorithm 1, if `fdr_bounds` are given."""
     _load_kernels()
     options: dict[str, Any] = {"seed": seed, "tail_weights": False, "threads": 1}
@@ -34,7 +35,7 @@ def run_selectors(
         "trex": (calibrated, finished - screened),
     }
     selections = [
-        Selection(method, result.selected, result.fdr, seconds)
+        MethodResult(method, result.selected, result.fdr, seconds)
         for method, (result, seconds) in results.items()
     ]
     if fdr_bounds is not None:
@@ -42,7 +43,7 @@ def run_selectors(
         chosen = trex_core.select(X, y, target_fdr=target_fdr, fdr_bounds=bounds, **options)
         seconds = process_time() - finished
         selections.append(
-            Selection("algorithm_1", chosen.selected, chosen.fdr, seconds, chosen.method)
+            MethodResult("algorithm_1", chosen.selected, chosen.fdr, seconds, chosen.method)
         )
     return selections
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from screen_trex.files import atomic_path, write_text
-from screen_trex.paper.selection import SCREENS
+from screen_trex.util.files import atomic_path, write_text
+
+from .selection import SCREENS
 
 NOT_RUN = "not run"
 

@@ -12,11 +12,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from screen_trex import files
-from screen_trex.inputs.names import file_stem
-from screen_trex.pipeline.layout import Layout
-from screen_trex.pipeline.results import SUFFIX
-from screen_trex.pipeline.tasks import Member, Task, describe, list_tasks
+from screen_trex.util import files
+from screen_trex.util.names import file_stem
+
+from .layout import Layout
+from .results import SUFFIX
+from .tasks import Member, Task, describe, list_tasks
 
 Batches = dict[str, list[Member]]
 
@@ -134,7 +135,7 @@ class Plan:
     @cached_property
     def tasks(self) -> dict[Member, Task]:
         """Needs the prepared phenotypes."""
-        from screen_trex.inputs.store import read_manifest
+        from screen_trex.inputs.common.store import read_manifest
 
         return list_tasks(read_manifest(self.phenotypes), self.config)
 

@@ -8,24 +8,35 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from screen_trex.analysis.model import Settings
 from screen_trex.demo.traits import TRAIT_NAMES
-from screen_trex.errors import UserError
-from screen_trex.extras import require_extra
-from screen_trex.files import digest, read_json
-from screen_trex.inputs.config import GENOTYPE_KEYS, PHENOTYPE_KEYS, name_list, params, path_list
-from screen_trex.inputs.genes import check_genes
-from screen_trex.inputs.genotypes import checked_genotypes, genotype_files
-from screen_trex.inputs.headers import Checked
-from screen_trex.inputs.kinship import kinship_files
-from screen_trex.inputs.names import nearest
-from screen_trex.inputs.phenotypes import list_traits, phenotype_files, prepare_phenotypes
-from screen_trex.inputs.pieces import Pieces
-from screen_trex.pipeline.layout import Layout, is_demo
-from screen_trex.pipeline.locks import exclusive
-from screen_trex.pipeline.plan import Keys, Plan
-from screen_trex.pipeline.results import finished_batches
+from screen_trex.inputs.common.keys import (
+    GENOTYPE_KEYS,
+    PHENOTYPE_KEYS,
+    name_list,
+    params,
+    path_list,
+)
+from screen_trex.inputs.genes.index import check_genes
+from screen_trex.inputs.genotypes.headers import Checked
+from screen_trex.inputs.genotypes.kinship import kinship_files
+from screen_trex.inputs.genotypes.pieces import Pieces
+from screen_trex.inputs.genotypes.preparation import checked_genotypes, genotype_files
+from screen_trex.inputs.phenotypes.preparation import (
+    list_traits,
+    phenotype_files,
+    prepare_phenotypes,
+)
+from screen_trex.records.settings import Settings
+from screen_trex.util.errors import UserError
+from screen_trex.util.extras import require_extra
+from screen_trex.util.files import digest, read_json
+from screen_trex.util.locks import exclusive
+from screen_trex.util.names import nearest
 from screen_trex.version import VERSION
+
+from .layout import Layout, is_demo
+from .plan import Keys, Plan
+from .results import finished_batches
 
 _NOT_PLANNED = ("out", "paper")
 _PAIRS_PER_BLOCK, _MOST_BLOCKS = 1_000_000_000, 100

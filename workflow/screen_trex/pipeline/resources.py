@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from screen_trex.analysis.model import MOST_SAMPLES_FOR_DENSE
-from screen_trex.inputs.config import path_list
-from screen_trex.inputs.genotypes import check_genotypes
-from screen_trex.inputs.pieces import parse_name
-from screen_trex.inputs.store import MANIFEST, read_manifest
-from screen_trex.pipeline.layout import is_demo
-from screen_trex.pipeline.plan import Plan
+from screen_trex.inputs.common.keys import path_list
+from screen_trex.inputs.common.store import MANIFEST, read_manifest
+from screen_trex.inputs.genotypes.pieces import parse_name
+from screen_trex.inputs.genotypes.preparation import check_genotypes
+from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE
+
+from .layout import is_demo
+from .plan import Plan
 
 # Starts the line that says that a cap binds.
 CAP_MARK = "Capped: "

@@ -13,8 +13,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from screen_trex.analysis.model import Discovery, Outcome
-from screen_trex.files import FORMAT_VERSION, check_format, write_text
+from screen_trex.records.discovery import Discovery
+from screen_trex.records.outcome import Outcome
+from screen_trex.util.files import FORMAT_VERSION, check_format, write_text
 
 SUFFIX = ".jsonl"
 Records = dict[str, dict[str, Any]]

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from screen_trex.analysis.model import Outcome
-from screen_trex.files import digest
+from screen_trex.records.outcome import Outcome
+from screen_trex.util.files import digest
 
 # A trait's name, or a null control's number: which trait it copies is known only once the
 # table has been read.

@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from screen_trex import columns
-from screen_trex.errors import UserError
-from screen_trex.files import write_text
-from screen_trex.report.payload import to_rows, to_script_json
-from screen_trex.report.plot_data import FORMAT_VERSION
+from screen_trex.results import columns
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import write_text
+
+from .payload import to_rows, to_script_json
+from .plot_data import FORMAT_VERSION
 
 PlotSource = Callable[[str], dict[str, Any] | None]
 Chunk = list[dict[str, Any]]

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from screen_trex.inputs.genes import Genes
-from screen_trex.report.payload import to_records
-from screen_trex.results import loci_table
+from screen_trex.inputs.genes.index import Genes
+from screen_trex.results.loading import loci_table
+
+from .payload import to_records
 
 _COLUMNS = (
     "phenotype",

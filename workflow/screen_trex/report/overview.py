@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from screen_trex.analysis.qc_warnings import FILTER_KEYS, PREFIX
+from screen_trex.qc.warnings import FILTER_KEYS, PREFIX
 
 QC_PREFIX = "removed_"
 QC_LABELS = {

@@ -9,14 +9,15 @@ from urllib.parse import quote
 import jinja2
 import pandas as pd
 
-from screen_trex import columns
-from screen_trex.analysis.model import Settings
-from screen_trex.files import write_text
-from screen_trex.inputs.genes import Genes
-from screen_trex.report import details, overview, shared_loci
-from screen_trex.report.locus_index import locus_index
-from screen_trex.report.payload import to_records, to_script_json
-from screen_trex.results import completed
+from screen_trex.inputs.genes.index import Genes
+from screen_trex.records.settings import Settings
+from screen_trex.results import columns
+from screen_trex.results.loading import completed
+from screen_trex.util.files import write_text
+
+from . import details, overview, shared_loci
+from .locus_index import locus_index
+from .payload import to_records, to_script_json
 
 # Up to this many phenotypes and loci, the report is one file.
 INLINE_LIMIT, INLINE_LOCI = 200, 5000

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.report.plot_data import LINEAR_LIMIT, axis_height
+from .plot_data import LINEAR_LIMIT, axis_height
 
 MOST_POINTS = 400
 _STEPS = 255

@@ -5,8 +5,8 @@ from __future__ import annotations
 import msprime
 import numpy as np
 
-from screen_trex.simulation.li_stephens import EFFECTIVE_SIZE
-from screen_trex.simulation.panel import Panel
+from .li_stephens import EFFECTIVE_SIZE
+from .panel import Panel
 
 _SPACING = 2_000  # base pairs per SNP, about HapMap 3's
 _RECOMBINATION_RATE = 1.5e-8

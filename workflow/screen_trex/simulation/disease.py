@@ -7,8 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from screen_trex.errors import UserError
-from screen_trex.simulation.panel import Panel
+from screen_trex.util.errors import UserError
+
+from .panel import Panel
 
 Seed = int | np.random.SeedSequence | np.random.Generator
 

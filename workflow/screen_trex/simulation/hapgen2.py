@@ -15,9 +15,10 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from screen_trex.errors import UserError
-from screen_trex.simulation.disease import Disease, Seed
-from screen_trex.simulation.panel import Panel, write_panel
+from screen_trex.util.errors import UserError
+
+from .disease import Disease, Seed
+from .panel import Panel, write_panel
 
 logger = logging.getLogger(__name__)
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from screen_trex.simulation.disease import Disease, Seed
-from screen_trex.simulation.panel import Panel
-from trex_core.jit import kernel
+from trex_core.util.jit import kernel
+
+from .disease import Disease, Seed
+from .panel import Panel
 
 EFFECTIVE_SIZE = 11_418  # HAPGEN2's default
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.errors import UserError
+from screen_trex.util.errors import UserError
 
 _OPENERS: dict[str, Callable[..., Any]] = {"": open, ".bz2": bz2.open, ".gz": gzip.open}
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from screen_trex.simulation.li_stephens import sample_haplotypes
-from screen_trex.simulation.panel import Panel
+from .li_stephens import sample_haplotypes
+from .panel import Panel
 
 
 @dataclass

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from screen_trex.analysis.chains import join_loci
+from screen_trex.loci.chains import join_loci
 
 
 @dataclass(frozen=True)

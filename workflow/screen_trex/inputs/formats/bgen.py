@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import WHOLE, Conversion, Share, require_library
-from screen_trex.inputs.samples import Samples
-from screen_trex.inputs.text import numbered_words
-from screen_trex.inputs.variants import Variant
+from screen_trex.inputs.common.samples import Samples
+from screen_trex.inputs.common.text import numbered_words
+from screen_trex.util.errors import UserError
+
+from .conversion import WHOLE, Conversion, Share, require_library
+from .filesets import Fileset
+from .variants import Variant
 
 NO_CHROMOSOME = ("", ".", "NA")
 _TO_TWO_COPIES = np.array([np.nan, 2, 1], np.float32)  # by ploidy

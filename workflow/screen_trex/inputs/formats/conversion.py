@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from screen_trex.extras import require_extra
-from screen_trex.inputs.config import Options
-from screen_trex.inputs.names import counted
+from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.util.extras import require_extra
+from screen_trex.util.names import counted
 
 # A dosage of 0.9, held in float32 or in a .pgen's steps of 2^-14, is still within 0.1 of 1.
 ROUNDING = 2.0**-14
@@ -49,7 +49,7 @@ def negative_position_notes(count: int) -> list[str]:
 class Conversion:
     """The rules of a conversion, and the count of what they did."""
 
-    options: Options
+    options: ReadOptions
     wanted: Callable[[str], bool]
     multiallelic_sites: int = 0
     failed_filter: int = 0

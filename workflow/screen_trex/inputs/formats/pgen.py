@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import WHOLE, Conversion, Share, require_library
-from screen_trex.inputs.formats.plink1 import read_fam
-from screen_trex.inputs.names import counted
-from screen_trex.inputs.samples import Samples
-from screen_trex.inputs.text import numbered_words
-from screen_trex.inputs.variants import Variant
+from screen_trex.inputs.common.samples import Samples
+from screen_trex.inputs.common.text import numbered_words
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import counted
+
+from .conversion import WHOLE, Conversion, Share, require_library
+from .filesets import Fileset
+from .plink1 import read_fam
+from .variants import Variant
 
 MISSING = -9
 _VALUES_PER_READ = 1 << 18

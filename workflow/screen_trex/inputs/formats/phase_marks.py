@@ -12,10 +12,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.formats.conversion import WHOLE, Share
-from screen_trex.inputs.formats.vcf_lines import lines_of
-from screen_trex.inputs.text import SNIFFED_BYTES, open_bytes
+from screen_trex.inputs.common.text import SNIFFED_BYTES, open_bytes
+from screen_trex.util.errors import UserError
+
+from .conversion import WHOLE, Share
+from .vcf_lines import lines_of
 
 VERSION = re.compile(rb"##fileformat=VCFv(\d+)\.(\d+)")
 MARK = re.compile(rb"\t[|/](?=[\d.])")

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.names import counted, quoted
-from screen_trex.inputs.samples import Samples
-from screen_trex.inputs.store import BED_MAGIC, bytes_per_variant
-from screen_trex.inputs.text import first_bytes, numbered_lines, numbered_words, open_bytes
-from screen_trex.inputs.variants import Variant
+from screen_trex.inputs.common.samples import Samples
+from screen_trex.inputs.common.store import BED_MAGIC, bytes_per_variant
+from screen_trex.inputs.common.text import first_bytes, numbered_lines, numbered_words, open_bytes
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import counted, quoted
+
+from .filesets import Fileset
+from .variants import Variant
 
 PADDING_PROBES = 200
 LARGEST_POSITION = 2**53

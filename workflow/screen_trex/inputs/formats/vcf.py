@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.filesets import Fileset
-from screen_trex.inputs.formats.conversion import WHOLE, Conversion, Share, require_library
-from screen_trex.inputs.formats.phase_marks import without_marks
-from screen_trex.inputs.formats.vcf_fields import read_fields
-from screen_trex.inputs.formats.vcf_lines import is_bgzipped
-from screen_trex.inputs.samples import Samples
-from screen_trex.inputs.variants import Variant
+from screen_trex.inputs.common.samples import Samples
+from screen_trex.util.errors import UserError
+
+from .conversion import WHOLE, Conversion, Share, require_library
+from .filesets import Fileset
+from .phase_marks import without_marks
+from .variants import Variant
+from .vcf_fields import read_fields
+from .vcf_lines import is_bgzipped
 
 BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.formats.conversion import Conversion
+from screen_trex.util.errors import UserError
+
+from .conversion import Conversion
 
 MISSING_ALLELE = -1
 NO_ALLELE = -2  # the second allele of a haploid call

@@ -11,9 +11,10 @@ from contextlib import suppress
 from itertools import takewhile
 from typing import IO, cast
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.formats.conversion import WHOLE, Share
-from screen_trex.inputs.text import first_bytes, open_bytes
+from screen_trex.inputs.common.text import first_bytes, open_bytes
+from screen_trex.util.errors import UserError
+
+from .conversion import WHOLE, Share
 
 _BLOCK_START, _BLOCK_FIELD = b"\x1f\x8b\x08\x04", b"\x06\x00BC\x02\x00"
 _BLOCK_HEADER, _LARGEST_BLOCK = 18, 1 << 16

@@ -17,10 +17,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.names import counted
-from screen_trex.inputs.samples import Samples
-from screen_trex.inputs.tables.header import Header, clean
+from screen_trex.inputs.common.samples import Samples
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import counted
+
+from .header import Header, clean
 
 Row = tuple[int, list[str]]  # its line number and its cells
 
@@ -35,7 +36,7 @@ DECIMAL_PROOF = re.compile(
 
 
 @dataclass
-class Columns:
+class TableColumns:
     """A table after its one reading."""
 
     samples: Samples
@@ -63,7 +64,7 @@ class Table(ABC):
         return frozenset(mark for row in rows for mark in DECIMAL_PROOF.findall(row))
 
     @abstractmethod
-    def read(self, positions: Sequence[int], scratch: Path) -> AbstractContextManager[Columns]:
+    def read(self, positions: Sequence[int], scratch: Path) -> AbstractContextManager[TableColumns]:
         """Read the IDs, and make these columns available. Taking them in order is fastest."""
 
     def _note_rows_without_id(self, numbers: Sequence[int]) -> None:
@@ -86,7 +87,7 @@ class RowTable(Table):
         """The rows below the header, each at least as wide as it."""
 
     @contextmanager
-    def read(self, positions: Sequence[int], scratch: Path) -> Iterator[Columns]:
+    def read(self, positions: Sequence[int], scratch: Path) -> Iterator[TableColumns]:
         header = self.header
         samples = Samples(self.path, unit=self.unit)
         without_id = []
@@ -107,7 +108,7 @@ class RowTable(Table):
                     spill.add(cells)
             spill.flush()
             self._note_rows_without_id(without_id)
-            yield Columns(samples.require_distinct(), spill.take)
+            yield TableColumns(samples.require_distinct(), spill.take)
 
     def _refuse_surplus(self, number: int, cells: Sequence[str], remedy: str) -> None:
         width = len(self.header.names)

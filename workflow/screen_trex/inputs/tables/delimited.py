@@ -8,25 +8,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import dropwhile, islice
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.config import Options
-from screen_trex.inputs.names import counted
-from screen_trex.inputs.tables.base import Row, RowTable
-from screen_trex.inputs.tables.header import (
-    PREVIEW_ROWS,
-    Header,
-    clean,
-    is_header,
-    no_header_error,
-)
-from screen_trex.inputs.tables.headerless import (
+from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.inputs.common.text import LEGACY_ENCODING, detect_encoding, numbered_lines
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import counted
+
+from .base import Row, RowTable
+from .header import PREVIEW_ROWS, Header, clean, is_header, no_header_error
+from .headerless import (
     NUMBER_OR_MISSING,
     PEDIGREE_COLUMNS,
     PEDIGREE_SUFFIX,
     looks_like_fam,
     starts_with_data,
 )
-from screen_trex.inputs.text import LEGACY_ENCODING, detect_encoding, numbered_lines
 
 Line = tuple[int, str]
 
@@ -37,7 +32,7 @@ ROWS_COMPARED = 5
 
 
 class DelimitedTable(RowTable):
-    def __init__(self, path: str, options: Options, unnamed: str, first: int = 1) -> None:
+    def __init__(self, path: str, options: ReadOptions, unnamed: str, first: int = 1) -> None:
         super().__init__(path)
         self._encoding = options.encoding
         self.is_pedigree = bool(PEDIGREE_SUFFIX.search(path))
@@ -106,7 +101,7 @@ class DelimitedTable(RowTable):
         return doubtful
 
     def _without_header(
-        self, preview: Sequence[Line], options: Options, unnamed: str, first: int
+        self, preview: Sequence[Line], options: ReadOptions, unnamed: str, first: int
     ) -> tuple[str, int, list[str]]:
         lines = [(number, line) for number, line in preview if line.strip()] or [(0, "")]
         top = lines[0][1]

@@ -6,9 +6,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from screen_trex.errors import UserError
-from screen_trex.inputs import limits
-from screen_trex.inputs.names import examples, nearest
+from screen_trex.inputs.common import limits
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import examples, nearest
 
 # In order of preference, and as `_plain` spells them.
 ID_NAMES = (

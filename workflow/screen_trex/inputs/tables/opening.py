@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.config import Options
-from screen_trex.inputs.tables.base import Table
-from screen_trex.inputs.tables.delimited import DelimitedTable
-from screen_trex.inputs.text import first_bytes
+from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.inputs.common.text import first_bytes
+from screen_trex.util.errors import UserError
+
+from .base import Table
+from .delimited import DelimitedTable
 
 
-def open_table(path: str, options: Options, unnamed: str, first: int = 1) -> Table:
+def open_table(path: str, options: ReadOptions, unnamed: str, first: int = 1) -> Table:
     """Without a header, columns are named by the stem `unnamed` and numbers from `first`."""
     magic = first_bytes(path, 5)
     # PAR1 could also start a header; Parquet goes on with a byte that is not text.
     if magic.startswith(b"PAR1") and magic[4:] < b" " and magic[4:] != b"\t":
-        from screen_trex.inputs.tables.parquet import ParquetTable
+        from .parquet import ParquetTable
 
         return ParquetTable(path, options)
     if magic.startswith(b"PK\x03\x04"):
-        from screen_trex.inputs.tables.workbook import WorkbookTable
+        from .workbook import WorkbookTable
 
         return WorkbookTable(path, options)
     if magic.startswith(b"\xd0\xcf\x11\xe0"):

@@ -11,18 +11,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from screen_trex.errors import UserError
-from screen_trex.inputs import limits
-from screen_trex.inputs.config import Options
-from screen_trex.inputs.samples import Samples
-from screen_trex.inputs.tables.base import Columns, Table, is_sample_id
-from screen_trex.inputs.tables.header import Header, clean
+from screen_trex.inputs.common import limits
+from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.inputs.common.samples import Samples
+from screen_trex.util.errors import UserError
+
+from .base import Table, TableColumns, is_sample_id
+from .header import Header, clean
 
 
 class ParquetTable(Table):
     unit = "row"
 
-    def __init__(self, path: str, options: Options) -> None:
+    def __init__(self, path: str, options: ReadOptions) -> None:
         super().__init__(path)
         self._decimal_comma = options.decimal == "comma"
         with self._open() as file:
@@ -51,7 +52,7 @@ class ParquetTable(Table):
             ) from None
 
     @contextmanager
-    def read(self, positions: Sequence[int], scratch: Path) -> Iterator[Columns]:
+    def read(self, positions: Sequence[int], scratch: Path) -> Iterator[TableColumns]:
         with self._open() as file:
 
             def text(position: int) -> pa.Array:
@@ -72,7 +73,7 @@ class ParquetTable(Table):
             if self.header.sid is not None:
                 samples.sids = list(map(clean, text(self.header.sid).take(rows).to_pylist()))
             self._note_rows_without_id((np.flatnonzero(~has_id) + 1).tolist())
-            yield Columns(
+            yield TableColumns(
                 samples.require_distinct(),
                 lambda position, indices: text(position).take(rows[indices]),
             )

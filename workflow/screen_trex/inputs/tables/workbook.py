@@ -14,17 +14,12 @@ from xml.etree.ElementTree import ParseError
 
 import openpyxl
 
-from screen_trex.errors import UserError
-from screen_trex.inputs.config import Options
-from screen_trex.inputs.names import examples, nearest
-from screen_trex.inputs.tables.base import Row, RowTable
-from screen_trex.inputs.tables.header import (
-    PREVIEW_ROWS,
-    Header,
-    clean,
-    is_header,
-    no_header_error,
-)
+from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import examples, nearest
+
+from .base import Row, RowTable
+from .header import PREVIEW_ROWS, Header, clean, is_header, no_header_error
 
 ROWS_SEARCHED = PREVIEW_ROWS // 10  # a workbook is slow to read
 
@@ -32,7 +27,7 @@ ROWS_SEARCHED = PREVIEW_ROWS // 10  # a workbook is slow to read
 class WorkbookTable(RowTable):
     unit = "row"
 
-    def __init__(self, path: str, options: Options) -> None:
+    def __init__(self, path: str, options: ReadOptions) -> None:
         super().__init__(path)
         self._mark = "," if options.decimal == "comma" else "."  # as numbers will be read
         with self._open() as book:

@@ -11,12 +11,13 @@ import pandas as pd
 from screen_trex.paper import tables
 from screen_trex.paper.figures import GREEN, GREY, ORANGE, new_figure, save
 from screen_trex.paper.files import JobSettings, Row
-from screen_trex.paper.gwas.data import choose_simulator
-from screen_trex.paper.gwas.store import load_panel
 from screen_trex.paper.streams import stream
 from screen_trex.simulation.clusters import unit_columns
 from screen_trex.simulation.disease import Disease, Simulator, draw_disease
 from screen_trex.simulation.panel import Panel
+
+from .data import choose_simulator
+from .store import load_panel
 
 _PEOPLE = 2_000
 _RISK_PEOPLE = 50_000  # cases, and as many controls, on a short stretch of the panel

@@ -7,16 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from screen_trex.errors import UserError
 from screen_trex.paper.files import JobSettings
-from screen_trex.paper.gwas.preparation import passes_qc, representatives
-from screen_trex.paper.gwas.store import DataSet, load_panel, save_data_set, save_panel
 from screen_trex.paper.streams import stream
 from screen_trex.simulation.clusters import ld_clusters
 from screen_trex.simulation.disease import Simulator, draw_disease
 from screen_trex.simulation.hapgen2 import Hapgen2
 from screen_trex.simulation.li_stephens import sample_case_control
 from screen_trex.simulation.panel import read_panel
+from screen_trex.util.errors import UserError
+
+from .preparation import passes_qc, representatives
+from .store import DataSet, load_panel, save_data_set, save_panel
 
 
 def make_panel(files: list[Path], out: Path, settings: JobSettings) -> None:

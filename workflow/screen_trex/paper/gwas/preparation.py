@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from screen_trex.analysis.hardy_weinberg import fails_hardy_weinberg
+from screen_trex.qc.hardy_weinberg import fails_hardy_weinberg
 from screen_trex.simulation.clusters import unit_columns
 
 

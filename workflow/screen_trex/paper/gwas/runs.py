@@ -7,12 +7,13 @@ from time import process_time
 
 import numpy as np
 
-from screen_trex.errors import UserError
 from screen_trex.paper.files import JobSettings, Row, write_rows
-from screen_trex.paper.gwas.store import DataSet, load_data_set
-from screen_trex.paper.selection import Selection
+from screen_trex.paper.selection import MethodResult
 from screen_trex.paper.streams import derived_seed, stream
 from screen_trex.simulation.scoring import score_clusters, score_loci
+from screen_trex.util.errors import UserError
+
+from .store import DataSet, load_data_set
 
 _LASSO_STEPS = 200
 
@@ -48,8 +49,10 @@ def knockoffs(data: Path, out: Path, settings: JobSettings) -> None:
 
 
 def _workflow_rows(study: DataSet, seed: int, settings: JobSettings) -> list[Row]:
-    from screen_trex.analysis.model import Cohort, Settings, Trait
     from screen_trex.analysis.phenotype import resolve_with_trex, screen_traits
+    from screen_trex.records.cohort import Cohort
+    from screen_trex.records.settings import Settings
+    from screen_trex.records.trait import Trait
     from trex_core import PackedGenotypes
 
     p = len(study.position)
@@ -66,7 +69,7 @@ def _workflow_rows(study: DataSet, seed: int, settings: JobSettings) -> list[Row
     if outcome.fdr is None:
         raise UserError(f"The workflow skipped data set {study.number}: {outcome.reason}")
     selected = np.array([each.variant for each in outcome.discoveries], np.int64)
-    selection = Selection("workflow", selected, outcome.fdr, seconds, outcome.method)
+    selection = MethodResult("workflow", selected, outcome.fdr, seconds, outcome.method)
     loci = [each.locus for each in outcome.discoveries]
     by_cluster, by_locus = _rows(study, selection, np.arange(p), loci)
     # The workflow's estimate is about loci, and makes no claim about clusters.
@@ -74,7 +77,7 @@ def _workflow_rows(study: DataSet, seed: int, settings: JobSettings) -> list[Row
 
 
 def _rows(
-    study: DataSet, selection: Selection, columns: np.ndarray, loci: list[int] | None = None
+    study: DataSet, selection: MethodResult, columns: np.ndarray, loci: list[int] | None = None
 ) -> list[Row]:
     snps = columns[selection.selected]
     scores = {

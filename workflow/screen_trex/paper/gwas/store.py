@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from screen_trex.files import FORMAT_VERSION, atomic_path, check_format
 from screen_trex.simulation.panel import Panel
+from screen_trex.util.files import FORMAT_VERSION, atomic_path, check_format
 
 
 @dataclass(frozen=True)

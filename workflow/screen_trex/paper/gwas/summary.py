@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from screen_trex.errors import UserError
 from screen_trex.paper import tables
 from screen_trex.paper.figures import GREEN, GREY, ORANGE, PURPLE, new_figure, save
 from screen_trex.paper.selection import LABELS, SCREENS
+from screen_trex.util.errors import UserError
 
 COST_CAPTION = "The cost of a data set. Needed T-Rex is the percentage that no screen resolved."
 _METHODS = [*SCREENS, "trex", "model_x_plus", "algorithm_1", "workflow"]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from screen_trex.errors import UserError
+from screen_trex.util.errors import UserError
 
 _SYMBOLS = string.ascii_uppercase + "id"  # amino acids, insertion, deletion
 _CLEAN_CELL = re.compile(r"\.|-|[A-Zid]+")

@@ -7,8 +7,8 @@ from time import process_time
 import numpy as np
 from scipy import linalg, stats
 
-from screen_trex.errors import UserError
-from screen_trex.paper.selection import Selection
+from screen_trex.paper.selection import MethodResult
+from screen_trex.util.errors import UserError
 
 
 def independent_columns(X: np.ndarray) -> np.ndarray:
@@ -29,13 +29,13 @@ def p_values(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     return 2 * stats.t.sf(np.abs(beta) / np.sqrt(variance * np.diag(inverse)), freedom)
 
 
-def step_up_selections(X: np.ndarray, y: np.ndarray, target_fdr: float) -> list[Selection]:
+def step_up_selections(X: np.ndarray, y: np.ndarray, target_fdr: float) -> list[MethodResult]:
     start = process_time()
     columns = independent_columns(X)
     tests = p_values(X[:, columns], y)
     seconds = process_time() - start
     adjusted = {name: stats.false_discovery_control(tests, method=name) for name in ("bh", "by")}
     return [
-        Selection(name, columns[values <= target_fdr], target_fdr, seconds)
+        MethodResult(name, columns[values <= target_fdr], target_fdr, seconds)
         for name, values in adjusted.items()
     ]

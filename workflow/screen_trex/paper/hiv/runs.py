@@ -7,12 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from screen_trex.paper.files import JobSettings, write_rows
-from screen_trex.paper.hiv.data import Drug, read_drugs, read_tsm_positions
-from screen_trex.paper.hiv.least_squares import independent_columns, step_up_selections
-from screen_trex.paper.selection import Selection
+from screen_trex.paper.selection import MethodResult
 from screen_trex.paper.streams import derived_seed, stream
 
-Runs = Iterator[tuple[int, Selection]]
+from .data import Drug, read_drugs, read_tsm_positions
+from .least_squares import independent_columns, step_up_selections
+
+Runs = Iterator[tuple[int, MethodResult]]
 
 
 def selectors(drug_class: str, files: list[Path], out: Path, settings: JobSettings) -> None:

@@ -9,7 +9,7 @@ from time import process_time
 import numpy as np
 
 from screen_trex.paper.files import JobSettings, Row, write_rows
-from screen_trex.paper.selection import Selection
+from screen_trex.paper.selection import MethodResult
 from screen_trex.paper.streams import derived_seed, stream
 from screen_trex.simulation.scoring import score_variants
 
@@ -34,7 +34,7 @@ class Replication:
         signal = self.X[:, self.active].sum(axis=1)
         return signal + np.sqrt(signal.var(ddof=1) / snr) * self.noise
 
-    def rows(self, snr: float, selections: list[Selection]) -> list[Row]:
+    def rows(self, snr: float, selections: list[MethodResult]) -> list[Row]:
         return [
             {"snr": snr, "replication": self.number}
             | each.row(score_variants(each.selected, self.active))

@@ -1,0 +1,83 @@
+"""One chromosome's path, proved down to a depth, with its levels in units common to all."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from ..matrices.matrix import PassRequest, PassResult
+from ..path.lars import END, ETA, OMEGA, Path
+from ..path.proof import Prover, ranks_among_neighbours
+from ..path.working_set import WorkingSet
+from ..regression.effects import Effects
+from ..regression.scale import Scale
+from ..regression.scan import Scan
+
+# Columns this far short of the depth, in z units, mostly turn out to matter to the proof.
+_NEAR = 0.4
+_MOST_COLUMNS_AT_START = 4096
+
+
+class Trace:
+    """What a path leaves behind: no working set, and no vector of length n."""
+
+    def __init__(self, path: Path, scale: Scale) -> None:
+        working, size = path.working, path.size
+        self.scale = scale
+        self.columns = working.indices[path.places]  # in order of entry
+        self.scores = scale.score(path.segments[:size, END])  # at which they entered
+        marginal = Effects.of(
+            working.scores[path.places], working.scales[path.places], working.response
+        )
+        errors = marginal.standard_error * math.sqrt(scale.inflation)
+        self.effects = np.array([marginal.beta, errors, marginal.degrees])
+        self._penalties = working.penalties[path.places]
+        self._triangle = path.triangle()
+        self._etas, self._omegas = path.segments[1 : size + 1, [ETA, OMEGA]].T
+
+    def mean_coefficients(self, stops: np.ndarray) -> np.ndarray:
+        """Over the points of the path with these scores, on the dummies' scale."""
+        fits = np.zeros(len(self.columns))
+        for stop in stops.tolist():
+            fit = self._etas - self.scale.correlation(stop) * self._omegas
+            fits += np.where(self.scores > stop, fit, 0)
+        coefficients = np.linalg.solve(self._triangle, fits / len(stops))
+        return coefficients * self.scale.per_correlation / self._penalties
+
+
+def trace_path(
+    working: WorkingSet,
+    scan: Scan,
+    eligible: np.ndarray,
+    scale: Scale,
+    depth: float,
+    working_set_size: int | None = None,
+) -> Generator[PassRequest, PassResult, Trace]:
+    return Trace(
+        (yield from proved_path(working, scan, eligible, scale, depth, working_set_size)), scale
+    )
+
+
+def proved_path(
+    working: WorkingSet,
+    scan: Scan,
+    eligible: np.ndarray,
+    scale: Scale,
+    depth: float,
+    working_set_size: int | None = None,
+) -> Generator[PassRequest, PassResult, Path]:
+    """The path of all eligible columns, down to the score `depth`."""
+    prover = Prover(working, scan, eligible)
+    outside = np.flatnonzero(prover.outside)
+    strength = np.abs(scan.correlations()[outside])
+    near = strength >= scale.correlation(max(depth - _NEAR, 0))
+    size = working_set_size or min(max(int(np.count_nonzero(near)), 1), _MOST_COLUMNS_AT_START)
+    if near.any():
+        outside, strength = outside[near], strength[near]
+    order = np.lexsort((-strength, ranks_among_neighbours(outside, strength)))
+    prover.admit(outside[order[:size]])
+    while True:
+        path = Path(working)
+        path.run_down_to(scale.correlation(depth))
+        if (yield from prover.prove([path])):
+            return path

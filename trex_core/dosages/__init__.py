@@ -1,1 +1,0 @@
-"""Imputed genotypes, at four bits each."""

@@ -1,0 +1,1 @@
+"""Vector instructions, and the products on packed rows."""

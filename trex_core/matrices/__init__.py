@@ -1,0 +1,1 @@
+"""Hard calls, dosages and arrays, behind one interface."""

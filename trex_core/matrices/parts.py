@@ -1,0 +1,41 @@
+"""The parts of a genome that get a path each: its chromosomes, with scaffolds put together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .matrix import Matrix
+
+_MOST_PARTS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    number: int
+    columns: np.ndarray  # increasing indices in the whole matrix
+    matrix: Matrix  # of these columns alone
+
+
+def split_genome(matrix: Matrix, chromosomes: ArrayLike | None) -> list[Part]:
+    """A part per label, in the order of their first columns; one part if there are no labels."""
+    n_columns = matrix.shape[1]
+    whole = [Part(0, np.arange(n_columns), matrix)]
+    if chromosomes is None:
+        return whole
+    labels = np.asarray(chromosomes)
+    if labels.shape != (n_columns,):
+        raise ValueError(
+            f"chromosomes must have shape ({n_columns},), one label per column of X, "
+            f"not {labels.shape}"
+        )
+    _, firsts, codes = np.unique(labels, return_index=True, return_inverse=True)
+    codes = np.argsort(np.argsort(firsts))[codes]
+    if len(firsts) > _MOST_PARTS:
+        # Each goes to the share of the genome in which its middle lies.
+        sizes = np.bincount(codes)
+        codes = ((np.cumsum(sizes) - sizes / 2) * _MOST_PARTS // n_columns).astype(int)[codes]
+    members = [np.flatnonzero(codes == code) for code in np.unique(codes)]
+    if len(members) == 1:
+        return whole
+    return [Part(number, each, matrix.take(each)) for number, each in enumerate(members)]

@@ -1,0 +1,1 @@
+"""Least-angle regression, the working set and its proof, and the dummies."""

@@ -1,0 +1,1 @@
+"""Responses, the first pass, least squares, logistic fits and tail weights."""

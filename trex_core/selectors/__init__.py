@@ -1,0 +1,1 @@
+"""Votes, both screens, T-Rex and Algorithm 1."""

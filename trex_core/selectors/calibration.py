@@ -1,0 +1,41 @@
+"""T-Rex's estimate of the false discovery proportion, and Algorithm 1's choice."""
+
+import numpy as np
+
+from ..util.checks import check_bounds
+
+
+def voting_levels(n_experiments: int) -> np.ndarray:
+    """The levels 0.5, 0.5 + 1/K, ... below 1, as the number of votes that must be exceeded."""
+    return np.arange(n_experiments // 2, n_experiments)
+
+
+def estimate_fdp(
+    votes: np.ndarray, n_experiments: int, n_columns: int, n_dummies: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """FDP̂ and the number selected at each voting level, for the last T of `votes` (T, unit)."""
+    gains = np.diff(votes, axis=0, prepend=0) / n_experiments
+    majority_gains = gains[:, 2 * votes[-1] > n_experiments].sum(axis=1)
+    nulls_per_dummy = (n_columns - votes.sum(axis=1) / n_experiments) / (
+        n_dummies - np.arange(len(votes))
+    )
+    counted = majority_gains > 0
+    deflation = np.where(counted, 1 - nulls_per_dummy / np.where(counted, majority_gains, 1), 0)
+    selected = votes[-1] > voting_levels(n_experiments)[:, None]
+    sizes = selected.sum(axis=1)
+    return np.minimum(selected @ (1 - deflation @ gains) / np.maximum(sizes, 1), 1), sizes
+
+
+def choose(
+    fdr_ordinary: float, fdr_confidence: float, fdr_bounds: tuple[float, float] = (0.05, 0.2)
+) -> str | None:
+    """Algorithm 1: the screen to accept, or None if the phenotype needs T-Rex."""
+    check_bounds(fdr_bounds)
+    lower, upper = fdr_bounds
+    for method, own, other in (
+        ("confidence", fdr_confidence, fdr_ordinary),
+        ("ordinary", fdr_ordinary, fdr_confidence),
+    ):
+        if lower <= own <= upper and (other <= own or other > upper):
+            return method
+    return None

@@ -1,0 +1,163 @@
+"""The selectors, for any kind of experiments. Each yields the paths to prove before it goes on."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from ..path.experiments import Candidates, Experiments
+from ..path.lars import Path
+from ..path.working_set import WorkingSet
+from ..util.streams import Streams
+from ..util.threads import Result
+from .calibration import estimate_fdp, voting_levels
+from .confidence import outside_interval
+from .selection import Grouping, ScreenResult, Selection, make_selection
+
+Run = Generator[list[Path], None, Result]
+
+_MAX_DUMMIES_PER_COLUMN = 10
+# On too small a working set T would grow up to n / 2, so long runs are proved on the way.
+_FIRST_INTERIM_PROOF = 16
+
+
+@dataclass(frozen=True)
+class Setup:
+    eligible: np.ndarray  # indices of the p columns that count
+    n_experiments: int
+    streams: Streams
+    grouping: Grouping | None
+
+    def labels(self, columns: np.ndarray) -> np.ndarray:
+        return columns if self.grouping is None else self.grouping(columns)
+
+
+class AnyExperiments(Protocol):
+    """Experiments on the joint path, or on the chromosomes' paths; see `Experiments`."""
+
+    n_dummies: int
+    n_stops: int
+
+    def advance(self) -> None: ...
+
+    def candidates(self) -> Candidates: ...
+
+    def coefficients(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
+
+    def paths(self) -> list[Path]: ...
+
+
+# From the numbers of experiments and of dummies, and their random streams.
+Start = Callable[[int, int, Streams], AnyExperiments]
+
+
+def run_screens(working: WorkingSet, setup: Setup) -> Run[ScreenResult]:
+    return screen_with(partial(Experiments, Path(working), coordinates=True), setup)
+
+
+def run_trex(working: WorkingSet, setup: Setup, target_fdr: float) -> Run[Selection]:
+    n_samples = len(working.response.direction)
+    return trex_with(partial(Experiments, Path(working)), setup, target_fdr, n_samples)
+
+
+def screen_with(start: Start, setup: Setup) -> Run[ScreenResult]:
+    streams = setup.streams.under("screen")
+    count, n_columns = setup.n_experiments, len(setup.eligible)
+    experiments = start(count, n_columns, streams)
+    candidates = experiments.candidates()
+    columns, votes, rank = candidates.columns, candidates.votes(), candidates.rank
+    means, dummy_coefficients = experiments.coefficients(columns)
+    yield experiments.paths()
+
+    def selection(method: str, chosen: np.ndarray) -> Selection:
+        labels = setup.labels(columns[chosen])
+        return make_selection(method, columns[chosen], votes[chosen], rank[chosen], labels)
+
+    ordinary = selection("ordinary", 2 * votes > count)
+    outside, zeros_too = outside_interval(
+        means,
+        n_columns - len(columns),
+        dummy_coefficients,
+        len(ordinary.selected),
+        streams.under("bootstrap").generator(),
+    )
+    if zeros_too:
+        at, columns = np.searchsorted(setup.eligible, columns), setup.eligible
+        outside, votes, rank = (
+            _spread(values, at, n_columns, fill)
+            for values, fill in ((outside, True), (votes, 0), (rank, n_columns))
+        )
+    return ScreenResult(ordinary, selection("confidence", outside))
+
+
+def _spread(values: np.ndarray, at: np.ndarray, length: int, fill: int) -> np.ndarray:
+    spread = np.full(length, fill, values.dtype)
+    spread[at] = values
+    return spread
+
+
+class _Ballot:
+    """The votes per locus at one T. An experiment votes for a locus if it holds any member."""
+
+    def __init__(self, experiments: AnyExperiments, setup: Setup) -> None:
+        candidates = experiments.candidates()
+        self._columns, self._rank = candidates.columns, candidates.rank
+        self._votes = candidates.votes()
+        labels, self._loci = np.unique(setup.labels(self._columns), return_inverse=True)
+        never = candidates.n_stops + 1
+        held_from = np.full((len(labels), setup.n_experiments), never)
+        np.minimum.at(held_from, self._loci, candidates.held_from.T)
+        cells = (held_from - 1) * len(labels) + np.arange(len(labels))[:, None]
+        gains = np.bincount(cells.ravel(), minlength=never * len(labels))
+        votes = np.cumsum(gains.reshape(never, len(labels))[:-1], axis=0)
+        self._locus_votes = votes[-1].copy()
+        self.fdp, self.sizes = estimate_fdp(
+            votes, setup.n_experiments, len(setup.eligible), experiments.n_dummies
+        )
+
+    def selection(self, more_votes_than: int, target_fdr: float) -> Selection:
+        """A selected locus shows its members that pass the level, or else its strongest one."""
+        chosen = self._votes > more_votes_than
+        strongest_first = np.lexsort((self._rank, -self._votes))
+        strongest = strongest_first[np.unique(self._loci[strongest_first], return_index=True)[1]]
+        chosen[strongest[self._locus_votes > more_votes_than]] = True
+        parts = (self._columns, self._votes, self._rank, self._loci)
+        columns, votes, rank, loci = (part[chosen] for part in parts)
+        return make_selection("trex", columns, votes, rank, loci, target_fdr)
+
+
+def trex_with(start: Start, setup: Setup, target_fdr: float, n_samples: int) -> Run[Selection]:
+    count = setup.n_experiments
+    levels = voting_levels(count)
+    three_quarters = 3 * count // 4 - levels[0]
+    for multiple in range(1, _MAX_DUMMIES_PER_COLUMN + 1):
+        streams = setup.streams.under("trex", multiple)
+        experiments = start(count, multiple * len(setup.eligible), streams)
+        ballots = [_Ballot(experiments, setup)]
+        if ballots[0].fdp[three_quarters] <= target_fdr:
+            break
+
+    next_proof = _FIRST_INTERIM_PROOF
+    most_stops = min(experiments.n_dummies, -(-n_samples // 2))
+    while ballots[-1].fdp[-1] <= target_fdr and experiments.n_stops < most_stops:
+        # Once new candidates only merge into old loci, the estimate never ends the search. But
+        # no good selection lies where an experiment holds more null columns than there are loci.
+        if setup.grouping and experiments.n_stops / multiple > ballots[-1].sizes[0] + 2:
+            break
+        if experiments.n_stops == next_proof:
+            next_proof *= 2
+            yield experiments.paths()
+        experiments.advance()
+        ballots.append(_Ballot(experiments, setup))
+    yield experiments.paths()
+
+    allowed = [
+        (size, level, stop)
+        for stop, ballot in enumerate(ballots[:-1] or ballots)
+        for size, level, fdp in zip(ballot.sizes, levels, ballot.fdp, strict=True)
+        if fdp <= target_fdr
+    ]
+    _, level, stop = max(allowed, default=(0, count, 0))
+    return ballots[stop].selection(level, target_fdr)

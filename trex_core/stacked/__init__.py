@@ -1,1 +1,0 @@
-"""Paths by chromosome: the selectors on a stacked model, in which a dummy is only a score."""

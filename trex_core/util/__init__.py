@@ -1,0 +1,1 @@
+"""JIT options, checks, random streams, distributions and threads."""

@@ -1,0 +1,1 @@
+"""The genotypes that validations and benchmarks draw their traits on."""

@@ -1,0 +1,52 @@
+"""Sex as a covariate, where a sex chromosome could stand in for it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from screen_trex.records.cohort import FEMALE, MALE, UNKNOWN_SEX, Cohort
+from screen_trex.records.trait import Trait
+from trex_core import Design
+
+_SEX_CHROMOSOMES = ("X", "Y", "XY", "Z", "W")
+# Reported and genetic sex differ in a few samples, which is no reason to fit both.
+_UNEXPLAINED_SEX = 0.01
+_SAMPLES_FOR_A_GLANCE = 4096
+
+
+def _explains(covariates: np.ndarray, samples: np.ndarray, flags: np.ndarray) -> bool:
+    def leaves_little(columns: np.ndarray) -> bool:
+        rest = Design(samples, columns).project(flags[samples])
+        return bool(rest.var() <= _UNEXPLAINED_SEX * flags[samples].var())
+
+    if not covariates.shape[1]:
+        return False
+    # Mostly one column is sex itself, and trying that first spares a fit of them all.
+    some = samples[:: len(samples) // _SAMPLES_FOR_A_GLANCE + 1]
+    centred = covariates[some] - covariates[some].mean(axis=0)
+    likeness = np.abs(flags[some] @ centred) / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+    return leaves_little(covariates[:, [likeness.argmax()]]) or leaves_little(covariates)
+
+
+def with_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, list[str]]:
+    """The trait with sex among its covariates, if a sex chromosome could stand in for it."""
+    if cohort.sex is None or not set(cohort.chromosome_names) & set(_SEX_CHROMOSOMES):
+        return trait, []
+    present = np.flatnonzero(np.bincount(cohort.sex[samples]))
+    if len(present) < 2:
+        return trait, []
+    given = np.empty((len(cohort.sex), 0)) if trait.covariates is None else trait.covariates
+    known = samples[cohort.sex[samples] != UNKNOWN_SEX]
+    if {MALE, FEMALE} <= set(present) and _explains(given, known, 1.0 * (cohort.sex == MALE)):
+        return trait, []
+    # Samples of unknown sex are a group of their own, so that none is lost.
+    added = cohort.sex[:, None] == present[1:]
+    names = trait.covariate_names or tuple(str(k + 1) for k in range(given.shape[1]))
+    wider = replace(
+        trait,
+        covariates=np.column_stack([given, added.astype(float)]),
+        covariate_names=(*names, *["sex"] * added.shape[1]),
+    )
+    return wider, ["Sex was added to the covariates, because a sex chromosome is screened."]

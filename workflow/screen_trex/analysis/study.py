@@ -1,0 +1,38 @@
+"""What a screen or T-Rex job analyses, put together from a run's prepared folders."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from screen_trex.inputs.common.store import load_cohort, load_traits
+from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.tasks import Task
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.trait import Trait
+from screen_trex.relatedness.folder import load_relatedness, run_covariates
+
+from .controls import permuted, resembling
+
+
+class Study:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._relatedness = load_relatedness(plan.relatedness) if plan.relatedness else None
+        self._covariates, self.covariate_names = run_covariates(plan)
+
+    def cohort(self) -> Cohort:
+        cohort = load_cohort(self._plan.genotypes)
+        examined = self._plan.config["relatedness"] == "auto"
+        return self._relatedness.applied_to(cohort, examined) if self._relatedness else cohort
+
+    def traits(self, tasks: Sequence[Task]) -> list[Trait]:
+        stored = load_traits(self._plan.phenotypes, [task.trait["name"] for task in tasks])
+        return list(map(self._for_task, tasks, stored))
+
+    def _for_task(self, task: Task, trait: Trait) -> Trait:
+        trait = replace(trait, covariates=self._covariates, covariate_names=self.covariate_names)
+        seed, relatedness = self._plan.config["seed"], self._relatedness
+        if task.resembling and relatedness and relatedness.resemble:
+            return resembling(trait, task.name, seed, relatedness)
+        return permuted(trait, task.name, seed) if task.copy else trait

@@ -1,0 +1,1 @@
+"""Single-variant statistics for each type of trait."""

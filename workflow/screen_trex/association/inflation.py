@@ -1,0 +1,79 @@
+"""Whether genomic inflation is a reason for a warning: many true loci raise it too."""
+
+import math
+
+import numpy as np
+
+from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE, Cohort
+from screen_trex.relatedness.markers import halves
+from trex_core import Phenotype, SparseKinship
+from trex_core.util.arrays import spaced
+
+from .marginal import MODEL_THEM, TOLERATED_INFLATION, UNMODELLED, inflation_warning, is_inflated
+
+_VARIANTS_TO_COMPARE = 4000, 40_000
+_SAMPLES_PER_VARIANT = 12
+_STANDARD_ERRORS = 4
+# Under the dense model, a smaller share of variance along the genome explains no inflation.
+_LEAST_POLYGENIC_SHARE = 0.05
+
+
+def is_confounded(cohort: Cohort, phenotype: Phenotype) -> bool:
+    """Whether the trait follows ancestry or kinship that the model leaves out.
+
+    Each half of the genome predicts the trait from the other samples. True effects on the two are
+    unrelated, whereas both halves carry the same ancestry and kinship.
+    """
+    response, n = phenotype.response, len(phenotype.samples)
+    most = int(np.clip(n // _SAMPLES_PER_VARIANT, *_VARIANTS_TO_COMPARE))
+    variants = spaced(np.flatnonzero(phenotype.eligible & cohort.autosomal), most)
+    modelled = np.zeros(n)
+    if isinstance(cohort.kinship, SparseKinship):
+        modelled = cohort.kinship.among(phenotype.samples).of_relatives(response.direction)
+    predictions = []
+    for half in halves(cohort, variants):
+        if not len(half):
+            return True
+        columns = cohort.genotypes.columns(phenotype.samples)
+        columns.append(half)
+        slopes = columns.dot(response.direction[None], slice(None))[0] / columns.squares
+        summed = columns.combine(np.arange(len(half)), slopes * n / len(half))
+        rest = response.design.project(summed - modelled)
+        predictions.append(rest - (rest @ response.direction) * response.direction)
+    first, second = predictions
+    noise = np.linalg.norm(first) * np.linalg.norm(second) / math.sqrt(n)
+    # The product is at least the square of the inflation that confounding adds.
+    return bool(first @ second > max(_STANDARD_ERRORS * noise, (TOLERATED_INFLATION - 1) ** 2))
+
+
+def _diagnose(cohort: Cohort, phenotype: Phenotype) -> tuple[str, str] | None:
+    """The cause of an inflation and its remedy, unless true effects explain it."""
+    if cohort.relatedness == "dense":
+        fit = phenotype.fit
+        assert fit is not None
+        remedy = "If families or lines share a batch, a site or a date, make that a covariate."
+        if fit.at_bound:
+            return (
+                "relatives have nearly the same values, which no model can tell from genes",
+                remedy,
+            )
+        if fit.variance["genome"] < _LEAST_POLYGENIC_SHARE:
+            return "the dense model finds too little genetic variance to explain it", remedy
+        return None
+    if not is_confounded(cohort, phenotype):
+        return None
+    if cohort.relatedness == "none" and not cohort.examined:
+        return UNMODELLED, MODEL_THEM
+    if len(phenotype.samples) <= MOST_SAMPLES_FOR_DENSE:
+        return UNMODELLED, "Set relatedness to dense."
+    return UNMODELLED, "Analyse each ancestry or site by itself, or leave out the largest families."
+
+
+def misfit_warning(
+    cohort: Cohort, phenotype: Phenotype, lambda_gc: float, allowance: float = 0.0
+) -> str | None:
+    """`allowance` is the part of the factor that has another known cause."""
+    n_variants = int(np.count_nonzero(phenotype.eligible))
+    if is_inflated(lambda_gc - allowance, n_variants) and (found := _diagnose(cohort, phenotype)):
+        return inflation_warning(lambda_gc, n_variants, *found)
+    return None

@@ -1,0 +1,1 @@
+"""What all readers share: config keys, text, samples, chromosomes and the prepared folders."""

@@ -1,0 +1,178 @@
+"""The prepared folders, as the jobs read them. Imports only numpy and the standard library."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import resource
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.trait import Trait
+from screen_trex.util.errors import UserError
+from screen_trex.util.names import nearest
+
+if TYPE_CHECKING:
+    from trex_core import Genotypes
+
+Folder = str | os.PathLike[str]
+Manifest = dict[str, Any]
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+BED_MAGIC = b"\x6c\x1b\x01"
+DOSAGE_MAGIC = b"screen-trex dosages 1\n".ljust(32, b"\0")
+TRAIT_FOLDER = "traits"
+MISSING_STATUS = -1  # a binary trait is stored as int8
+
+
+def bytes_per_variant(n_samples: int) -> int:
+    return (n_samples + 3) // 4
+
+
+def digest_of(*parts: object) -> str:
+    """A digest of arrays and JSON values."""
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            digest.update(f"{part.dtype.str}{part.shape}".encode())
+            digest.update(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
+        else:
+            digest.update(json.dumps(part).encode() + b"\n")
+    return digest.hexdigest()[:32]
+
+
+def save_array(folder: Folder, name: str, array: np.ndarray) -> None:
+    partial = Path(folder, f"{name}.partial")
+    with open(partial, "wb") as file:
+        np.save(file, array)
+    partial.replace(Path(folder, f"{name}.npy"))
+
+
+def load_array(folder: Folder, name: str) -> np.ndarray:
+    path = Path(folder, f"{name}.npy")
+    try:
+        return np.load(path)
+    except (OSError, ValueError, EOFError):
+        raise UserError(f"{path} is missing or damaged. {_prepare_again(folder)}") from None
+
+
+def start_folder(folder: Folder) -> Path:
+    """Make the folder, and mark it as unfinished until a manifest is written."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    Path(folder, MANIFEST).unlink(missing_ok=True)
+    return Path(folder)
+
+
+def write_manifest(folder: Folder, content: Mapping[str, Any]) -> Manifest:
+    manifest = {"format_version": FORMAT_VERSION, **content}
+    partial = Path(folder, f"{MANIFEST}.partial")
+    partial.write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+    partial.replace(Path(folder, MANIFEST))
+    return manifest
+
+
+def read_manifest(folder: Folder) -> Manifest:
+    path = Path(folder, MANIFEST)
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+        version = manifest["format_version"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise UserError(f"{path} is missing or damaged. {_prepare_again(folder)}") from None
+    if version > FORMAT_VERSION:
+        raise UserError(
+            f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade screen-trex."
+        )
+    return manifest
+
+
+def load_genotypes(folder: Folder, manifest: Mapping[str, Any]) -> Genotypes:
+    """Of a prepared cohort, or of one converted piece."""
+    from trex_core import DosageGenotypes, PackedGenotypes
+    from trex_core.kernels.dosage_coding import row_bytes
+
+    n_samples, dosages = manifest["n_samples"], manifest.get("dosages", [])
+    _allow_open_files(len(manifest["beds"]) + len(dosages))
+    width = bytes_per_variant(n_samples)
+    packed = [_map_rows(folder, bed, BED_MAGIC, width) for bed in manifest["beds"]]
+    kept = load_array(folder, "kept_rows") if manifest.get("subset") else None
+    calls = PackedGenotypes(packed or np.empty((0, width), np.uint8), n_samples, kept)
+    if not dosages:
+        return calls
+    coded = [_map_rows(folder, each, DOSAGE_MAGIC, row_bytes(n_samples)) for each in dosages]
+    return DosageGenotypes(calls, coded, load_array(folder, "imputed"))
+
+
+def _allow_open_files(count: int) -> None:
+    """Each mapping holds its file open, and a biobank can have more pieces than the usual limit."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 < soft < 2 * count:
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (min(2 * count, hard) if hard > 0 else 2 * count, hard)
+        )
+
+
+def load_cohort(folder: Folder) -> Cohort:
+    manifest = read_manifest(folder)
+    return Cohort(
+        genotypes=load_genotypes(folder, manifest),
+        chromosome=load_array(folder, "chromosome"),
+        position=load_array(folder, "position"),
+        autosomal=load_array(folder, "autosomal"),
+        chromosome_names=tuple(manifest.get("chromosome_names", ())),
+        sex=load_array(folder, "sex") if "chromosome_names" in manifest else None,
+        unknown_ploidy=tuple(manifest.get("unknown_ploidy", ())),
+    )
+
+
+def _map_rows(folder: Folder, entry: Mapping[str, Any], magic: bytes, width: int) -> np.ndarray:
+    path = Path(folder, entry["path"])  # relative within the output folder, and else absolute
+    shape = (entry["n_variants"], width)
+    if not path.is_file() or path.stat().st_size != len(magic) + shape[0] * shape[1]:
+        raise UserError(
+            f"{path} has changed or gone since the genotypes were prepared. "
+            + _prepare_again(folder)
+        )
+    return np.memmap(path, np.uint8, "r", offset=len(magic), shape=shape)
+
+
+def load_traits(folder: Folder, names: Iterable[str]) -> list[Trait]:
+    """These traits, which share one covariate array. A skipped trait has no values."""
+    manifest = read_manifest(folder)
+    entries = {entry["name"]: entry for entry in manifest["traits"]}
+    covariate_names = tuple(manifest["covariates"]["names"])
+    covariates = load_array(folder, "covariates") if covariate_names else None
+    traits = []
+    for name in names:
+        if name not in entries:
+            raise UserError(f'{folder} holds no trait "{name}".{nearest(name, entries)}')
+        entry = entries[name]
+        if entry["skip_reason"]:
+            values = np.full(manifest["n_samples"], np.nan)
+        else:
+            values = load_array(folder, f"{TRAIT_FOLDER}/{entry['digest']}")
+            if entry["binary"]:
+                values = np.where(values == MISSING_STATUS, np.nan, values.astype(np.float64))
+        ranked = entry.get("inverse_normal")
+        traits.append(Trait(name, values, entry["binary"], covariates, covariate_names, ranked))
+    return traits
+
+
+def load_trait(folder: Folder, name: str) -> Trait:
+    return load_traits(folder, [name])[0]
+
+
+def load_kept_samples(folder: Folder) -> np.ndarray:
+    """Which genotyped samples pass the keep and remove lists, and are in every genotype file."""
+    read_manifest(folder)
+    return load_array(folder, "kept_samples")
+
+
+def _prepare_again(folder: Folder) -> str:
+    return f"Delete {folder} and run again."

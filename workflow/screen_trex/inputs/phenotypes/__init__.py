@@ -1,0 +1,1 @@
+"""From the tables' columns to traits and covariates."""

@@ -1,0 +1,89 @@
+"""Joining variants into loci, and finding what surrounds one. r² is that of the dosages."""
+
+import numpy as np
+
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.discovery import Proxy
+from screen_trex.records.outcome import Region
+from screen_trex.records.settings import LociSettings
+from trex_core import Columns
+
+from .chains import join_loci
+
+_VARIANTS_PER_PRODUCT = 32
+# A region reaches so many bases beyond its locus, and further where variants are sparse.
+_REGION_FLANK, _FEWEST_IN_REGION = 500_000, 40
+# A pair whose r² is exactly the threshold passes, whatever the rounding.
+_ROUNDING = 1e-12
+
+
+def _r2(columns: Columns, some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    squares = np.outer(columns.squares[some], columns.squares[others])
+    return columns.cross(some, others) ** 2 / squares
+
+
+class Loci:
+    """A grouping for the selectors. It remembers the pairs that it has seen."""
+
+    def __init__(self, cohort: Cohort, samples: np.ndarray, settings: LociSettings) -> None:
+        self._cohort, self._settings = cohort, settings
+        self._columns = cohort.genotypes.columns(samples)
+        self._seen = np.empty(0, np.int64)
+        self._linked = np.empty((2, 0), np.int64)
+
+    def _meet(self, variants: np.ndarray) -> None:
+        places = len(self._seen) + np.arange(len(variants))
+        self._columns.append(variants)
+        self._seen = np.concatenate([self._seen, variants])
+        chromosomes = self._cohort.chromosome[self._seen]
+        for chromosome in set(chromosomes[places].tolist()):
+            others = np.flatnonzero(chromosomes == chromosome)
+            new = others[1:][others[1:] >= places[0]]
+            for start in range(0, len(new), _VARIANTS_PER_PRODUCT):
+                some = new[start : start + _VARIANTS_PER_PRODUCT]
+                linked = _r2(self._columns, some, others) >= self._settings.r2 - _ROUNDING
+                first, second = np.nonzero(linked & (some[:, None] > others))
+                pairs = self._seen[[some[first], others[second]]]
+                self._linked = np.hstack([self._linked, pairs])
+
+    def __call__(self, variants: np.ndarray) -> np.ndarray:
+        """Label increasing variant indices; neighbours and linked pairs chain into one locus."""
+        if len(variants) < 2:
+            return np.zeros(len(variants), np.int64)
+        new = variants[~np.isin(variants, self._seen)]
+        if len(new):
+            self._meet(new)
+        chromosome, position = self._cohort.chromosome[variants], self._cohort.position[variants]
+        # PLINK writes an unknown position as 0, and that says nothing about distance.
+        labels = join_loci(chromosome, position, self._settings.window_kb, zero_is_unknown=True)
+        present = np.isin(self._linked, variants).all(axis=0)
+        for first, second in np.searchsorted(variants, self._linked[:, present]).T:
+            if labels[first] != labels[second]:
+                labels[labels == labels[second]] = labels[first]
+        return labels
+
+    def proxies(self, lead: int, keep: np.ndarray) -> tuple[Proxy, ...]:
+        """The kept variants near the lead that are almost the same as it, the closest first."""
+        return self.surroundings(lead, np.array([lead]), keep)[0]
+
+    def surroundings(
+        self, lead: int, members: np.ndarray, keep: np.ndarray
+    ) -> tuple[tuple[Proxy, ...], Region]:
+        """A locus's proxies and its region, which share their products with the lead."""
+        cohort = self._cohort
+        near = np.flatnonzero((cohort.chromosome == cohort.chromosome[lead]) & keep)
+        position, own = cohort.position[near].astype(np.int64), cohort.position[members]
+        outside = np.maximum(own.min() - position, position - own.max())
+        nearest = min(_FEWEST_IN_REGION, len(near)) - 1
+        shown = outside <= max(_REGION_FLANK, np.partition(outside, nearest)[nearest])
+        sought = np.abs(position - cohort.position[lead]) <= 1000 * self._settings.proxy_window_kb
+        wanted, r2 = shown | sought, np.zeros(len(near))
+        columns = self._columns.fresh()
+        columns.append(np.append(lead, near[wanted]))
+        r2[wanted] = _r2(columns, np.array([0]), 1 + np.arange(wanted.sum()))[0].clip(max=1)
+        close = np.flatnonzero(
+            sought & (near != lead) & (r2 >= self._settings.proxy_r2 - _ROUNDING)
+        )
+        close = close[np.argsort(-r2[close].round(10), kind="stable")][: self._settings.max_proxies]
+        proxies = tuple(Proxy(int(near[at]), float(r2[at])) for at in close)
+        return proxies, Region(near[shown], r2[shown])

@@ -1,0 +1,1 @@
+"""From the jobs' results to the files that users read."""

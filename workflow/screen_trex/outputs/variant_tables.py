@@ -1,0 +1,67 @@
+"""The tables of selected variants and of their proxies, from the jobs' records."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from screen_trex.inputs.common.store import Folder
+from screen_trex.inputs.formats.variants import load_variants
+from screen_trex.inputs.genes.index import Genes
+from screen_trex.results import columns
+from screen_trex.results.tables import typed_table
+
+_PROXIES_SHOWN = 10
+
+
+def variant_tables(
+    genotypes: Folder, records: Sequence[Mapping[str, Any]], genes: Genes
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    selected = [
+        {
+            "phenotype": record["phenotype"],
+            "q_value": record["q_values"][found["locus"] - 1],
+            **found,
+        }
+        for record in records
+        for found in record["discoveries"]
+    ]
+    links = pd.DataFrame(
+        [
+            (row, proxy["variant"], proxy["r2"])
+            for row, discovery in enumerate(selected)
+            for proxy in discovery["proxies"]
+        ],
+        columns=["row", "variant", "r2"],
+    ).astype({"row": "int64", "variant": "int64", "r2": "float64"})
+    links = links.sort_values(["row", "r2"], ascending=[True, False], ignore_index=True)
+    indices = [*(discovery["variant"] for discovery in selected), *links["variant"]]
+    variants = load_variants(genotypes, indices).to_pandas()
+    own, of_proxies = variants[: len(selected)], variants[len(selected) :].reset_index(drop=True)
+
+    shown: list[list[str]] = [[] for _ in selected]
+    for row, name, r2 in zip(
+        links["row"], of_proxies["variant_id"].tolist(), links["r2"], strict=True
+    ):
+        shown[row].append(f"{name} ({r2:.2f})")
+    nearest = genes.nearest(own["chromosome"].tolist(), own["base_pair_location"].tolist())
+    for found, variant, names, gene, distance in zip(
+        selected, own.to_dict("records"), shown, *nearest, strict=True
+    ):
+        found |= variant | {
+            "proxies": _abridged(names),
+            "nearest_gene": gene,
+            "gene_distance": distance,
+        }
+    discoveries = typed_table(selected, columns.DISCOVERIES)
+
+    leads = discoveries.loc[links["row"], ["phenotype", "locus", "variant_id"]]
+    leads = leads.rename(columns={"variant_id": "lead_variant_id"}).reset_index(drop=True)
+    return discoveries, pd.concat([leads, of_proxies, links[["r2"]]], axis="columns")
+
+
+def _abridged(names: Sequence[str]) -> str:
+    rest = f" and {len(names) - _PROXIES_SHOWN} more" if len(names) > _PROXIES_SHOWN else ""
+    return ", ".join(names[:_PROXIES_SHOWN]) + rest

@@ -1,0 +1,1 @@
+"""The filters on variants, and what users are told of them."""

@@ -1,0 +1,121 @@
+"""Variant filters, from the genotype counts in a phenotype's own samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.settings import QcSettings, Settings
+from screen_trex.records.trait import Trait
+from trex_core import Design, Response, Scan, t_statistics
+
+from .alleles import Alleles, count_alleles, on_chromosomes
+from .hardy_weinberg import departures, departures_in_controls
+from .missingness import follows_trait
+from .warnings import FILTERS, KEPT, code_of, loss_warnings, lost_hit_warning, reason_to_skip
+
+
+@dataclass(frozen=True)
+class Verdict:
+    keep: np.ndarray
+    removed: dict[str, int]  # filter -> variants it removed, of those that reached it
+    warnings: list[str]
+    reason: str  # why the trait cannot be screened, if so
+    causes: np.ndarray  # for each variant, the code of the filter that removed it
+
+
+def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
+    """For each variant, the code of the first of the filters on counts that it fails, or KEPT."""
+    minor = np.minimum(alleles.first, alleles.total - alleles.first)
+    causes = np.full(len(minor), KEPT, np.int8)
+    for name, fails in (
+        ("info", alleles.info < settings.min_info),
+        ("mac", minor < settings.min_mac),
+        ("maf", minor / np.maximum(alleles.total, 1) < settings.min_maf),
+        ("constant", alleles.constant),
+        ("call_rate", alleles.call_rate < settings.min_call_rate),
+    ):
+        causes[fails] = code_of(name)
+    return causes
+
+
+def _tally(causes: np.ndarray, names: tuple[str, ...]) -> dict[str, int]:
+    return {name: int(np.count_nonzero(causes == code_of(name))) for name in names}
+
+
+def filter_variants(
+    counts: np.ndarray, autosomal: np.ndarray, settings: QcSettings
+) -> tuple[np.ndarray, dict[str, int]]:
+    """The filters that need neither a trait nor sexes: the variants kept, and each one's toll."""
+    causes = _first_failures(Alleles.of_diploids(counts), settings)
+    tested = np.flatnonzero((causes == KEPT) & autosomal)
+    causes[tested[departures(counts[:, tested], settings.min_hwe_p)]] = code_of("hwe")
+    return causes == KEPT, _tally(causes, FILTERS[: FILTERS.index("hwe") + 1])
+
+
+class QualityControl:
+    """All the filters, for a batch of traits. Those on the same samples share most of the work."""
+
+    def __init__(self, cohort: Cohort, settings: Settings) -> None:
+        self._cohort, self._settings = cohort, settings
+        self._by_design: dict[Design, np.ndarray] = {}
+        self._departed: dict[Design, np.ndarray] = {}
+
+    def check(self, trait: Trait, response: Response, scan: Scan) -> Verdict:
+        cohort, settings, design = self._cohort, self._settings, response.design
+        assert scan.counts is not None
+        assert scan.missing_sums is not None
+        causes = self._on_counts(design, scan.counts).copy()
+        causes[self._hardy_weinberg(trait, design, scan.counts)] = code_of("hwe")
+        z_scores = t_statistics(scan.correlations(), design.dimensions)
+        biased = follows_trait(
+            response, scan.counts, scan.missing_sums, z_scores, settings.qc.min_missingness_p
+        )
+        causes[biased[causes[biased] == KEPT]] = code_of("missingness")
+
+        removed = _tally(causes, FILTERS)
+        warnings = loss_warnings(cohort, causes, removed)
+        reason = reason_to_skip(len(causes), removed)
+        verdict = Verdict(causes == KEPT, removed, warnings, reason, causes)
+        if cohort.kinship is None:  # or else only the model's scores can tell a hit
+            warnings += self.lost_hits(verdict, response, scan, z_scores)
+        return verdict
+
+    def lost_hits(
+        self, verdict: Verdict, response: Response, scan: Scan, z_scores: np.ndarray
+    ) -> list[str]:
+        assert scan.counts is not None
+        window = self._settings.loci.window_kb
+        warning = lost_hit_warning(
+            self._cohort, verdict.causes, z_scores, scan.counts, response.direction, window
+        )
+        return [warning] if warning else []
+
+    def _on_counts(self, design: Design, counts: np.ndarray) -> np.ndarray:
+        if design not in self._by_design:
+            cohort = self._cohort
+            causes = _first_failures(
+                count_alleles(cohort, design.samples, counts), self._settings.qc
+            )
+            causes[on_chromosomes(cohort, cohort.unknown_ploidy)] = code_of("ploidy")
+            self._by_design[design] = causes
+        return self._by_design[design]
+
+    def _hardy_weinberg(self, trait: Trait, design: Design, counts: np.ndarray) -> np.ndarray:
+        if not trait.binary and design in self._departed:
+            return self._departed[design]
+        threshold = self._settings.qc.min_hwe_p
+        # Dosages do not say how many are heterozygous, and imputation assumes the equilibrium.
+        called = self._cohort.autosomal & ~self._cohort.genotypes.imputed
+        tested = np.flatnonzero((self._by_design[design] == KEPT) & called)
+        if not trait.binary:
+            self._departed[design] = tested[departures(counts[:, tested], threshold)]
+            return self._departed[design]
+        controls = design.samples[np.asarray(trait.values)[design.samples] == 0]
+        places = departures_in_controls(
+            counts[:, tested],
+            threshold,
+            len(controls) / len(design.samples),
+            lambda some: self._cohort.genotypes.counts(controls, tested[some]),
+        )
+        return tested[places]

@@ -1,0 +1,39 @@
+"""Differential missingness: calls that are missing in step with the trait."""
+
+import numpy as np
+
+from trex_core import Response, moments
+from trex_core.util.distributions import z_of
+
+from .score_tails import GENOME_WIDE_P, calibrated
+
+# In a biobank the test also finds links that are far too weak to move a variant's z.
+_HARMLESS_SHIFT = 1.0
+
+
+def follows_trait(
+    response: Response,
+    counts: np.ndarray,
+    missing_sums: np.ndarray,
+    z_scores: np.ndarray,
+    threshold: float,
+) -> np.ndarray:
+    """The variants whose missing calls follow the trait, and could make a locus of them."""
+    if threshold <= 0:
+        return np.empty(0, np.int64)
+    n, level = len(response.direction), z_of(threshold)
+    # The sum over m missing calls has the null variance m (n - m) / n².
+    missing = counts[3].astype(np.float32)
+    found = np.flatnonzero((missing_sums * n) ** 2 > level**2 * missing * (n - missing))
+    found = found[moments(counts[:, found])[1] > 0]
+    (mean, squares), gaps = moments(counts[:, found]), counts[3, found].astype(float)
+    sums, called = missing_sums[found] * np.sqrt(n), n - gaps
+
+    # What the variant's z would gain or lose if every missing call hid the rarer homozygote.
+    shift = np.abs(sums) * np.maximum(mean, 2 - mean) / np.sqrt(squares)
+    withstands = np.abs(z_scores[found]) - 2 * shift > z_of(GENOME_WIDE_P)
+    harmful = (shift > _HARMLESS_SHIFT) & ~withstands
+
+    z = (sums / np.sqrt(np.maximum(gaps, 1) * called / n))[harmful]
+    flags = np.stack([called, gaps])[:, harmful]
+    return found[harmful][calibrated(z, flags, np.arange(2.0), response.direction) > level]

@@ -1,0 +1,30 @@
+"""The genotypes, and what is known of their variants and samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from trex_core import DenseKinship, Genotypes, SparseKinship
+
+UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
+MOST_SAMPLES_FOR_DENSE = 10_000
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The genotypes, with one entry per variant in each array."""
+
+    genotypes: Genotypes
+    chromosome: np.ndarray  # integer codes; equal codes mean the same chromosome
+    position: np.ndarray  # base pairs
+    autosomal: np.ndarray  # False on sex chromosomes and mitochondria
+    chromosome_names: tuple[str, ...] = ()  # by code: 1, 2, ..., X, Y, XY, MT, Z or W
+    sex: np.ndarray | None = None  # per sample: UNKNOWN_SEX, MALE or FEMALE
+    unknown_ploidy: tuple[str, ...] = ()  # chromosomes whose dosages mix the scales 0–1 and 0–2
+    relatedness: str = "none"  # the model in use: none, sparse or dense
+    kinship: SparseKinship | DenseKinship | None = None  # None if that model needs none
+    examined: bool = False  # whether `relatedness` was chosen from the genotypes

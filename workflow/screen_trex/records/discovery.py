@@ -1,0 +1,46 @@
+"""What is reported of a selected variant."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class Proxy:
+    """A variant that is nearly interchangeable with a locus's lead."""
+
+    variant: int
+    r2: float
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """A selected variant. The effect allele is the first allele of the .bim."""
+
+    variant: int  # index into the cohort's variants
+    locus: int  # 1, 2, ... in the order in which the leads entered the path
+    lead: bool
+    effect_allele_frequency: float
+    beta: float
+    standard_error: float
+    neg_log_10_p_value: float
+    votes: int
+    proxies: tuple[Proxy, ...] = ()  # for leads only
+    info: float = 1.0  # imputation quality
+    entry_level: float | None = None  # the dummies, out of p, that are expected to enter before it
+    # Given the locus's other selected variants.
+    conditional_beta: float | None = None
+    conditional_standard_error: float | None = None
+    conditional_neg_log_10_p_value: float | None = None
+    # For a binary trait.
+    conditional_odds_ratio: float | None = None
+    odds_ratio: float | None = None
+    ci_lower: float | None = None
+    ci_upper: float | None = None
+    firth: bool | None = None
+    effect_allele_frequency_cases: float | None = None
+    effect_allele_frequency_controls: float | None = None

@@ -1,0 +1,58 @@
+"""The config keys that the analysis of a phenotype depends on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class QcSettings:
+    """The `qc` section of the config. Filters see each phenotype's own samples."""
+
+    min_maf: float = 0.01
+    min_mac: int = 20
+    min_call_rate: float = 0.95
+    min_hwe_p: float = 1e-15
+    min_cases: int = 10
+    min_samples: int = 20
+    min_missingness_p: float = 1e-5
+    min_info: float = 0.3
+
+
+@dataclass(frozen=True)
+class LociSettings:
+    """The `loci` section of the config."""
+
+    window_kb: float = 250
+    r2: float = 0.2
+    proxy_r2: float = 0.8
+    proxy_window_kb: float = 1000
+    max_proxies: int = 100
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The config keys that a phenotype's result depends on."""
+
+    seed: int = 0
+    target_fdr: float = 0.1
+    fdr_bounds: tuple[float, float] = (0.05, 0.2)
+    n_experiments: int = 20
+    tail_weights: bool = True
+    inverse_normal: bool = False
+    qc: QcSettings = QcSettings()
+    loci: LociSettings = LociSettings()
+    paths: str = "auto"
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> Settings:
+        given = {each.name: config[each.name] for each in fields(cls) if each.name in config}
+        given["fdr_bounds"] = tuple(given.get("fdr_bounds", cls.fdr_bounds))
+        given["qc"] = QcSettings(**given.get("qc", {}))
+        given["loci"] = LociSettings(**given.get("loci", {}))
+        return cls(**given)

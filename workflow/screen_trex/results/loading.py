@@ -1,0 +1,102 @@
+"""A result folder as DataFrames, whichever release wrote it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from screen_trex.util.errors import UserError
+from screen_trex.util.files import read_json
+
+from . import columns
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    folder: Path
+    run: dict[str, Any]  # run.json
+    summary: pd.DataFrame
+    loci: pd.DataFrame
+    discoveries: pd.DataFrame
+    proxies: pd.DataFrame
+    null_controls: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results of {self.folder}: {len(self.summary):,} phenotypes, {len(self.loci):,} loci>"
+        )
+
+    def summary_statistics(self, phenotype: str) -> pd.DataFrame:
+        """Every variant's statistics for one phenotype."""
+        paths = self.summary.loc[self.summary["phenotype"] == phenotype, "summary_statistics"]
+        if paths.empty:
+            raise UserError(f'{self.folder} has no phenotype "{phenotype}".')
+        if not paths.item():
+            raise UserError(
+                f'{self.folder} has no summary statistics of "{phenotype}". '
+                "They are written for the analysed traits that `summary_statistics` asks for."
+            )
+        text = ("chromosome", "effect_allele", "other_allele", "variant_id", "rsid", "source_id")
+        return pd.read_csv(
+            self.folder / paths.item(),
+            sep="\t",
+            dtype=dict.fromkeys(text, "str"),
+            na_values=["#NA"],
+            keep_default_na=False,
+        )
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Read a run's tables. A column that its release did not write is there, and empty."""
+    out = Path(folder)
+    try:
+        run = read_json(out / "run.json")
+        summary, discoveries, proxies, controls = (
+            pd.read_parquet(out / f"{name}.parquet")
+            for name in ("summary", "discoveries", "proxies", "null_controls")
+        )
+    except (FileNotFoundError, NotADirectoryError) as error:
+        raise UserError(f"{out} is not the folder of a finished run: {error}.") from None
+    except (ValueError, KeyError) as error:
+        raise UserError(f"A result in {out} is damaged: {error}. Copy it again.") from None
+    discoveries = completed(discoveries, columns.DISCOVERIES)
+    return Results(
+        out,
+        run,
+        completed(summary, columns.MODEL | columns.OF_TRAITS),
+        loci_table(discoveries),
+        discoveries,
+        proxies,
+        completed(controls, columns.MODEL | columns.OF_CONTROLS),
+    )
+
+
+def completed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
+    """With an empty column for each that it lacks."""
+    lacking = {
+        name: pd.Series("" if kind == "str" else None, table.index, kind)
+        for name, kind in types.items()
+        if name not in table
+    }
+    return table.assign(**lacking)
+
+
+def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
+    """A row per locus: the span of its selected variants, and its lead's figures."""
+    positions = discoveries.groupby(["phenotype", "locus"], sort=False)["base_pair_location"]
+    leads = discoveries.assign(
+        start=positions.transform("min"),
+        end=positions.transform("max"),
+        n_variants=positions.transform("size"),
+        lead_variant_id=discoveries["variant_id"],
+        lead_position=discoveries["base_pair_location"],
+    )[discoveries["lead"].astype(bool)]
+    place = "phenotype", "locus", "chromosome", "start", "end", "n_variants"
+    lead = "lead_variant_id", "lead_position", "effect_allele", "other_allele"
+    names = [*place, *lead, *columns.EFFECT, *columns.ODDS, *columns.GENE, "q_value"]
+    return leads[names].reset_index(drop=True)
