@@ -1,17 +1,18 @@
-"""The first release, taken from the repository's history, to run beside this checkout."""
+"""A release, taken from the repository's history, to run beside this checkout."""
 
 import os
 import subprocess
 from pathlib import Path
 
-RELEASE = "eed2b38"
+RELEASES = "eed2b38", "30061ec"
+RELEASE = RELEASES[0]
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
-def unpack_release(folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, capture_output=True)
+def unpack_release(folder: Path, commit: str = RELEASE) -> Path:
+    archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, capture_output=True)
     if archive.returncode:
-        raise LookupError(f"The commit {RELEASE} is missing: run `git fetch --unshallow`.")
+        raise LookupError(f"The commit {commit} is missing: run `git fetch --unshallow`.")
     folder.mkdir(exist_ok=True)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return folder

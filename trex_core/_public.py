@@ -11,9 +11,8 @@ from .matrices.packed import PackedGenotypes
 from .regression.effects import Effects, exact_correlations, t_statistics
 from .regression.response import Design, Response, complete_samples
 from .regression.scan import Scan
-from .relatives.genomic import DenseKinship
+from .relatives.estimates import DenseKinship, SparseKinship
 from .relatives.king import MarkerBits
-from .relatives.sparse import SparseKinship
 from .selectors.calibration import choose
 from .selectors.selection import ScreenResult, Selection
 from .util.arrays import moments

@@ -7,9 +7,8 @@ from .batch.batch import Batch
 from .matrices.dosages import DosageGenotypes
 from .matrices.genotypes import Genotypes
 from .matrices.packed import PackedGenotypes
-from .relatives.genomic import DenseKinship
+from .relatives.estimates import DenseKinship, SparseKinship
 from .relatives.king import MarkerBits
-from .relatives.sparse import SparseKinship
 from .selectors.selection import Grouping, ScreenResult, Selection
 
 
@@ -30,7 +29,7 @@ def screen(
 ) -> ScreenResult:
     """Run the ordinary and the confidence-based Screen-T-Rex selector.
 
-    X: packed hard calls or dosages, or a real (n, p) array. Missing values are mean-imputed.
+    X: packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
     y: the phenotype. NaN, here or in a covariate, leaves the sample out.
     covariates: (n, q), without the intercept, which is always fitted.
     tail_weights: on by default for packed genotypes; off is the published method.

@@ -7,21 +7,19 @@ from collections.abc import Callable, Sequence
 
 from numpy.typing import ArrayLike
 
-from ..by_chromosome.problem import ByChromosomeProblem
 from ..matrices.dense import DenseMatrix, as_matrix
 from ..matrices.matrix import Matrix
 from ..matrices.parts import split_genome
-from ..path.passes import Task, run_together
+from ..path.passes import Solving, run_together
 from ..regression.response import prepare_response
 from ..regression.scan import scan_responses
-from ..relatives.genomic import DenseKinship
-from ..relatives.sparse import SparseKinship
-from ..selectors.joint import JointProblem
+from ..relatives.estimates import DenseKinship, SparseKinship
 from ..selectors.selection import Grouping, ScreenResult, Selection
 from ..util.checks import check_bounds, check_integer, check_target
 from ..util.jit import default_threads
 from ..util.threads import Result, map_in_threads
-from .phenotype import BatchSettings, Phenotype
+from .paths import AnyProblem, BatchSettings
+from .phenotype import Phenotype
 
 logger = logging.getLogger(__name__)
 
@@ -120,7 +118,7 @@ class Batch:
 
     def _run(
         self,
-        selector: Callable[[JointProblem | ByChromosomeProblem], Task[Result]],
+        selector: Callable[[AnyProblem], Solving[Result]],
         phenotypes: Sequence[Phenotype] | None,
     ) -> list[Result]:
         chosen = self._chosen(phenotypes)

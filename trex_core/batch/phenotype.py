@@ -1,47 +1,22 @@
-"""One phenotype of a batch, and the choice of its paths."""
+"""One phenotype of a batch: what users set on it, and what they read from it."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..by_chromosome.model import Fit
+from ..by_chromosome.model import Fit, LocalModel
 from ..by_chromosome.problem import ByChromosomeProblem
-from ..matrices.matrix import Matrix
-from ..matrices.parts import Part
 from ..regression.conditional import projected_gram
-from ..regression.effects import Effects, exact_correlations, t_statistics
+from ..regression.effects import Effects, exact_correlations
 from ..regression.response import Response
 from ..regression.scan import Scan
 from ..regression.scanned import ScannedPhenotype
-from ..relatives.estimates import DenseEstimates
-from ..relatives.genomic import DenseKinship
-from ..relatives.models import model_for
-from ..relatives.sparse import SparseKinship
-from ..selectors.joint import JointProblem
 from ..selectors.selection import Grouping
-from ..selectors.voting import Setup
-from ..util.streams import Streams
 from .evidence import joint_entry_scores
-
-# A trait is polygenic if so many of so many equal stretches of the columns hold such a score.
-_POLYGENIC_STRETCHES, _STRETCHES, _STRONG_SCORE = 50, 3000, 5.0
-
-
-@dataclass(frozen=True)
-class BatchSettings:
-    """What a batch's phenotypes share."""
-
-    matrix: Matrix
-    parts: list[Part]
-    kinship: SparseKinship | DenseKinship | None
-    paths: str
-    seed: int
-    n_experiments: int
-    tail_weights: bool
-    working_set_size: int | None
+from .paths import AnyProblem, BatchSettings
 
 
 def is_progress_of(arrays: Mapping[str, np.ndarray], response: Response, n_columns: int) -> bool:
@@ -59,7 +34,7 @@ class Phenotype:
         self.scan: Scan | None = None  # the first pass's results
         self.keep: np.ndarray | None = None  # a mask of the columns to use
         self.loci: Grouping | None = None
-        self._problem: JointProblem | ByChromosomeProblem | None = None
+        self._problem: AnyProblem | None = None
         self._progress: Mapping[str, np.ndarray] | None = None
 
     @property
@@ -86,8 +61,8 @@ class Phenotype:
     @property
     def paths(self) -> str:
         """joint or by_chromosome, as used."""
-        stacked = isinstance(self._problem, ByChromosomeProblem)
-        return "by_chromosome" if stacked and len(self._options.parts) > 1 else "joint"
+        apart = isinstance(self._problem, ByChromosomeProblem)
+        return "by_chromosome" if apart and len(self._options.parts) > 1 else "joint"
 
     @property
     def n_passes(self) -> int:
@@ -105,34 +80,38 @@ class Phenotype:
 
     def z_scores(self) -> np.ndarray:
         """Every column's marginal t statistic under the model; NaN if it is not eligible."""
-        scores = self.fit.z_scores if self.fit else self._plain_scores()
+        scores = self.fit.z_scores if self.fit else self.data().plain_scores()
         return np.where(self.eligible, scores, np.float32("nan"))
-
-    def _plain_scores(self) -> np.ndarray:
-        return t_statistics(self._scan.correlations(), self.response.design.dimensions)
 
     def effects(self, selected: np.ndarray) -> Effects:
         """The marginal effects of selected columns under the model."""
-        if self.fit is None:
-            found = exact_correlations(self._options.matrix, self.response, selected)
-            return Effects.of(*found, self.response)
-        places = {column: at for at, column in enumerate(self.fit.columns.tolist())}
-        at = np.array([places.get(column, -1) for column in selected.tolist()], np.int64)
-        return Effects(*(np.append(each, np.nan)[at] for each in vars(self.fit.effects).values()))
-
-    def grams(self, groups: list[np.ndarray]) -> list[np.ndarray]:
-        """The sparse model scales all products alike, so only the dense one changes the linkage."""
-        if groups and isinstance(self._options.kinship, DenseKinship):
-            return DenseEstimates(self.data(), self._options.kinship).grams(groups)
-        return [projected_gram(self._options.matrix, self.response.design, each) for each in groups]
+        if self.fit:
+            return self.fit.effects_of(selected)
+        found = exact_correlations(self._options.matrix, self.response, selected)
+        return Effects.of(*found, self.response)
 
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
         """Where selected columns entered their path, as |z| on the dummies' scale; else 0."""
-        if not isinstance(self._problem, ByChromosomeProblem):
-            return joint_entry_scores(self.data(), selected)
-        progress, scores = self._problem.progress(), np.zeros(len(self.eligible))
-        scores[progress["entered"]] = progress["scores"]
-        return scores[selected]
+        if isinstance(self._problem, ByChromosomeProblem):
+            return self._problem.entry_scores(selected)
+        return joint_entry_scores(self.data(), selected)
+
+    def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
+        """For groups of increasing columns, each on one chromosome; quickest in their order."""
+        if isinstance(self._problem, ByChromosomeProblem):
+            return self._problem.model.local_models(groups)
+        return (LocalModel(self._options.matrix.take(each), self.response) for each in groups)
+
+    def grams(self, groups: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """The products within each such group, under the model."""
+        order = sorted(range(len(groups)), key=lambda at: groups[at][0])
+        grams = {
+            at: projected_gram(local.matrix, local.response.design, np.arange(len(groups[at])))
+            for at, local in zip(
+                order, self.local_models([groups[at] for at in order]), strict=False
+            )
+        }
+        return [grams[at] for at in range(len(groups))]
 
     def data(self, threads: int = 1) -> ScannedPhenotype:
         """What a model takes, once the phenotype is scanned."""
@@ -148,38 +127,11 @@ class Phenotype:
             options.working_set_size,
         )
 
-    def _is_polygenic(self) -> bool:
-        strong = np.flatnonzero(np.abs(self._plain_scores()[self.eligible]) > _STRONG_SCORE)
-        stretches = strong * _STRETCHES // np.count_nonzero(self.eligible)
-        return len(np.unique(stretches)) >= _POLYGENIC_STRETCHES
-
-    def problem(self, threads: int = 1) -> JointProblem | ByChromosomeProblem:
-        self._problem = self._problem or self._make_problem(threads)
+    def problem(self, threads: int = 1) -> AnyProblem:
+        if self._problem is None:
+            data = self.data(threads)
+            self._problem = self._options.problem(data, self.name, self.loci, self._progress)
         return self._problem
-
-    def _make_problem(self, threads: int) -> JointProblem | ByChromosomeProblem:
-        options, data = self._options, self.data(threads)
-        parts, eligible = data.parts, data.eligible
-        stacked = options.kinship is not None or options.paths == "by_chromosome"
-        if not (parts and (stacked or (len(parts) > 1 and self._is_polygenic()))):
-            return JointProblem(
-                options.matrix,
-                self.response,
-                self._scan,
-                seed=options.seed,
-                name=self.name,
-                n_experiments=options.n_experiments,
-                tail_weights=options.tail_weights,
-                keep=self.keep,
-                grouping=self.loci,
-                threads=threads,
-                working_set_size=options.working_set_size,
-                progress=self._progress,
-            )
-        model = model_for(data, options.kinship)
-        streams = Streams((options.seed, self.name))
-        setup = Setup(np.flatnonzero(eligible), options.n_experiments, streams, self.loci)
-        return ByChromosomeProblem(data, model, setup, self._progress)
 
     def progress(self) -> dict[str, np.ndarray]:
         """After a selector: arrays that spare `resume` the passes. They hold individuals' data."""

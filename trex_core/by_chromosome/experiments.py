@@ -48,7 +48,7 @@ class MergedExperiments:
     """All K experiments, each stopped at the `n_stops`-th largest of its dummies."""
 
     def __init__(self, stack: MergedPaths, count: int, n_dummies: int, streams: Streams) -> None:
-        self._stack = stack
+        self._merged = stack
         self.n_dummies, self.n_stops = n_dummies, 0
         self._generators = [streams.under(number).generator() for number in range(count)]
         self._log_below = np.zeros(count)  # of the probability below the last dummy drawn
@@ -65,22 +65,22 @@ class MergedExperiments:
 
     def advance(self) -> None:
         self._dummies = self._next_dummies()
-        self._held = np.column_stack([self._held, self._stack.count_above(self._dummies)])
+        self._held = np.column_stack([self._held, self._merged.count_above(self._dummies)])
         self.n_stops += 1
 
     def candidates(self) -> Candidates:
-        rank = np.argsort(self._stack.columns[: self._held[:, -1].max()])
+        rank = np.argsort(self._merged.columns[: self._held[:, -1].max()])
         held_from = np.array([1 + np.searchsorted(each, rank, "right") for each in self._held])
-        return Candidates(self._stack.columns[rank], held_from, rank, self.n_stops)
+        return Candidates(self._merged.columns[rank], held_from, rank, self.n_stops)
 
     def coefficients(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """At the knot after each dummy: the columns' mean coefficients, and the dummies'."""
-        stack = self._stack
-        knots = np.maximum(np.append(stack.scores, 0)[self._held[:, -1]], self._next_dummies())
-        stack.count_above(knots)
+        merged = self._merged
+        knots = np.maximum(np.append(merged.scores, 0)[self._held[:, -1]], self._next_dummies())
+        merged.count_above(knots)
         signs = np.array([rng.choice([-1, 1]) for rng in self._generators])
-        entered = np.concatenate([trace.columns for trace in stack.traces])
-        means = np.concatenate([trace.mean_coefficients(knots) for trace in stack.traces])
+        entered = np.concatenate([trace.columns for trace in merged.traces])
+        means = np.concatenate([trace.mean_coefficients(knots) for trace in merged.traces])
         order = np.argsort(entered)
         at = order[np.searchsorted(entered, columns, sorter=order)]
         return means[at], signs * (self._dummies - knots)

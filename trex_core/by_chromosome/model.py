@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from ..path.passes import Task
+from ..matrices.matrix import Matrix
 from ..regression.effects import Effects
+from ..regression.response import Response
 from .trace import Trace
 
 
@@ -29,18 +31,40 @@ class Fit:
         z_scores: np.ndarray,
         variance: dict[str, float],
         at_bound: bool = False,
-        gain: float = 1.0,
     ) -> Fit:
-        """`gain` is the factor by which the paths' responses magnify an effect."""
         columns = np.concatenate([trace.columns for trace in traces])
-        beta, standard_error, degrees = np.hstack([trace.effects for trace in traces])
-        effects = Effects(beta / gain, standard_error / gain, degrees)
+        effects = Effects(*np.hstack([trace.effects for trace in traces]))
         return cls(z_scores, columns, effects, variance, at_bound)
+
+    def effects_of(self, selected: np.ndarray) -> Effects:
+        """NaN for a column that entered no path."""
+        places = {column: at for at, column in enumerate(self.columns.tolist())}
+        at = np.array([places.get(column, -1) for column in selected.tolist()], np.int64)
+        return Effects(*(np.append(each, np.nan)[at] for each in vars(self.effects).values()))
+
+
+@dataclass(frozen=True)
+class LocalModel:
+    """The plain regression that stands for a phenotype's model on a few neighbouring columns."""
+
+    matrix: Matrix  # of these columns alone; whitened, under the dense model
+    response: Response
+    inflation: float = 1.0  # of a null score's variance
 
 
 class Model(Protocol):
+    # What round 1 has found. A model that is given this in advance does not run it again.
+    background: dict[str, np.ndarray]
+    columns_read: int
+
     def first_round(self) -> float:
         """Run round 1, and guess how many null columns the selectors will let in."""
 
-    def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
+    async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
         """Each part's path down to the score `depth`, and the fit unless it is a plain one."""
+
+    def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
+        """For groups of increasing columns, each within one part."""
+
+    def blocks(self) -> Iterator[tuple[np.ndarray, Effects]]:
+        """Every eligible column's marginal effect, as a selected one has it."""

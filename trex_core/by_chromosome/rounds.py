@@ -5,25 +5,27 @@ the other chromosomes' fits, none of which has seen it, so that its null columns
 """
 
 import logging
-from collections.abc import Generator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
 
-from ..matrices.matrix import PassRequest, PassResult
+from ..matrices.matrix import PassRequest
 from ..matrices.parts import Part
 from ..path.lars import Path
-from ..path.passes import PartRequest, Task, relay, run_together
+from ..path.passes import Reader, run_together
 from ..path.working_set import WorkingSet
-from ..regression.effects import exact_correlations
+from ..regression.effects import Effects, exact_correlations
+from ..regression.least_squares import mean_filled_effects
 from ..regression.response import Response
 from ..regression.scale import Scale
 from ..regression.scan import Scan, scan_tolerance
 from ..regression.scanned import ScannedPhenotype
-from .model import Fit
-from .trace import Trace, proved_path, trace_path
+from .model import Fit, LocalModel
+from .trace import Trace, proved_path
 
 logger = logging.getLogger(__name__)
 
@@ -54,7 +56,8 @@ class Resemblance(Protocol):
 class TwoRounds:
     def __init__(self, data: ScannedPhenotype, relatives: Resemblance | None = None) -> None:
         self._data, self._relatives = data, relatives
-        self._fits: dict[Part, np.ndarray] = {}
+        self.background: dict[str, np.ndarray] = {}
+        self.columns_read = 0
         self._working: dict[Part, WorkingSet] = {}
 
     def _scale(self, response: Response) -> Scale:
@@ -67,71 +70,104 @@ class TwoRounds:
         return WorkingSet(columns, response, None, threads)
 
     def first_round(self) -> float:
-        data, n_entries = self._data, 0
-        level = self._scale(data.response).correlation(_FIRST_DEPTH)
-        strong = _beyond(data, level)
+        self.background = self.background or self._fit_strongest()
+        return _NULLS + _NULLS_PER_ENTRY * len(self.background["entries"])
+
+    def _fit_strongest(self) -> dict[str, np.ndarray]:
+        data, entries, amounts = self._data, [np.empty(0, np.int64)], [np.empty(0)]
+        strong = _beyond(data, self._scale(data.response).correlation(_FIRST_DEPTH))
         # A lone part has no other to hand its fit to.
         for part in data.parts if len(data.parts) > 1 else ():
             if strong[part.columns].any():
                 self._working[part] = working = self._new_working_set(part)
                 path = self._first_path(part, working, strong[part.columns])
-                self._fits[part] = _refit(path)
-                n_entries += path.size
-        return _NULLS + _NULLS_PER_ENTRY * n_entries
+                entries.append(part.columns[working.indices[path.places]])
+                amounts.append(_refit(path))
+        return {"entries": np.concatenate(entries), "amounts": np.concatenate(amounts)}
 
     def _first_path(self, part: Part, working: WorkingSet, strong: np.ndarray) -> Path:
         if np.count_nonzero(strong) <= _MOST_WITHOUT_PROOF:
             working.grow(np.flatnonzero(strong))
         data = self._data
         scan, scale = data.scan.take(part.columns), self._scale(data.response)
-        steps = proved_path(working, scan, strong, scale, _FIRST_DEPTH)
-        return run_together(part.matrix, [steps], data.threads)[0]
+        solving = proved_path(working, scan, strong, scale, _FIRST_DEPTH)
+        return run_together(part.matrix, [solving], data.threads)[0]
 
-    def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
-        data = self._data
-        without = _Fits(data.response.direction, self._fits).residual_without
-        covariance = self._relatives.covariance(without(None)) if self._relatives else None
-        traces, z_scores = [], np.zeros(len(data.eligible), np.float32)
+    @cached_property
+    def _fits(self) -> "_Fits":
+        self.first_round()
+        return _Fits(self._data, **self.background)
+
+    @cached_property
+    def _covariance(self) -> Covariance | None:
+        rest = self._fits.residual_without(None)
+        return self._relatives.covariance(rest) if self._relatives else None
+
+    def _response(self, part: Part) -> Response:
+        """In units in which a column's slope is its effect."""
+        whole, vector = self._data.response, self._fits.residual_without(part)
+        if self._covariance is not None:
+            vector = whole.design.project(self._covariance.solve(vector)) / self._covariance.gain
+        length = float(np.linalg.norm(vector))
+        return Response(whole.design, vector / length, length * whole.length)
+
+    async def _scan(self, part: Part, response: Response, reader: Reader) -> Scan:
+        scan, design = self._data.scan.take(part.columns), response.design
+        vectors, tolerances = response.direction[None], np.array([scan_tolerance(design)])
+        result = await reader.products(
+            PassRequest(design.samples, vectors, tolerances, 0, scan.counts)
+        )
+        return replace(scan, cosines=result.cosines[0], error=float(result.errors[0]))
+
+    async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
+        data, traces = self._data, []
+        z_scores = np.zeros(len(data.eligible), np.float32)
         for done, part in enumerate(data.parts, 1):
-            vector = without(part)
-            if covariance is not None:
-                vector = data.response.design.project(covariance.solve(vector))
-            length = float(np.linalg.norm(vector))
-            response = Response(
-                data.response.design, vector / length, length * data.response.length
-            )
-            on_part = partial(PartRequest, part.number, part.matrix)
-            trace, scan = yield from relay(self._trace(part, response, depth), on_part)
-            trace.columns = part.columns[trace.columns]
-            traces.append(trace)
-            if covariance is not None:
-                z_scores[part.columns] = trace.scale.t_statistics(scan.correlations())
-            logger.info("path %d of %d: %d steps", done, len(data.parts), len(trace.columns))
-        if covariance is None:
+            response, reader = self._response(part), Reader(part)
+            scan, scale = await self._scan(part, response, reader), self._scale(response)
+            working = self._working.pop(part, None) or self._new_working_set(part)
+            working.respond_to(response, data.weights(response))
+            eligible, size = data.eligible[part.columns], data.working_set_size
+            path = await proved_path(working, scan, eligible, scale, depth, size, reader)
+            traces.append(Trace(path, scale, part.columns))
+            self.columns_read += reader.n_passes * len(part.columns)
+            if self._relatives:
+                z_scores[part.columns] = scale.t_statistics(scan.correlations())
+            logger.info("path %d of %d: %d steps", done, len(data.parts), path.size)
+        if self._covariance is None:
             return traces, None
-        variance = {"close relatives": covariance.share, "noise": 1 - covariance.share}
-        return traces, Fit.of(traces, z_scores, variance, gain=covariance.gain)
+        share = self._covariance.share
+        return traces, Fit.of(traces, z_scores, {"close relatives": share, "noise": 1 - share})
 
-    def _trace(
-        self, part: Part, response: Response, depth: float
-    ) -> Generator[PassRequest, PassResult, tuple[Trace, Scan]]:
+    def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
+        response_of = lru_cache(maxsize=1)(self._response)
+        for columns in groups:
+            response = response_of(self._data.part_of(columns[0]))
+            inflation = self._scale(response).inflation
+            yield LocalModel(self._data.matrix.take(columns), response, inflation)
+
+    def blocks(self) -> Iterator[tuple[np.ndarray, Effects]]:
         data = self._data
-        scan, tolerances = data.scan.take(part.columns), np.array([scan_tolerance(response.design)])
-        samples, vectors = response.design.samples, response.direction[None]
-        result = yield PassRequest(samples, vectors, tolerances, counts=scan.counts)
-        scan = replace(scan, cosines=result.cosines[0], error=float(result.errors[0]))
-        working = self._working.pop(part) if part in self._working else self._new_working_set(part)
-        working.respond_to(response, data.weights(response))
-        scale, size = self._scale(response), data.working_set_size
-        return (
-            yield from trace_path(working, scan, data.eligible[part.columns], scale, depth, size)
-        ), scan
+        for part in data.parts:
+            response = self._response(part)
+            (scan,) = run_together(
+                part.matrix, [self._scan(part, response, Reader(part))], data.threads
+            )
+            found = mean_filled_effects(part.matrix, response, scan)
+            errors = found.standard_error * math.sqrt(self._scale(response).inflation)
+            yield part.columns, replace(found, standard_error=errors)
 
 
 class _Fits:
     """Round 1's fits. They are weighted together, since relatives make them repeat each other."""
 
-    def __init__(self, y: np.ndarray, fits: dict[Part, np.ndarray]) -> None:
+    def __init__(self, data: ScannedPhenotype, entries: np.ndarray, amounts: np.ndarray) -> None:
+        y, design = data.response.direction, data.response.design
+        columns, fits = data.matrix.columns(design.samples), {}
+        columns.append(entries)
+        for part in data.parts:
+            if len(own := np.flatnonzero(np.isin(entries, part.columns))):
+                fits[part] = design.project(columns.combine(own, amounts[own]))
         self._y, self._parts = y, list(fits)
         self._rows = np.array(list(fits.values())).reshape(len(fits), len(y))
         self._gram, self._products = self._rows @ self._rows.T, self._rows @ y
@@ -158,8 +194,7 @@ def _beyond(data: ScannedPhenotype, level: float) -> np.ndarray:
 
 
 def _refit(path: Path) -> np.ndarray:
-    """The fit of the path's columns without its shrinkage, but for a slight ridge."""
+    """The slopes of the path's columns without its shrinkage, but for a slight ridge."""
     triangle, working = path.triangle(), path.working
     gram = triangle.T @ triangle + _RIDGE * np.eye(path.size)
-    coefficients = np.linalg.solve(gram, working.scores[path.places])
-    return working.combine(np.array(path.atoms), np.append(0, coefficients))
+    return np.linalg.solve(gram, working.scores[path.places]) * working.scales[path.places]

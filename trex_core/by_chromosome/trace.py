@@ -1,12 +1,11 @@
 """One chromosome's path, proved down to a depth, with its levels in units common to all."""
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 
-from ..matrices.matrix import PassRequest, PassResult
 from ..path.lars import END, ETA, OMEGA, Path
+from ..path.passes import Reader
 from ..path.proof import Prover, ranks_among_neighbours
 from ..path.working_set import WorkingSet
 from ..regression.effects import Effects
@@ -21,10 +20,12 @@ _MOST_COLUMNS_AT_START = 4096
 class Trace:
     """What a path leaves behind: no working set, and no vector of length n."""
 
-    def __init__(self, path: Path, scale: Scale) -> None:
+    def __init__(self, path: Path, scale: Scale, columns: np.ndarray | None = None) -> None:
+        """`columns` are those of the whole matrix that the path's own matrix holds."""
         working, size = path.working, path.size
         self.scale = scale
-        self.columns = working.indices[path.places]  # in order of entry
+        entered = working.indices[path.places]
+        self.columns = entered if columns is None else columns[entered]  # in order of entry
         self.scores = scale.score(path.segments[:size, END])  # at which they entered
         marginal = Effects.of(
             working.scores[path.places], working.scales[path.places], working.response
@@ -45,29 +46,17 @@ class Trace:
         return coefficients * self.scale.per_correlation / self._penalties
 
 
-def trace_path(
+async def proved_path(
     working: WorkingSet,
     scan: Scan,
     eligible: np.ndarray,
     scale: Scale,
     depth: float,
     working_set_size: int | None = None,
-) -> Generator[PassRequest, PassResult, Trace]:
-    return Trace(
-        (yield from proved_path(working, scan, eligible, scale, depth, working_set_size)), scale
-    )
-
-
-def proved_path(
-    working: WorkingSet,
-    scan: Scan,
-    eligible: np.ndarray,
-    scale: Scale,
-    depth: float,
-    working_set_size: int | None = None,
-) -> Generator[PassRequest, PassResult, Path]:
+    reader: Reader | None = None,
+) -> Path:
     """The path of all eligible columns, down to the score `depth`."""
-    prover = Prover(working, scan, eligible)
+    prover = Prover(working, scan, eligible, reader)
     outside = np.flatnonzero(prover.outside)
     strength = np.abs(scan.correlations()[outside])
     near = strength >= scale.correlation(max(depth - _NEAR, 0))
@@ -79,5 +68,5 @@ def proved_path(
     while True:
         path = Path(working)
         path.run_down_to(scale.correlation(depth))
-        if (yield from prover.prove([path])):
+        if await prover.prove([path]):
             return path

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..util.arrays import moments
 from ..util.jit import kernel
 from .dosage_coding import exclusions
-from .row_kernels import multiply_rows
+from .row_kernels import Gaps, Products, Vectors, multiply_rows
 from .simd import BLOCK_BYTES, BLOCK_SAMPLES, LOOK_UP_DIGITS, TILE_ROWS
 
 # Seven digits hold 55 bits: all of a float64.
@@ -116,6 +116,22 @@ def _cut(
     return steps, total - rest.sum(), error
 
 
+def _vectors(
+    digits: np.ndarray,
+    steps: ArrayLike,
+    owners: ArrayLike,
+    groups: np.ndarray,
+    sums: ArrayLike,
+    n_rows: int,
+) -> Vectors:
+    by_sample = np.empty((0, 0), np.int8)
+    if len(digits) >= _DIGITS_FOR_LOOK_UP and n_rows >= _ROWS_FOR_LOOK_UP:
+        by_sample = _aligned(digits.shape[1], len(digits) + -len(digits) % LOOK_UP_DIGITS)
+        _transpose_digits(digits, by_sample)
+    steps, sums = np.array(steps, float), np.array(sums, float)
+    return Vectors(digits, by_sample, steps, np.array(owners, np.int64), groups, sums)
+
+
 class Digits:
     """Vectors over subsets of the samples, each cut into as few digits as its tolerance allows."""
 
@@ -137,19 +153,18 @@ class Digits:
                 sums.append(total)
                 errors.append(error)
         self.errors = np.array(errors)
-        self._gaps = np.empty((2, 0), np.uint32)
-        self._gap_ends, self._gap_values = np.empty(0, np.int64), np.empty(0)
-        self._hold(room[: len(steps)], steps, owners, sums, n_rows)
+        self._gaps = Gaps(np.empty((2, 0), np.uint32), np.empty(0, np.int64), np.empty(0))
+        members = np.repeat(np.arange(len(groups)), [len(group[1]) for group in groups])
+        self._vectors = _vectors(room[: len(steps)], steps, owners, members, sums, n_rows)
         self._masks = _aligned(len(groups), width // 4)
         self._masks[:] = [layout.mask for layout, _, _ in groups]
         self._sizes = np.array([len(layout.samples) for layout, _, _ in groups])
-        self._groups = np.repeat(np.arange(len(groups)), [len(group[1]) for group in groups])
 
     @classmethod
     def of_rows(
         cls, layout: SampleLayout, rows: np.ndarray, counts: np.ndarray, n_rows: int
     ) -> "Digits":
-        """Mean-imputed .bed rows."""
+        """Mean-filled .bed rows."""
         planes, means = call_digits(layout, rows), moments(counts)[0]
         return cls.of_planes(layout, planes, np.ones(len(rows)), means, counts[3], n_rows)
 
@@ -163,7 +178,7 @@ class Digits:
         n_missing: np.ndarray,
         n_rows: int,
     ) -> "Digits":
-        """Mean-imputed genotypes, as (value or missing flag, variant, place): a digit each.
+        """Mean-filled genotypes, as (value or missing flag, variant, place): a digit each.
 
         A few missing calls are cheaper as a list of samples, to look up in each row multiplied.
         """
@@ -174,22 +189,12 @@ class Digits:
             places = np.flatnonzero(planes[1].view(bool)) % layout.width
             within = places % BLOCK_SAMPLES
             at_byte = (places - within) // 4 + within % BLOCK_BYTES
-            made._gaps = np.array([at_byte, 2 * (within // BLOCK_BYTES)], np.uint32)
-            made._gap_ends, made._gap_values = np.cumsum(n_missing, dtype=np.int64), means
+            places = np.array([at_byte, 2 * (within // BLOCK_BYTES)], np.uint32)
+            made._gaps = Gaps(places, np.cumsum(n_missing, dtype=np.int64), means)
         digits = planes.reshape(2 * size, layout.width)
-        made._hold(digits[used], steps[used], owners[used], means * len(layout.samples), n_rows)
-        made._groups = np.zeros(size, np.int64)
+        members, sums = np.zeros(size, np.int64), means * len(layout.samples)
+        made._vectors = _vectors(digits[used], steps[used], owners[used], members, sums, n_rows)
         return made
-
-    def _hold(
-        self, digits: np.ndarray, steps: ArrayLike, owners: ArrayLike, sums: ArrayLike, n_rows: int
-    ) -> None:
-        self._digits, self._by_sample = digits, np.empty((0, 0), np.int8)
-        if len(digits) >= _DIGITS_FOR_LOOK_UP and n_rows >= _ROWS_FOR_LOOK_UP:
-            self._by_sample = _aligned(digits.shape[1], len(digits) + -len(digits) % LOOK_UP_DIGITS)
-            _transpose_digits(digits, self._by_sample)
-        self._steps, self._owners = np.array(steps, float), np.array(owners, np.int64)
-        self._sums = np.array(sums, float)
 
     @cached_property
     def _exclusions(self) -> np.ndarray:
@@ -205,36 +210,20 @@ class Digits:
         """For the rows at `addresses`: counts (group, 4, row) and products (vector, row).
 
         The counts are of dosages 0, 1, 2 and of missing calls. For the products, a row is
-        mean-imputed and centred on the samples of the vector's group. Each vector's sum over each
+        mean-filled and centred on the samples of the vector's group. Each vector's sum over each
         row's missing calls is added to `missing_sums` (vector, row), if that is given. Counts that
         are `known` are not counted again. The rows are a .bed's, unless they are `coded`.
         """
         counts = np.empty((len(self._masks), 4, len(addresses)), float if coded else np.int32)
         if known is not None:
             counts[:] = known
-        products = np.zeros((len(self._sums), len(addresses)))
+        products = np.zeros((len(self._vectors.sums), len(addresses)))
         masks = self._exclusions if coded else self._masks
         band = TILE_ROWS * min(max(_BAND_BYTES // (TILE_ROWS * masks.shape[1]), 4), 16)
+        padded = np.concatenate([addresses, addresses[-1:].repeat(band + TILE_ROWS)])
+        sums = np.empty((0, 0)) if missing_sums is None else missing_sums
+        out = Products(counts, known is not None, products, sums)
         multiply_rows(
-            np.concatenate([addresses, addresses[-1:].repeat(band + TILE_ROWS)]),
-            coded or None,
-            masks,
-            self._sizes,
-            self._digits,
-            self._by_sample,
-            self._steps,
-            self._owners,
-            self._groups,
-            self._sums,
-            self._gaps,
-            self._gap_ends,
-            self._gap_values,
-            np.empty((len(self._masks), band)),
-            np.empty((band // TILE_ROWS, 2, len(self._digits), TILE_ROWS), np.int64),
-            np.empty(3 + band // TILE_ROWS, np.int64),
-            known is None,
-            counts,
-            products,
-            np.empty((0, 0)) if missing_sums is None else missing_sums,
+            padded, coded or None, masks, self._sizes, self._vectors, self._gaps, band, out
         )
         return counts, products

@@ -1,5 +1,7 @@
 """The loops over rows: counts, and products with digits. A row is a .bed's, or a coded one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..util.jit import kernel
@@ -85,31 +87,49 @@ def _count_coded(
     found[0] = called - found[1] - found[2]
 
 
+class Vectors(NamedTuple):
+    """Vectors that are cut into digits. Each belongs to a group of samples."""
+
+    digits: np.ndarray  # (digit, sample)
+    by_sample: np.ndarray  # (sample in .bed order, digit), or empty
+    steps: np.ndarray  # (digit)
+    owners: np.ndarray  # (digit): its vector
+    groups: np.ndarray  # (vector)
+    sums: np.ndarray  # (vector)
+
+
+class Gaps(NamedTuple):
+    """Samples at which a vector has a value on top of its digits."""
+
+    places: np.ndarray  # (byte and shift, entry)
+    ends: np.ndarray  # (vector), or empty: where its entries end
+    values: np.ndarray  # (vector)
+
+
+class Products(NamedTuple):
+    counts: np.ndarray  # (group, 4, row)
+    counted: bool  # whether `counts` is already filled in
+    values: np.ndarray  # (vector, row)
+    missing_sums: np.ndarray  # (vector, row), or empty
+
+
 @kernel
 def multiply_rows(
     addresses: np.ndarray,  # (rows, and a band and a tile of valid padding)
     coded: bool | None,  # None for .bed rows, which numba then compiles by themselves
     masks: np.ndarray,  # (group, byte); for coded rows, their exclusions
     sizes: np.ndarray,  # (group)
-    digits: np.ndarray,  # (digit, sample)
-    by_sample: np.ndarray,  # (sample in .bed order, digit), or empty
-    steps: np.ndarray,  # (digit)
-    owners: np.ndarray,  # (digit): its vector
-    groups: np.ndarray,  # (vector): its group
-    vector_sums: np.ndarray,  # (vector)
-    gaps: np.ndarray,  # (byte and shift, entry): samples at which a vector has a value on top
-    gap_ends: np.ndarray,  # (vector), or empty: where its entries end
-    gap_values: np.ndarray,  # (vector): that value
-    means: np.ndarray,  # scratch (group, row of the band), in the rows' own units
-    sums: np.ndarray,  # scratch (tile, dosage or missing, digit, row of the tile)
-    scratch: np.ndarray,  # three counts, then each tile's most missing calls in a row
-    count: bool,  # or else `counts` is filled in
-    counts: np.ndarray,
-    products: np.ndarray,
-    missing_sums: np.ndarray,  # (vector, row), or empty
+    vectors: Vectors,
+    gaps: Gaps,
+    band: int,  # the rows that are taken at a time
+    out: Products,
 ) -> None:
-    n_rows, band = products.shape[1], means.shape[1]
-    n_digits, width = digits.shape
+    digits, by_sample, steps, owners, groups, vector_sums = vectors
+    counts, counted, products, missing_sums = out
+    means = np.empty((len(masks), band))  # in the rows' own units
+    sums = np.empty((band // TILE_ROWS, 2, len(digits), TILE_ROWS), np.int64)  # dosage or missing
+    scratch = np.empty(3 + band // TILE_ROWS, np.int64)  # three counts; each tile's most missing
+    n_rows, (n_digits, width) = products.shape[1], digits.shape
     n_blocks = width // BLOCK_SAMPLES
     lists, totals = np.empty((2, len(by_sample)), np.int64), np.empty(by_sample.shape[1], np.int32)
     for first in range(0, n_rows, band):
@@ -119,7 +139,7 @@ def multiply_rows(
             address = addresses[first + row]
             for group in range(len(masks)):
                 found, size = counts[group, :, first + row], sizes[group]
-                if count:
+                if not counted:
                     scratch[0] = scratch[1] = scratch[2] = 0
                     mask = masks.ctypes.data + group * masks.strides[0]
                     if coded is None:
@@ -172,9 +192,9 @@ def multiply_rows(
             vector = owners[digit]
             for row in range(rows):
                 tile, place = row // TILE_ROWS, row % TILE_ROWS
-                imputed = means[groups[vector], row] * sums[tile, 1, digit, place]
+                filled = means[groups[vector], row] * sums[tile, 1, digit, place]
                 products[vector, first + row] += steps[digit] * (
-                    sums[tile, 0, digit, place] + imputed
+                    sums[tile, 0, digit, place] + filled
                 )
             if len(missing_sums):
                 for row in range(rows):
@@ -182,11 +202,11 @@ def multiply_rows(
                     missing_sums[vector, first + row] += steps[digit] * at_missing
         for row in range(rows):
             start = 0
-            for vector in range(len(gap_ends)):
-                both = _sum_at(addresses[first + row], gaps, start, gap_ends[vector], coded)
-                imputed = (both & 0xFFFFFFFF) + means[0, row] * (both >> 32)
-                products[vector, first + row] += gap_values[vector] * imputed
-                start = gap_ends[vector]
+            for vector in range(len(gaps.ends)):
+                both = _sum_at(addresses[first + row], gaps.places, start, gaps.ends[vector], coded)
+                filled = (both & 0xFFFFFFFF) + means[0, row] * (both >> 32)
+                products[vector, first + row] += gaps.values[vector] * filled
+                start = gaps.ends[vector]
         for vector in range(len(groups)):
             for row in range(rows):
                 products[vector, first + row] -= means[groups[vector], row] * vector_sums[vector]
@@ -199,7 +219,7 @@ def multiply_rows(
 
 @kernel
 def add_rows(rows: np.ndarray, means: np.ndarray, amounts: np.ndarray, totals: np.ndarray) -> None:
-    """Add multiples of imputed, centred .bed rows to a row of `totals` each, or to its only one."""
+    """Add multiples of filled, centred .bed rows to a row of `totals` each, or to its only one."""
     table = np.empty((16, 2))
     for row in range(len(rows)):
         mean, amount, total = means[row], amounts[row], totals[row % len(totals)]

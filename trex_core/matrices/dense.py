@@ -95,7 +95,7 @@ class DenseMatrix(Matrix):
         )
 
     def centred(self, samples: np.ndarray, indices: np.ndarray) -> np.ndarray:
-        """A mean-imputed and centred copy of some columns, as (column, sample)."""
+        """A mean-filled and centred copy of some columns, as (column, sample)."""
         block = self._values.T[indices]
         block = np.array(block if len(samples) == self.shape[0] else block[:, samples], float)
         if np.isfinite(block).all():

@@ -63,13 +63,13 @@ class Genotypes(Matrix):
     def as_digits(
         self, layout: SampleLayout, variants: np.ndarray, counts: np.ndarray, n_rows: int
     ) -> Digits:
-        """Some variants as vectors to multiply by, mean-imputed and up to a constant."""
+        """Some variants as vectors to multiply by, mean-filled and up to a constant."""
 
     @abstractmethod
     def add_to(
         self, totals: np.ndarray, variants: np.ndarray, means: np.ndarray, amounts: np.ndarray
     ) -> None:
-        """Add multiples of imputed, centred variants to a row of `totals` each, or its only one."""
+        """Add multiples of filled, centred variants to a row of `totals` each, or its only one."""
 
     def columns(self, samples: np.ndarray, threads: int = 1) -> PackedColumns:
         return PackedColumns(self, SampleLayout(samples, self.n_samples), threads)

@@ -1,6 +1,6 @@
 """What the solver asks of a predictor matrix, packed or dense.
 
-Columns are always mean-imputed and centred on the samples in question, and vectors have one entry
+Columns are always mean-filled and centred on the samples in question, and vectors have one entry
 for each of those samples.
 """
 

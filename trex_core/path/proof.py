@@ -7,16 +7,17 @@ to look where each segment's use ends.
 """
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrices.matrix import FLOAT32_ERROR, PassRequest, PassResult
+from ..matrices.matrix import FLOAT32_ERROR, PassRequest
 from ..regression.scan import Scan
 from ..util.arrays import reciprocal_root
 from ..util.distributions import z_of
 from .lars import OMEGA_SQUARES, REACH, RSS, Path
+from .passes import Reader
 from .working_set import WorkingSet
 
 # All are shares of the level λ.
@@ -92,8 +93,10 @@ class _Knots:
 
 
 class Prover:
-    def __init__(self, working: WorkingSet, scan: Scan, eligible: np.ndarray) -> None:
-        self._working, self._counts = working, scan.counts
+    def __init__(
+        self, working: WorkingSet, scan: Scan, eligible: np.ndarray, reader: Reader | None = None
+    ) -> None:
+        self._working, self._counts, self.reader = working, scan.counts, reader or Reader()
         self.outside = eligible.copy()
         self.outside[working.indices] = False
         # So many exact checks cost about as much as one more anchor in a pass.
@@ -109,7 +112,7 @@ class Prover:
         self.outside[indices] = False
         self._working.grow(np.sort(indices))
 
-    def prove(self, paths: Sequence[Path]) -> Generator[PassRequest, PassResult, bool]:
+    async def prove(self, paths: Sequence[Path]) -> bool:
         """Whether the paths are those of all columns. If not, the working set has grown."""
         if not self.outside.any():
             return True
@@ -120,7 +123,7 @@ class Prover:
             suspects = self._suspects(knots, along)
         if suspects is None or len(suspects) > 4 * self._affordable:
             n_known = along.shape[1]
-            along = yield from self._add_anchors(knots, along)
+            along = await self._add_anchors(knots, along)
             if suspects is None or along.shape[1] > n_known:
                 suspects = self._suspects(knots, along)
         return self._check(knots, suspects)
@@ -128,9 +131,7 @@ class Prover:
     def _slack(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
         return knots.distances(along) + np.abs(along) @ self.anchors.errors
 
-    def _add_anchors(
-        self, knots: _Knots, along: np.ndarray
-    ) -> Generator[PassRequest, PassResult, np.ndarray]:
+    async def _add_anchors(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
         """Take the worst-covered residuals as anchors, and ask for a pass with them."""
         known, vectors = self.anchors, self.anchors.vectors
         # Leave the slack at which null columns would give an affordable number of suspects.
@@ -165,9 +166,8 @@ class Prover:
             along = np.hstack([along, knots.along(anchor[None])])
         if asked:
             exactly, lengths = np.zeros(len(asked)), np.linalg.norm(asked, axis=1)
-            result = yield PassRequest(
-                design.samples, np.array(asked), exactly, counts=self._counts
-            )
+            request = PassRequest(design.samples, np.array(asked), exactly, counts=self._counts)
+            result = await self.reader.products(request)
             cosines = np.concatenate([known.cosines, result.cosines])
             cosines[len(known.vectors) :] /= lengths[:, None]
             errors = np.add(errors, (result.errors + FLOAT32_ERROR) / lengths)

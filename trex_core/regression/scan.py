@@ -106,7 +106,7 @@ def _most_explained(
     """From a bound on `explained` in the lender's samples, one in the design's own.
 
     With Q the lender's basis, x its column, and S and M the samples kept and left out,
-    Q_Sᵀx_S = Qᵀx − Q_Mᵀx_M. Another mean moves the imputed calls and the centring.
+    Q_Sᵀx_S = Qᵀx − Q_Mᵀx_M. Another mean moves the filled calls and the centring.
     """
     assert own.counts is not None and lender.counts is not None
     (mean, squares), (wider_mean, wider_squares) = moments(own.counts), moments(lender.counts)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..matrices.matrix import Matrix
 from ..matrices.parts import Part
+from .effects import t_statistics
 from .response import Response
 from .scan import Scan
 from .tail_weights import TailWeights
@@ -25,6 +26,13 @@ class ScannedPhenotype:
     tail_weights: bool
     threads: int = 1
     working_set_size: int | None = None
+
+    def plain_scores(self) -> np.ndarray:
+        """Every column's t statistic, given the covariates alone."""
+        return t_statistics(self.scan.correlations(), self.response.design.dimensions)
+
+    def part_of(self, column: int) -> Part:
+        return next(part for part in self.parts if column in part.columns)
 
     def weights(self, response: Response) -> TailWeights | None:
         n_columns = int(np.count_nonzero(self.eligible))

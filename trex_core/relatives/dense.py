@@ -8,23 +8,26 @@ chromosomes, since K does not stand in for them.
 
 import logging
 import tempfile
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
-from ..by_chromosome.model import Fit
-from ..by_chromosome.trace import Trace, trace_path
+from ..by_chromosome.model import Fit, LocalModel
+from ..by_chromosome.trace import Trace, proved_path
 from ..matrices.dense import DenseMatrix
 from ..matrices.matrix import Matrix, PassRequest
 from ..matrices.parts import Part
 from ..path.lars import Path
-from ..path.passes import Task, run_together
+from ..path.passes import run_together
 from ..path.working_set import WorkingSet
+from ..regression.effects import Effects, exact_correlations
 from ..regression.response import Design, Response, prepare_response
 from ..regression.scale import Scale
 from ..regression.scan import scan_responses
 from ..regression.scanned import ScannedPhenotype
-from .genomic import DenseKinship
+from .genomic import Relationships
 from .reml import covariance, fit_shares
 from .whitening import Whitening
 
@@ -43,14 +46,16 @@ _NULLS, _NULLS_PER_ENTRY = 40, 4
 _LEAST_SHARE_LEFT = 0.2
 _COLUMNS_PER_SOLVE = 1024
 _MOST_BYTES_IN_MEMORY = 1 << 30
+_NONE = np.empty(0, np.int64)
 
 
 class DenseRounds:
-    def __init__(self, data: ScannedPhenotype, kinship: DenseKinship) -> None:
+    columns_read = 0  # whitened columns are the phenotype's own, so there is no pass to share
+
+    def __init__(self, data: ScannedPhenotype, kinship: Relationships) -> None:
         self._data, self._kinship = data, kinship
         self._samples = data.response.design.samples
-        self._shares = np.empty(0)
-        self._genes = np.empty(0, np.int64)
+        self.background: dict[str, np.ndarray] = {}
 
     def _covariates(self, genes: np.ndarray) -> np.ndarray:
         columns = _decode(self._data.matrix, self._samples, genes)
@@ -69,24 +74,34 @@ class DenseRounds:
         return prepare_response(y, rows[1:].T, len(y))
 
     def first_round(self) -> float:
+        self.background = self.background or self._fit_whole_genome()
+        return _NULLS + _NULLS_PER_ENTRY * len(self.background["genes"])
+
+    def _fit_whole_genome(self) -> dict[str, np.ndarray]:
         # The kernels are made anew for each round, so that a batch does not hold everyone's.
         kernels, y = self._kinship.kernels(self._samples), self._data.response.direction
-        self._shares = np.append([(1 - _FIRST_NOISE) / len(kernels)] * len(kernels), _FIRST_NOISE)
+        shares = np.append([(1 - _FIRST_NOISE) / len(kernels)] * len(kernels), _FIRST_NOISE)
         logger.info("fitting the variance components on %d samples", len(y))
-        self._shares, whitening = fit_shares(
-            kernels, y, self._covariates(self._genes), self._shares
-        )
-        if len(self._data.parts) > 1:
-            self._genes = self._major_genes(whitening)
+        shares, whitening = fit_shares(kernels, y, self._covariates(_NONE), shares)
+        genes = self._major_genes(whitening) if len(self._data.parts) > 1 else _NONE
         del whitening
-        if len(self._genes) and not self._explain_all(self._genes):
-            self._shares = fit_shares(kernels, y, self._covariates(self._genes), self._shares)[0]
-        return _NULLS + _NULLS_PER_ENTRY * len(self._genes)
+        if len(genes) and not self._explain_all(genes):
+            shares = fit_shares(kernels, y, self._covariates(genes), shares)[0]
+        return {"shares": shares, "genes": genes}
+
+    def _genes_outside(self, part: Part) -> np.ndarray:
+        return np.setdiff1d(self.background["genes"], part.columns)
+
+    def _parts_with_a_response(self) -> list[Part]:
+        self.first_round()
+        return [
+            each for each in self._data.parts if not self._explain_all(self._genes_outside(each))
+        ]
 
     def _major_genes(self, whitening: Whitening) -> np.ndarray:
         """One path on the columns with the largest scores, which need no whitening to find."""
         data = self._data
-        response = self._whitened_response(whitening, self._genes)
+        response = self._whitened_response(whitening, _NONE)
         solved = whitening.apply_transposed(response.direction[None]).astype(float)
         request = PassRequest(self._samples, solved / np.linalg.norm(solved), np.array([1e-6]))
         strength = np.abs(data.matrix.run_pass([request], data.threads)[0].cosines[0])
@@ -115,7 +130,7 @@ class DenseRounds:
         return DenseMatrix(rows.T)
 
     def _whitening(self, kernels: list[np.ndarray], part: Part) -> Whitening:
-        markers, shares = self._kinship.markers, self._shares.copy()
+        markers, shares = self._kinship.markers, self.background["shares"].copy()
         own = markers[np.isin(markers, part.columns)]
         left = 1 - len(own) / len(markers)
         if left < _LEAST_SHARE_LEFT or not shares[0]:
@@ -125,16 +140,17 @@ class DenseRounds:
         self._kinship.take_out(self._data.matrix, own, self._samples, shares[0], V)
         return Whitening(V)
 
-    def second_round(self, depth: float) -> Task[tuple[list[Trace], Fit | None]]:
-        yield from ()  # whitened columns are the phenotype's own, so there is no pass to share
+    def _part_model(self, kernels: list[np.ndarray], part: Part) -> tuple[Whitening, Response]:
+        whitening = self._whitening(kernels, part)
+        return whitening, self._whitened_response(whitening, self._genes_outside(part))
+
+    async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
         data, kernels = self._data, self._kinship.kernels(self._samples)
         traces, z_scores = [], np.zeros(len(data.eligible), np.float32)
         # A column that was left out gets its score too, if the plain one suggests a hit.
         plain = Scale(data.response.design.dimensions).t_statistics(data.scan.correlations())
         wanted = data.eligible | (np.abs(plain) > _SUGGESTIVE)
-        for done, part in enumerate(data.parts, 1):
-            if self._explain_all(np.setdiff1d(self._genes, part.columns)):
-                continue
+        for done, part in enumerate(self._parts_with_a_response(), 1):
             columns = part.columns[wanted[part.columns]]
             trace, z_scores[columns] = self._trace(kernels, part, columns, depth)
             traces.append(trace)
@@ -142,9 +158,27 @@ class DenseRounds:
         variance = self._variance(kernels[1])
         return traces, Fit.of(traces, z_scores, variance, variance["noise"] < _LEAST_NOISE)
 
+    def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
+        self.first_round()
+        kernels = self._kinship.kernels(self._samples)
+        for part, run in groupby(groups, lambda columns: self._data.part_of(columns[0])):
+            whitening, response = self._part_model(kernels, part)
+            for columns in run:
+                yield LocalModel(self._whitened(whitening, columns), response)
+            del whitening
+
+    def blocks(self) -> Iterator[tuple[np.ndarray, Effects]]:
+        eligible, groups = self._data.eligible, list[np.ndarray]()
+        for own in (part.columns[eligible[part.columns]] for part in self._parts_with_a_response()):
+            groups += np.array_split(own, len(own) // _COLUMNS_PER_SOLVE + 1)
+        for columns, local in zip(groups, self.local_models(groups), strict=True):
+            found = exact_correlations(local.matrix, local.response, np.arange(len(columns)))
+            yield columns, Effects.of(*found, local.response)
+
     def _variance(self, close: np.ndarray) -> dict[str, float]:
         """What K∘K gives a sample beyond what it shares with its closest relative is noise."""
-        genome, squared, *family, _ = (self._shares / self._shares.sum()).tolist()
+        shares = self.background["shares"]
+        genome, squared, *family, _ = (shares / shares.sum()).tolist()
         np.fill_diagonal(close, 0)
         shared = squared * min(float(close.max(axis=1).mean()), 1) + sum(family)
         return {"genome": genome, "close relatives": shared, "noise": 1 - genome - shared}
@@ -152,8 +186,7 @@ class DenseRounds:
     def _trace(
         self, kernels: list[np.ndarray], part: Part, columns: np.ndarray, depth: float
     ) -> tuple[Trace, np.ndarray]:
-        data, whitening = self._data, self._whitening(kernels, part)
-        response = self._whitened_response(whitening, np.setdiff1d(self._genes, part.columns))
+        data, (whitening, response) = self._data, self._part_model(kernels, part)
         matrix = self._whitened(whitening, columns)
         scan = scan_responses(matrix, [response], data.threads)[0]
         working = _working_set(matrix, response)
@@ -162,10 +195,9 @@ class DenseRounds:
         working.respond_to(response, data.weights(replace(response, design=design)))
         scale = Scale(response.design.dimensions)
         eligible = scan.varies & data.eligible[columns]
-        steps = trace_path(working, scan, eligible, scale, depth, data.working_set_size)
-        (trace,) = run_together(matrix, [steps], data.threads)
-        trace.columns = columns[trace.columns]
-        return trace, scale.t_statistics(scan.correlations())
+        solving = proved_path(working, scan, eligible, scale, depth, data.working_set_size)
+        (path,) = run_together(matrix, [solving], data.threads)
+        return Trace(path, scale, columns), scale.t_statistics(scan.correlations())
 
 
 def _decode(matrix: Matrix, samples: np.ndarray, indices: np.ndarray) -> np.ndarray:

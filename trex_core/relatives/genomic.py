@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ _WITHIN_FAMILY = 0.35
 
 
 @dataclass(frozen=True, eq=False)
-class DenseKinship:
+class Relationships:
     """K = ZZᵀ / m, for m standardised markers Z. It belongs to the X that it was made from."""
 
     n_samples: int  # of X
@@ -35,7 +36,7 @@ class DenseKinship:
         X: Matrix | ArrayLike,
         markers: ArrayLike | None = None,
         samples: ArrayLike | None = None,
-    ) -> DenseKinship:
+    ) -> Self:
         """From at most 30,000 of `markers`, evenly spaced. Give common autosomal variants."""
         matrix = as_matrix(X)
         rows, columns = map(chosen, (samples, markers), matrix.shape)

@@ -19,7 +19,7 @@ from ..util.distributions import z_of
 from ..util.jit import kernel
 from ..util.streams import Streams
 from ..util.threads import for_each_chunk
-from .sparse import SparseKinship
+from .estimates import SparseKinship
 
 THIRD_DEGREE = 2**-4.5
 _MARKERS_PER_STRETCH = 64 * STRETCH_WORDS

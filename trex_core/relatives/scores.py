@@ -9,7 +9,7 @@ import numpy as np
 
 from ..regression.scanned import ScannedPhenotype
 from ..util.arrays import reciprocal_root, spaced
-from .sparse import SparseCovariance, SparseKinship
+from .sparse import RelatedPairs, SparseCovariance
 
 _LARGE_FAMILY = 8
 _MOST_VALUES = 1 << 26
@@ -20,7 +20,7 @@ _LEAST_INFLATION = 0.3
 
 
 class RelatedScores:
-    def __init__(self, data: ScannedPhenotype, kinship: SparseKinship) -> None:
+    def __init__(self, data: ScannedPhenotype, kinship: RelatedPairs) -> None:
         design = data.response.design
         self._kinship = kinship = kinship.among(design.samples)
         families = kinship.families()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,12 +17,7 @@ _SMALL = 200
 _PROBES = 4
 
 
-class SparseKinship:
-    """Pairs of relatives: the rows `first` and `second` of X, and their kinship coefficient.
-
-    That is 0.25 for siblings and 0.5 for twins. Give each pair once, in either order.
-    """
-
+class RelatedPairs:
     def __init__(
         self, n_samples: int, first: ArrayLike, second: ArrayLike, kinship: ArrayLike
     ) -> None:
@@ -46,13 +41,13 @@ class SparseKinship:
     def __len__(self) -> int:
         return len(self.kinship)
 
-    def among(self, samples: np.ndarray) -> SparseKinship:
+    def among(self, samples: np.ndarray) -> Self:
         """The pairs within these samples, numbered as they are."""
         places = np.full(self.n_samples, -1)
         places[samples] = np.arange(len(samples))
         first, second = places[self.first], places[self.second]
         both = (first >= 0) & (second >= 0)
-        return SparseKinship(len(samples), first[both], second[both], self.kinship[both])
+        return type(self)(len(samples), first[both], second[both], self.kinship[both])
 
     @cached_property
     def _related(self) -> tuple[np.ndarray, Any]:
@@ -99,7 +94,7 @@ class SparseKinship:
 class SparseCovariance:
     """Only power rests on V: the scale of the scores does not."""
 
-    def __init__(self, kinship: SparseKinship, resemblance: float) -> None:
+    def __init__(self, kinship: RelatedPairs, resemblance: float) -> None:
         self._kinship = kinship
         self.share = 0.0
         if resemblance > 0:

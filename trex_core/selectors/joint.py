@@ -2,29 +2,34 @@
 
 import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from ..matrices.matrix import Matrix
-from ..path.passes import Task
+from ..path.experiments import Experiments
+from ..path.lars import Path
 from ..path.proof import Anchors, Prover
 from ..path.working_set import WorkingSet
 from ..regression.response import Response
 from ..regression.scan import Scan
 from ..regression.tail_weights import TailWeights
-from ..util.checks import check_integer, check_target
 from ..util.distributions import z_of
 from ..util.streams import Streams
-from ..util.threads import Result
 from .selection import Grouping, ScreenResult, Selection, empty_selection
-from .voting import Run, Setup, run_screens, run_trex
+from .voting import Setup, screen_with, trex_with
 
 logger = logging.getLogger(__name__)
 
 
 _NULL_COLUMNS_AT_START = 128
 _MOST_COLUMNS_AT_START = 4096
+
+
+class _WorkingSetGrew(Exception):
+    """A column outside it would have entered, so the run starts again, on the same draws."""
 
 
 class JointProblem:
@@ -45,17 +50,11 @@ class JointProblem:
         progress: Mapping[str, np.ndarray] | None = None,
     ) -> None:
         """`keep` masks the columns to use; `progress` is from an earlier problem on these data."""
-        check_integer(seed, "seed", 0)
-        check_integer(n_experiments, "n_experiments", 2)
         eligible = scan.varies if keep is None else scan.varies & keep
         self._setup = Setup(
-            np.flatnonzero(eligible),
-            int(n_experiments),
-            Streams((int(seed), name)),
-            grouping,
+            np.flatnonzero(eligible), n_experiments, Streams((seed, name)), grouping
         )
         self.n_columns = len(self._setup.eligible)
-        self.n_passes = 0  # beyond the scan
         weights = TailWeights(response, self.n_columns) if tail_weights else None
         self._working = WorkingSet(
             matrix.columns(response.design.samples, threads), response, weights, threads
@@ -68,6 +67,11 @@ class JointProblem:
             self._prover.anchors = Anchors(
                 progress["anchor_vectors"], progress["anchor_cosines"], progress["anchor_errors"]
             )
+
+    @property
+    def n_passes(self) -> int:
+        """Beyond the scan."""
+        return self._prover.reader.n_passes
 
     def progress(self) -> dict[str, np.ndarray]:
         """What spares a later problem on the same data its passes. No result depends on it."""
@@ -83,11 +87,9 @@ class JointProblem:
     def _strongest(self, scan: Scan, size: int | None) -> np.ndarray:
         eligible = self._setup.eligible
         strength = np.abs(scan.correlations()[eligible])
-        if size is not None:
-            check_integer(size, "working_set_size", 1)
-        elif self.n_columns <= 2 * _NULL_COLUMNS_AT_START:
-            size = self.n_columns
-        else:
+        if size is None:
+            if self.n_columns <= 2 * _NULL_COLUMNS_AT_START:
+                return eligible
             z = z_of(_NULL_COLUMNS_AT_START / self.n_columns)
             level = z / math.sqrt(self._working.response.design.dimensions)
             beyond = int(np.count_nonzero(strength > level))
@@ -96,33 +98,25 @@ class JointProblem:
             return eligible
         return eligible[np.argpartition(strength, -size)[-size:]]
 
-    def screen(self) -> Task[ScreenResult]:
+    async def screen(self) -> ScreenResult:
         if not self.n_columns:
-            return _done(ScreenResult(empty_selection("ordinary"), empty_selection("confidence")))
-        return self._solve(lambda: run_screens(self._working, self._setup))
-
-    def trex(self, target_fdr: float) -> Task[Selection]:
-        check_target(target_fdr)
-        if not self.n_columns:
-            return _done(empty_selection("trex", target_fdr))
-        return self._solve(lambda: run_trex(self._working, self._setup, target_fdr))
-
-    def _solve(self, start: Callable[[], Run[Result]]) -> Task[Result]:
-        run = start()
+            return ScreenResult(empty_selection("ordinary"), empty_selection("confidence"))
         while True:
-            try:
-                paths = next(run)
-            except StopIteration as finished:
-                return finished.value
-            longest = max(path.size for path in paths)
-            logger.info("proving %d steps on a working set of %d", longest, len(self._working))
-            n_anchors = len(self._prover.anchors.vectors)
-            if not (yield from self._prover.prove(paths)):
-                run = start()
-            self.n_passes += len(self._prover.anchors.vectors) > n_anchors
-            del paths
+            with suppress(_WorkingSetGrew):
+                start = partial(Experiments, Path(self._working), coordinates=True)
+                return await screen_with(start, self._setup, self._prove)
 
+    async def trex(self, target_fdr: float) -> Selection:
+        if not self.n_columns:
+            return empty_selection("trex", target_fdr)
+        n_samples = len(self._working.response.direction)
+        while True:
+            with suppress(_WorkingSetGrew):
+                start = partial(Experiments, Path(self._working))
+                return await trex_with(start, self._setup, target_fdr, n_samples, self._prove)
 
-def _done(result: Result) -> Task[Result]:
-    yield from ()
-    return result
+    async def _prove(self, paths: list[Path]) -> None:
+        longest = max(path.size for path in paths)
+        logger.info("proving %d steps on a working set of %d", longest, len(self._working))
+        if not await self._prover.prove(paths):
+            raise _WorkingSetGrew

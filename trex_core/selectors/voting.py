@@ -1,22 +1,17 @@
-"""The selectors, for any kind of experiments. Each yields the paths to prove before it goes on."""
+"""The selectors, for any kind of experiments."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Protocol
 
 import numpy as np
 
-from ..path.experiments import Candidates, Experiments
+from ..path.experiments import Candidates
 from ..path.lars import Path
-from ..path.working_set import WorkingSet
 from ..util.streams import Streams
-from ..util.threads import Result
 from .calibration import estimate_fdp, voting_levels
 from .confidence import outside_interval
 from .selection import Grouping, ScreenResult, Selection, make_selection
-
-Run = Generator[list[Path], None, Result]
 
 _MAX_DUMMIES_PER_COLUMN = 10
 # On too small a working set T would grow up to n / 2, so long runs are proved on the way.
@@ -51,25 +46,19 @@ class AnyExperiments(Protocol):
 
 # From the numbers of experiments and of dummies, and their random streams.
 Start = Callable[[int, int, Streams], AnyExperiments]
+# Raises an exception unless the paths so far are those of all the columns.
+Proof = Callable[[list[Path]], Awaitable[None]]
 
 
-def run_screens(working: WorkingSet, setup: Setup) -> Run[ScreenResult]:
-    return screen_with(partial(Experiments, Path(working), coordinates=True), setup)
-
-
-def run_trex(working: WorkingSet, setup: Setup, target_fdr: float) -> Run[Selection]:
-    n_samples = len(working.response.direction)
-    return trex_with(partial(Experiments, Path(working)), setup, target_fdr, n_samples)
-
-
-def screen_with(start: Start, setup: Setup) -> Run[ScreenResult]:
+async def screen_with(start: Start, setup: Setup, prove: Proof | None = None) -> ScreenResult:
     streams = setup.streams.under("screen")
     count, n_columns = setup.n_experiments, len(setup.eligible)
     experiments = start(count, n_columns, streams)
     candidates = experiments.candidates()
     columns, votes, rank = candidates.columns, candidates.votes(), candidates.rank
     means, dummy_coefficients = experiments.coefficients(columns)
-    yield experiments.paths()
+    if prove:
+        await prove(experiments.paths())
 
     def selection(method: str, chosen: np.ndarray) -> Selection:
         labels = setup.labels(columns[chosen])
@@ -128,7 +117,9 @@ class _Ballot:
         return make_selection("trex", columns, votes, rank, loci, target_fdr)
 
 
-def trex_with(start: Start, setup: Setup, target_fdr: float, n_samples: int) -> Run[Selection]:
+async def trex_with(
+    start: Start, setup: Setup, target_fdr: float, n_samples: int, prove: Proof | None = None
+) -> Selection:
     count = setup.n_experiments
     levels = voting_levels(count)
     three_quarters = 3 * count // 4 - levels[0]
@@ -146,12 +137,13 @@ def trex_with(start: Start, setup: Setup, target_fdr: float, n_samples: int) -> 
         # no good selection lies where an experiment holds more null columns than there are loci.
         if setup.grouping and experiments.n_stops / multiple > ballots[-1].sizes[0] + 2:
             break
-        if experiments.n_stops == next_proof:
+        if prove and experiments.n_stops == next_proof:
             next_proof *= 2
-            yield experiments.paths()
+            await prove(experiments.paths())
         experiments.advance()
         ballots.append(_Ballot(experiments, setup))
-    yield experiments.paths()
+    if prove:
+        await prove(experiments.paths())
 
     allowed = [
         (size, level, stop)

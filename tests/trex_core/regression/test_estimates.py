@@ -9,7 +9,7 @@ from trex_core import Batch, DenseKinship, PackedGenotypes, SparseKinship
 from trex_core.regression import least_squares
 from trex_core.regression.conditional import conditional_effects, projected_gram
 from trex_core.regression.odds_ratios import LogisticModel
-from trex_core.relatives.estimates import DenseEstimates, modelled_effects
+from trex_core.relatives.estimates import modelled_effects
 
 N, P = 400, 120
 
@@ -82,7 +82,7 @@ def test_all_columns_get_the_effects_that_selected_ones_have(model):
     np.testing.assert_allclose(every.standard_error[fit.columns], fit.effects.standard_error, 1e-3)
     np.testing.assert_allclose(every.beta / every.standard_error, phenotype.z_scores(), atol=0.02)
     if model == "dense":
-        (gram,) = DenseEstimates(phenotype.data(), kinship).grams([np.array([4, 5, 6])])
+        (gram,) = phenotype.grams([np.array([4, 5, 6])])
         # Each is the whitened response's squared length, if the whitening is the model's own.
         squares = (every.beta**2 + every.degrees * every.standard_error**2)[4:7] * gram.diagonal()
         np.testing.assert_allclose(squares, squares[0], 1e-4)

@@ -114,11 +114,11 @@ def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed):
     batch = Batch(given, chromosomes=chromosomes, kinship=kinship, tail_weights=False)
     phenotype = batch.add(y, covariate)
     selected = batch.screen()[0].ordinary.selected
-    genes, progress = phenotype.problem()._model._genes, phenotype.progress()
+    genes, progress = phenotype.problem().model.background["genes"], phenotype.progress()
     assert 10 in genes and {10, 400} <= set(selected)
 
     own = ~np.isnan(y)
-    Z, (a, b, f, e) = standardised(X)[own], phenotype.problem()._model._shares
+    Z, (a, b, f, e) = standardised(X)[own], phenotype.problem().model.background["shares"]
     family = np.equal.outer(*[kinship.families[own]] * 2)
     assert np.mean(family == np.equal.outer(*[np.flatnonzero(own) // 6] * 2)) > 0.999
     centred, close = np.nan_to_num(X[own] - np.nanmean(X[own], axis=0)), (Z @ Z.T) ** 2

@@ -85,8 +85,16 @@ def _conclude_screen(
         outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
         progress, estimates = phenotype.progress(), (result.ordinary.fdr, result.confidence.fdr)
         findings = {name: getattr(outcome, name) for name in _FINDINGS}
-        facts = outcome.qc_removed, estimates, result.ordinary.n_loci, findings, cohort.relatedness
-        outcome.reusable = pack(Screened(Scan.from_arrays(progress), progress, *facts), settings)
+        screened = Screened(
+            Scan.from_arrays(progress),
+            progress,
+            outcome.qc_removed,
+            estimates,
+            n_loci_ordinary=result.ordinary.n_loci,
+            findings=findings,
+            relatedness=cohort.relatedness,
+        )
+        outcome.reusable = pack(screened, settings)
 
 
 def _resume(

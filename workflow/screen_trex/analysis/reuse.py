@@ -10,7 +10,7 @@ import numpy as np
 from screen_trex.records.settings import Settings
 from trex_core import Response, Scan, is_progress_of
 
-_FORMAT_VERSION = 2
+_FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -24,29 +24,26 @@ class Screened:
     relatedness: str = "none"
 
 
-def _stamp(settings: Settings) -> list[object]:
+def _stamp(settings: Settings) -> str:
     # The screen does not depend on T-Rex's target.
-    return [_FORMAT_VERSION, repr(replace(settings, target_fdr=0))]
+    return f"{_FORMAT_VERSION} {replace(settings, target_fdr=0)!r}"
 
 
 def pack(screened: Screened, settings: Settings) -> dict[str, np.ndarray]:
-    scan, progress, *facts = vars(screened).values()
-    return {
-        "facts": np.array(json.dumps([_stamp(settings), *facts])),
-        **progress,
-        **scan.to_arrays(),
+    facts = {
+        name: each for name, each in vars(screened).items() if name not in ("scan", "progress")
     }
+    texts = {"stamp": np.array(_stamp(settings)), "facts": np.array(json.dumps(facts))}
+    return {**screened.progress, **screened.scan.to_arrays(), **texts}
 
 
 def unpack(
     arrays: Mapping[str, np.ndarray] | None, settings: Settings, response: Response, n_variants: int
 ) -> Screened | None:
     """None if the arrays are from another format, other settings or another phenotype."""
-    if arrays is None or "facts" not in arrays:
+    arrays = dict(arrays or {})
+    if str(arrays.get("stamp")) != _stamp(settings) or not is_progress_of(
+        arrays, response, n_variants
+    ):
         return None
-    arrays = dict(arrays)
-    stamp, *facts = json.loads(str(arrays["facts"]))
-    if stamp != _stamp(settings) or not is_progress_of(arrays, response, n_variants):
-        return None
-    qc_removed, estimates, *rest = facts
-    return Screened(Scan.from_arrays(arrays), arrays, qc_removed, tuple(estimates), *rest)
+    return Screened(Scan.from_arrays(arrays), arrays, **json.loads(str(arrays["facts"])))
