@@ -4,6 +4,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._aliases import ALIASES as _ALIASES
+
 __all__ = [
     "Batch",
     "Columns",
@@ -42,4 +44,6 @@ else:
         # On first use, so that what needs only `util` does not wait for numba.
         if name in __all__:
             return getattr(import_module("._public", __name__), name)
+        if f"{__name__}.{name}" in _ALIASES.modules:
+            return import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,13 +1,13 @@
 import pytest
 
-from benchmarks.release import environment_for, unpack_release
+from benchmarks.release import RELEASES, environment_for, unpack_release
 from tests.workflow.support import call
 
 
-@pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    """The folder of the release's files."""
-    return unpack_release(tmp_path_factory.mktemp("release"))
+@pytest.fixture(scope="session", params=RELEASES)
+def release(request, tmp_path_factory):
+    """The folder of a release's files."""
+    return unpack_release(tmp_path_factory.mktemp("release"), request.param)
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,9 @@
-"""Every name of the first release still works, and its calls select the same."""
+"""Every name of each release still works, and its calls select the same."""
 
 import json
 import re
 import sys
+from fnmatch import fnmatch
 from pathlib import Path
 
 import pytest
@@ -13,13 +14,18 @@ from tests.workflow.support import ROOT, SNAKEMAKE
 
 pytestmark = pytest.mark.compatibility
 
+# What no program could sensibly call, and has gone or takes other arguments.
+PLUMBING = Path(__file__).with_name("plumbing.txt").read_text().split()
+
 
 @pytest.fixture(scope="module")
 def then_and_now(release, run_in, tmp_path_factory):
     def results(script):
+        earlier = []
         for tree in (release, ROOT):
             file = tmp_path_factory.mktemp("answer") / "answer.json"
-            run_in(tree, [sys.executable, Path(__file__).with_name(script), file])
+            run_in(tree, [sys.executable, Path(__file__).with_name(script), file, *earlier])
+            earlier = [file]
             answer = json.loads(file.read_text())
             assert Path(answer["source"]).is_relative_to(tree)
             yield answer
@@ -49,17 +55,16 @@ def takes_the_same_calls(then, now):
 @pytest.fixture(scope="module")
 def broken(offers):
     then, now = (offer["code"] for offer in offers)
-    offered = {name: parameters for name, (parameters, offered) in then.items() if offered}
-    assert {"trex_core:screen", "screen_trex.pipeline.plan:Plan.load"} <= offered.keys()
+    assert {"trex_core:screen", "screen_trex.pipeline.plan:Plan.load"} <= then.keys()
     return sorted(
         name
-        for name, parameters in offered.items()
-        if name not in now or not takes_the_same_calls(parameters, now[name][0])
+        for name, parameters in then.items()
+        if name not in now or not takes_the_same_calls(parameters, now[name])
     )
 
 
 def test_modules_functions_and_classes_take_the_same_calls(broken):
-    assert list(broken) == []
+    assert [name for name in broken if not any(fnmatch(name, each) for each in PLUMBING)] == []
 
 
 @pytest.mark.parametrize("kind", ["flags", "keys"])

@@ -1,4 +1,4 @@
-"""A result folder and a config that the first release wrote open whole, and rerun."""
+"""A result folder and a config that a release wrote open whole, and rerun."""
 
 import json
 import shutil
@@ -60,7 +60,9 @@ def test_it_loads_with_todays_columns(written, folder):
     aggregate(Layout(folder))
     now = load_results(folder)
     assert len(then.loci) == then.summary["n_loci"].sum() > 0
-    assert then.loci["q_value"].isna().all() and now.loci["q_value"].notna().all()
+    has_q_values = "q_value" in table(written, "discoveries")
+    assert (then.loci["q_value"].notna() == has_q_values).all()
+    assert now.loci["q_value"].notna().all()
     for name in ("loci", "discoveries"):
         assert getattr(then, name).dtypes.to_dict() == getattr(now, name).dtypes.to_dict()
 

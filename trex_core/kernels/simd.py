@@ -299,24 +299,6 @@ def count_codes(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> 
 
 
 @intrinsic
-def count_bits(context: Any, row: Any, mask: Any, n_blocks: Any, sums: Any) -> Any:
-    """Add to `sums` (3 int64) how many masked codes have their low, high and both bits set.
-
-    The mask holds 01 for a sample that counts. Kept for programs that call it.
-    """
-
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
-        emit, (row, mask, n_blocks, sums) = Emitter(builder), arguments
-        with cgutils.for_range(builder, builder.mul(n_blocks, I64(BLOCK_BYTES // 8))) as loop:
-            codes, counted = (emit.load(I64, emit.step(at, loop.index, 8)) for at in (row, mask))
-            low, high = (builder.and_(builder.lshr(codes, I64(bit)), counted) for bit in (0, 1))
-            for place, bits in enumerate((low, high, builder.and_(low, high))):
-                emit.update(emit.pointer(I64, sums, 8 * place), builder.add, builder.ctpop(bits))
-
-    return types.void(*[types.int64] * 4), generate
-
-
-@intrinsic
 def bytes_with_missing(context: Any, address: Any) -> Any:
     """A bit for each byte of the block at an address, set if it holds a missing call."""
 

@@ -1,0 +1,40 @@
+"""Where the modules and names of releases 0.1 and 0.3 are now."""
+
+from .util.aliases import Aliases
+
+_MODULES = {
+    ("", ""): "stacked=by_chromosome dosages=matrices",
+    ("", "util"): "checks jit streams",
+    ("", "kernels"): "packed_products=digits row_kernels rows simd",
+    ("", "matrices"): "dense genotypes matrix packed",
+    ("", "regression"): "conditional disease=odds_ratios effects least_squares logistic response "
+    "scan tail_weights",
+    ("", "path"): "dummies experiments lars proof working_set",
+    ("", "selectors"): "calibration confidence problem=joint selection selectors=voting",
+    ("", "batch"): "evidence",
+    ("dosages", "kernels"): "coding=dosage_coding simd=dosage_simd",
+    ("dosages", "matrices"): "genotypes=dosages",
+    ("stacked", "matrices"): "parts",
+    ("stacked", "by_chromosome"): "experiments model problem rounds trace",
+}
+_NAMES = {
+    ("batch.phenotype", "batch.paths"): "Options=BatchSettings",
+    ("disease", "regression.odds_ratios"): "Disease=LogisticModel",
+    ("least_squares", "regression.least_squares"): "imputed_effects=mean_filled_effects",
+    ("matrix", "util.arrays"): "moments",
+    ("matrix", "util.threads"): "Item Result for_each_chunk map_in_threads",
+    ("packed", "matrices.genotypes"): "PackedColumns",
+    ("packed_products", "kernels.row_kernels"): "add_rows",
+    ("problem", "path.passes"): "PartRequest Task=Solving run_together",
+    ("problem", "selectors.joint"): "Problem=JointProblem",
+    ("relatives.estimates", "by_chromosome.rounds"): "SparseEstimates=TwoRounds",
+    ("relatives.estimates", "relatives.dense"): "DenseEstimates=DenseRounds",
+    ("relatives.genomic", "relatives.estimates"): "DenseKinship",
+    ("relatives.sparse", "relatives.estimates"): "SparseKinship",
+    ("stacked.experiments", "by_chromosome.experiments"): "Stack=MergedPaths "
+    "StackedExperiments=MergedExperiments",
+    ("stacked.experiments", "util.distributions"): "score_of_tail=z_of",
+    ("stacked.model", "regression.scanned"): "Data=ScannedPhenotype",
+    ("stacked.problem", "by_chromosome.problem"): "StackedProblem=ByChromosomeProblem",
+}
+ALIASES = Aliases("trex_core", _MODULES, _NAMES)
