@@ -18,8 +18,9 @@ PACKAGES = {
 ORDER = {
     "trex_core": "util _aliases kernels matrices regression path selectors by_chromosome relatives "
     "fine_mapping batch api _public",
-    "screen_trex": "_aliases version util records results qc inputs loci simulation demo report "
-    "pipeline config relatedness association analysis outputs jobs paper launch cli",
+    "screen_trex": "_aliases version util records results qc inputs linkage loci simulation demo "
+    "report pipeline config relatedness association analysis outputs jobs paper "
+    "launch cli",
     "screen_trex.inputs": "common tables formats genotypes phenotypes genes",
 }
 MOST_FILES = 16

@@ -5,11 +5,12 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..matrices.dense import DenseMatrix, as_matrix
 from ..matrices.matrix import Matrix
-from ..matrices.parts import split_genome
+from ..matrices.parts import in_segments, split_genome
 from ..path.passes import Solving, run_together
 from ..regression.response import prepare_response
 from ..regression.scan import scan_responses
@@ -56,9 +57,12 @@ class Batch:
         if matrix.shape[1] == 0:
             raise ValueError(f"X has no columns: its shape is {matrix.shape}")
         _check_model(matrix, chromosomes, kinship, paths)
+        parts = split_genome(matrix, None if paths == "joint" else chromosomes)
+        if isinstance(kinship, DenseKinship) and paths != "joint":
+            parts = in_segments(matrix, parts, kinship.markers)
         self._options = BatchSettings(
             matrix,
-            split_genome(matrix, None if paths == "joint" else chromosomes),
+            parts,
             kinship,
             paths,
             int(seed),
@@ -80,7 +84,7 @@ class Batch:
         designs = dict.fromkeys(each.response.design for each in self.phenotypes)
         response = prepare_response(y, covariates, self._matrix.shape[0], designs)
         phenotype = Phenotype(self._options, name, response)
-        phenotype.loci = loci
+        phenotype.values, phenotype.loci = np.asarray(y), loci
         self.phenotypes.append(phenotype)
         return phenotype
 

@@ -31,6 +31,7 @@ class Phenotype:
 
     def __init__(self, options: BatchSettings, name: str, response: Response) -> None:
         self._options, self.name, self.response = options, name, response
+        self.values = np.empty(0)  # y, as it was given
         self.scan: Scan | None = None  # the first pass's results
         self.keep: np.ndarray | None = None  # a mask of the columns to use
         self.loci: Grouping | None = None

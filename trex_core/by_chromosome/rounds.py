@@ -15,7 +15,7 @@ import numpy as np
 
 from ..matrices.matrix import PassRequest
 from ..matrices.parts import Part
-from ..path.lars import Path
+from ..path.lars import END, Path
 from ..path.passes import Reader, run_together
 from ..path.working_set import WorkingSet
 from ..regression.effects import Effects, exact_correlations
@@ -25,12 +25,14 @@ from ..regression.scale import Scale
 from ..regression.scan import Scan, scan_tolerance
 from ..regression.scanned import ScannedPhenotype
 from .model import Fit, LocalModel
+from .proxies import distinct, proxies_among
 from .trace import Trace, proved_path
 
 logger = logging.getLogger(__name__)
 
 _FIRST_DEPTH = 4.0
 _RIDGE = 0.02
+_MOST_LEFT_OF_A_PROXY = 0.7  # of its marginal score
 _MOST_WITHOUT_PROOF = 8192  # strong columns of a part
 # The selectors mostly stop short of so many null columns, and so many more per entry of round 1.
 _NULLS, _NULLS_PER_ENTRY = 16, 0.25
@@ -74,16 +76,21 @@ class TwoRounds:
         return _NULLS + _NULLS_PER_ENTRY * len(self.background["entries"])
 
     def _fit_strongest(self) -> dict[str, np.ndarray]:
-        data, entries, amounts = self._data, [np.empty(0, np.int64)], [np.empty(0)]
+        data = self._data
+        found = [(np.empty(0, np.int64), np.empty(0), np.empty(0))]
         strong = _beyond(data, self._scale(data.response).correlation(_FIRST_DEPTH))
         # A lone part has no other to hand its fit to.
         for part in data.parts if len(data.parts) > 1 else ():
             if strong[part.columns].any():
                 self._working[part] = working = self._new_working_set(part)
                 path = self._first_path(part, working, strong[part.columns])
-                entries.append(part.columns[working.indices[path.places]])
-                amounts.append(_refit(path))
-        return {"entries": np.concatenate(entries), "amounts": np.concatenate(amounts)}
+                entered = part.columns[working.indices[path.places]]
+                found.append((entered, _refit(path), path.segments[: path.size, END]))
+        entries, amounts, levels = map(np.concatenate, zip(*found, strict=True))
+        order = np.argsort(-levels.round(9), kind="stable")
+        parts = data.part_numbers(entries[order])
+        kept = np.sort(order[distinct(data.matrix, data.response.design, entries[order], parts)])
+        return {"entries": entries[kept], "amounts": amounts[kept]}
 
     def _first_path(self, part: Part, working: WorkingSet, strong: np.ndarray) -> Path:
         if np.count_nonzero(strong) <= _MOST_WITHOUT_PROOF:
@@ -103,13 +110,33 @@ class TwoRounds:
         rest = self._fits.residual_without(None)
         return self._relatives.covariance(rest) if self._relatives else None
 
-    def _response(self, part: Part) -> Response:
-        """In units in which a column's slope is its effect."""
-        whole, vector = self._data.response, self._fits.residual_without(part)
+    def _response(self, part: Part | None) -> Response:
+        """Given the other parts' fits, or none. In its units a column's slope is its effect."""
+        whole = self._data.response
+        vector = whole.direction if part is None else self._fits.residual_without(part)
         if self._covariance is not None:
             vector = whole.design.project(self._covariance.solve(vector)) / self._covariance.gain
         length = float(np.linalg.norm(vector))
         return Response(whole.design, vector / length, length * whole.length)
+
+    def _with_true_errors(self, effects: Effects, response: Response) -> Effects:
+        factor = math.sqrt(self._scale(response).inflation)
+        return replace(effects, standard_error=effects.standard_error * factor)
+
+    def _of_proxies(self, part: Part, scan: Scan) -> tuple[np.ndarray, Effects]:
+        """The places and effects of the part's columns that tag what its response is given."""
+        data = self._data
+        before = data.scan.take(part.columns).correlations()
+        fallen = scan.correlations() * before < _MOST_LEFT_OF_A_PROXY * before**2
+        strong = np.abs(before) > _FIRST_DEPTH / math.sqrt(data.response.design.dimensions)
+        suspects = part.columns[fallen & strong & data.eligible[part.columns]]
+        given = np.setdiff1d(self.background["entries"], part.columns)
+        proxies = proxies_among(data.matrix, data.response.design, suspects, given)
+        if not len(proxies):
+            return proxies, Effects(*np.empty((3, 0)))
+        alone = self._response(None)
+        effects = Effects.of(*exact_correlations(data.matrix, alone, proxies), alone)
+        return np.searchsorted(part.columns, proxies), self._with_true_errors(effects, alone)
 
     async def _scan(self, part: Part, response: Response, reader: Reader) -> Scan:
         scan, design = self._data.scan.take(part.columns), response.design
@@ -133,6 +160,8 @@ class TwoRounds:
             self.columns_read += reader.n_passes * len(part.columns)
             if self._relatives:
                 z_scores[part.columns] = scale.t_statistics(scan.correlations())
+                places, own = self._of_proxies(part, scan)
+                z_scores[part.columns[places]] = own.beta / own.standard_error
             logger.info("path %d of %d: %d steps", done, len(data.parts), path.size)
         if self._covariance is None:
             return traces, None
@@ -154,8 +183,9 @@ class TwoRounds:
                 part.matrix, [self._scan(part, response, Reader(part))], data.threads
             )
             found = mean_filled_effects(part.matrix, response, scan)
-            errors = found.standard_error * math.sqrt(self._scale(response).inflation)
-            yield part.columns, replace(found, standard_error=errors)
+            found = self._with_true_errors(found, response)
+            found.put(*self._of_proxies(part, scan))
+            yield part.columns, found
 
 
 class _Fits:

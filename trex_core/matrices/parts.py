@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .matrix import Matrix
 
 _MOST_PARTS = 40
+_MOST_OF_THE_MARKERS, _SEGMENTS = 0.8, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,7 @@ class Part:
     number: int
     columns: np.ndarray  # increasing indices in the whole matrix
     matrix: Matrix  # of these columns alone
+    flanks: np.ndarray | None = None  # of a segment: the columns beside it, which are linked to it
 
 
 def split_genome(matrix: Matrix, chromosomes: ArrayLike | None) -> list[Part]:
@@ -39,3 +41,22 @@ def split_genome(matrix: Matrix, chromosomes: ArrayLike | None) -> list[Part]:
     if len(members) == 1:
         return whole
     return [Part(number, each, matrix.take(each)) for number, each in enumerate(members)]
+
+
+def in_segments(matrix: Matrix, parts: list[Part], markers: np.ndarray) -> list[Part]:
+    """Cut up a part with so many of a kinship's markers that it could not be left out of it."""
+    pieces: list[tuple[np.ndarray, np.ndarray | None]] = []
+    for part in parts:
+        own = np.flatnonzero(np.isin(part.columns, markers))
+        if len(own) <= max(_MOST_OF_THE_MARKERS * len(markers), 2 * _SEGMENTS):
+            pieces.append((part.columns, None))
+            continue
+        cuts = own[np.arange(1, 2 * _SEGMENTS) * len(own) // (2 * _SEGMENTS)]
+        halves = [own[:0], *np.split(part.columns, cuts), own[:0]]
+        for at in range(1, 2 * _SEGMENTS, 2):
+            pieces.append(
+                (np.append(*halves[at : at + 2]), np.append(halves[at - 1], halves[at + 2]))
+            )
+    if len(pieces) == len(parts):
+        return parts
+    return [Part(at, own, matrix.take(own), flanks) for at, (own, flanks) in enumerate(pieces)]

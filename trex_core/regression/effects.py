@@ -29,6 +29,10 @@ class Effects:
     def take(self, places: np.ndarray) -> Effects:
         return Effects(self.beta[places], self.standard_error[places], self.degrees[places])
 
+    def put(self, places: np.ndarray, others: Effects) -> None:
+        for own, new in zip(vars(self).values(), vars(others).values(), strict=True):
+            own[places] = new
+
 
 def t_statistics(correlations: np.ndarray, dimensions: int) -> np.ndarray:
     return correlations * np.sqrt((dimensions - 1) / np.maximum(1 - correlations**2, 1e-30))

@@ -50,8 +50,7 @@ def called_effects(
         some = np.sort(changed[start : start + step])
         tolerance = min(_NEGLIGIBLE / sensitivity[some].max(), _ONE_DIGIT)
         found = _without_missing(matrix, response, some, scan.counts[:, some], tolerance, threads)
-        for every, own in zip(vars(effects).values(), vars(found).values(), strict=True):
-            every[some] = own
+        effects.put(some, found)
     return effects
 
 

@@ -34,6 +34,12 @@ class ScannedPhenotype:
     def part_of(self, column: int) -> Part:
         return next(part for part in self.parts if column in part.columns)
 
+    def part_numbers(self, columns: np.ndarray) -> np.ndarray:
+        numbers = np.zeros(len(self.eligible), np.int8)
+        for part in self.parts:
+            numbers[part.columns] = part.number
+        return numbers[columns]
+
     def weights(self, response: Response) -> TailWeights | None:
         n_columns = int(np.count_nonzero(self.eligible))
         return TailWeights(response, n_columns) if self.tail_weights else None

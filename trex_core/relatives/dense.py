@@ -10,11 +10,13 @@ import logging
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from ..by_chromosome.model import Fit, LocalModel
+from ..by_chromosome.proxies import PROXY_R2, distinct
 from ..by_chromosome.trace import Trace, proved_path
 from ..matrices.dense import DenseMatrix
 from ..matrices.matrix import Matrix, PassRequest
@@ -110,11 +112,14 @@ class DenseRounds:
             own = part.columns[data.eligible[part.columns]]
             strongest.append(own[np.argsort(-strength[own], kind="stable")[:_CANDIDATES_PER_PART]])
         candidates = np.sort(np.concatenate(strongest))
-        working = _working_set(self._whitened(whitening, candidates), response)
+        matrix = self._whitened(whitening, candidates)
+        working = _working_set(matrix, response)
         working.grow(np.arange(len(candidates)))
         path = Path(working)
         path.run_down_to(Scale(response.design.dimensions).correlation(_MAJOR_GENE))
-        return candidates[path.places]
+        entered = np.array(path.places, np.int64)
+        parts = data.part_numbers(candidates[entered])
+        return candidates[entered[distinct(matrix, response.design, entered, parts)]]
 
     def _whitened(self, whitening: Whitening, columns: np.ndarray) -> DenseMatrix:
         shape = len(columns), len(self._samples)
@@ -131,7 +136,8 @@ class DenseRounds:
 
     def _whitening(self, kernels: list[np.ndarray], part: Part) -> Whitening:
         markers, shares = self._kinship.markers, self.background["shares"].copy()
-        own = markers[np.isin(markers, part.columns)]
+        linked = part.columns if part.flanks is None else np.append(part.columns, part.flanks)
+        own = markers[np.isin(markers, linked)]
         left = 1 - len(own) / len(markers)
         if left < _LEAST_SHARE_LEFT or not shares[0]:
             return Whitening(covariance(kernels, shares))
@@ -140,9 +146,27 @@ class DenseRounds:
         self._kinship.take_out(self._data.matrix, own, self._samples, shares[0], V)
         return Whitening(V)
 
-    def _part_model(self, kernels: list[np.ndarray], part: Part) -> tuple[Whitening, Response]:
-        whitening = self._whitening(kernels, part)
-        return whitening, self._whitened_response(whitening, self._genes_outside(part))
+    def _given(self, whitening: Whitening, part: Part, columns: np.ndarray) -> LocalModel:
+        """A locus can reach into the next segment, and must not be given its own gene."""
+        genes = np.setdiff1d(self._genes_outside(part), columns)
+        return LocalModel(
+            self._whitened(whitening, columns), self._whitened_response(whitening, genes)
+        )
+
+    def _of_proxies(
+        self, whitening: Whitening, part: Part, matrix: Matrix
+    ) -> tuple[np.ndarray, Effects]:
+        """The places and effects of the whitened columns that tag a gene that the part is given."""
+        alone, places = self._whitened_response(whitening, _NONE), _NONE
+        if len(genes := self._genes_outside(part)):
+            rows = whitening.apply(_decode(self._data.matrix, self._samples, genes))
+            rows = np.array([alone.design.project(each) for each in rows], float)
+            rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+            (result,) = matrix.run_pass(
+                [PassRequest(alone.design.samples, rows, np.zeros(len(rows)))]
+            )
+            places = np.flatnonzero((result.cosines**2 >= PROXY_R2).any(axis=0))
+        return places, Effects.of(*exact_correlations(matrix, alone, places), alone)
 
     async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
         data, kernels = self._data, self._kinship.kernels(self._samples)
@@ -162,18 +186,22 @@ class DenseRounds:
         self.first_round()
         kernels = self._kinship.kernels(self._samples)
         for part, run in groupby(groups, lambda columns: self._data.part_of(columns[0])):
-            whitening, response = self._part_model(kernels, part)
-            for columns in run:
-                yield LocalModel(self._whitened(whitening, columns), response)
-            del whitening
+            yield from map(partial(self._given, self._whitening(kernels, part), part), run)
 
     def blocks(self) -> Iterator[tuple[np.ndarray, Effects]]:
-        eligible, groups = self._data.eligible, list[np.ndarray]()
-        for own in (part.columns[eligible[part.columns]] for part in self._parts_with_a_response()):
-            groups += np.array_split(own, len(own) // _COLUMNS_PER_SOLVE + 1)
-        for columns, local in zip(groups, self.local_models(groups), strict=True):
-            found = exact_correlations(local.matrix, local.response, np.arange(len(columns)))
-            yield columns, Effects.of(*found, local.response)
+        parts, kernels = self._parts_with_a_response(), self._kinship.kernels(self._samples)
+        for part in parts:
+            whitening, own = (
+                self._whitening(kernels, part),
+                part.columns[self._data.eligible[part.columns]],
+            )
+            for columns in np.array_split(own, len(own) // _COLUMNS_PER_SOLVE + 1):
+                local = self._given(whitening, part, columns)
+                found = exact_correlations(local.matrix, local.response, np.arange(len(columns)))
+                effects = Effects.of(*found, local.response)
+                effects.put(*self._of_proxies(whitening, part, local.matrix))
+                yield columns, effects
+            del whitening
 
     def _variance(self, close: np.ndarray) -> dict[str, float]:
         """What K∘K gives a sample beyond what it shares with its closest relative is noise."""
@@ -186,8 +214,9 @@ class DenseRounds:
     def _trace(
         self, kernels: list[np.ndarray], part: Part, columns: np.ndarray, depth: float
     ) -> tuple[Trace, np.ndarray]:
-        data, (whitening, response) = self._data, self._part_model(kernels, part)
-        matrix = self._whitened(whitening, columns)
+        data, whitening = self._data, self._whitening(kernels, part)
+        local = self._given(whitening, part, columns)
+        matrix, response = local.matrix, local.response
         scan = scan_responses(matrix, [response], data.threads)[0]
         working = _working_set(matrix, response)
         # Whitening scrambles the covariates, which say whose residuals are spread more widely.
@@ -197,7 +226,10 @@ class DenseRounds:
         eligible = scan.varies & data.eligible[columns]
         solving = proved_path(working, scan, eligible, scale, depth, data.working_set_size)
         (path,) = run_together(matrix, [solving], data.threads)
-        return Trace(path, scale, columns), scale.t_statistics(scan.correlations())
+        z_scores = scale.t_statistics(scan.correlations())
+        places, own = self._of_proxies(whitening, part, matrix)
+        z_scores[places] = own.beta / own.standard_error
+        return Trace(path, scale, columns), z_scores
 
 
 def _decode(matrix: Matrix, samples: np.ndarray, indices: np.ndarray) -> np.ndarray:

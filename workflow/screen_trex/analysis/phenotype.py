@@ -24,11 +24,20 @@ from trex_core.batch.evidence import tail_exponent
 from .admission import admit, new_batch
 from .discoveries import describe
 from .reuse import Screened, pack, unpack
+from .second_look import look_again
 
 logger = logging.getLogger(__name__)
 
 Reusable = Mapping[str, np.ndarray]
-_FINDINGS = "n_variants", "lambda_gc", "warnings", "paths", "variance", "tail_exponent"
+_FINDINGS = (
+    "n_variants",
+    "lambda_gc",
+    "warnings",
+    "paths",
+    "variance",
+    "tail_exponent",
+    "min_call_rate",
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,7 @@ def prepare_traits(
             verdict = control.check(trait, phenotype.response, phenotype.scan)
             outcome.qc_removed, outcome.reason, outcome.passes = verdict.removed, verdict.reason, 1
             outcome.warnings += verdict.warnings
-            phenotype.keep = verdict.keep
+            phenotype.keep, outcome.min_call_rate = verdict.keep, verdict.min_call_rate
             if not verdict.reason:
                 usable.append(Prepared(outcome, phenotype, verdict, trait))
     return [outcome for outcome, _ in begun], usable
@@ -78,7 +87,7 @@ def _conclude_screen(
     if warning := misfit_warning(cohort, phenotype, outcome.lambda_gc, allowance):
         outcome.warnings.append(warning)
     if chosen := result.accepted(settings.fdr_bounds):
-        _resolve(cohort, outcome, phenotype, chosen, prepared.trait)
+        _resolve(cohort, settings, outcome, phenotype, chosen, prepared.trait)
     else:
         describe(cohort, prepared.trait, outcome, phenotype, None)
         outcome.status = "unresolved"
@@ -116,6 +125,7 @@ def _resume(
 
 def _resolve(
     cohort: Cohort,
+    settings: Settings,
     outcome: Outcome,
     phenotype: Phenotype,
     chosen: Selection,
@@ -125,6 +135,7 @@ def _resolve(
     outcome.n_loci, outcome.fdr = chosen.n_loci, chosen.fdr
     outcome.expected_false_loci = chosen.fdr * chosen.n_loci
     describe(cohort, trait, outcome, phenotype, chosen)
+    look_again(cohort, trait, outcome, phenotype, settings)
 
 
 def _share_time(outcomes: Sequence[Outcome], started: float) -> None:
@@ -173,7 +184,7 @@ def resolve_traits(
 
         def conclude(at: int, chosen: Selection) -> None:
             outcomes[at].passes += waiting[at].n_passes
-            _resolve(cohort, outcomes[at], waiting[at], chosen, traits[at])
+            _resolve(cohort, settings, outcomes[at], waiting[at], chosen, traits[at])
 
         list(pool.map(conclude, waiting, batch.trex(settings.target_fdr, list(waiting.values()))))
     _share_time(outcomes, started)

@@ -13,6 +13,7 @@ from trex_core import Design
 _SEX_CHROMOSOMES = ("X", "Y", "XY", "Z", "W")
 # Reported and genetic sex differ in a few samples, which is no reason to fit both.
 _UNEXPLAINED_SEX = 0.01
+_SAME_AS_SEX = 0.5  # r²; sex reversal is common in fish
 _SAMPLES_FOR_A_GLANCE = 4096
 
 
@@ -30,12 +31,22 @@ def _explains(covariates: np.ndarray, samples: np.ndarray, flags: np.ndarray) ->
     return leaves_little(covariates[:, [likeness.argmax()]]) or leaves_little(covariates)
 
 
+def _is_sex(values: np.ndarray, sex: np.ndarray) -> bool:
+    """Whether the trait is sex itself, as in a search for the locus that determines it."""
+    values, male = values[sex != UNKNOWN_SEX], sex[sex != UNKNOWN_SEX] == MALE
+    if male.all() or not male.any() or len(np.unique(values)) != 2:
+        return False
+    return bool(np.corrcoef(values, male)[0, 1] ** 2 >= _SAME_AS_SEX)
+
+
 def with_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, list[str]]:
     """The trait with sex among its covariates, if a sex chromosome could stand in for it."""
     if cohort.sex is None or not set(cohort.chromosome_names) & set(_SEX_CHROMOSOMES):
         return trait, []
     present = np.flatnonzero(np.bincount(cohort.sex[samples]))
     if len(present) < 2:
+        return trait, []
+    if _is_sex(trait.values[samples], cohort.sex[samples]):
         return trait, []
     given = np.empty((len(cohort.sex), 0)) if trait.covariates is None else trait.covariates
     known = samples[cohort.sex[samples] != UNKNOWN_SEX]

@@ -4,12 +4,21 @@ import math
 
 import numpy as np
 
+from screen_trex.qc.score_tails import GENOME_WIDE_P
 from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE, Cohort
 from screen_trex.relatedness.markers import halves
 from trex_core import Phenotype, SparseKinship
 from trex_core.util.arrays import spaced
+from trex_core.util.distributions import z_of
 
-from .marginal import MODEL_THEM, TOLERATED_INFLATION, UNMODELLED, inflation_warning, is_inflated
+from .marginal import (
+    MODEL_THEM,
+    TOLERATED_INFLATION,
+    UNMODELLED,
+    inflation_factor,
+    inflation_warning,
+    is_inflated,
+)
 
 _VARIANTS_TO_COMPARE = 4000, 40_000
 _SAMPLES_PER_VARIANT = 12
@@ -33,7 +42,7 @@ def is_confounded(cohort: Cohort, phenotype: Phenotype) -> bool:
     predictions = []
     for half in halves(cohort, variants):
         if not len(half):
-            return True
+            return False
         columns = cohort.genotypes.columns(phenotype.samples)
         columns.append(half)
         slopes = columns.dot(response.direction[None], slice(None))[0] / columns.squares
@@ -46,7 +55,15 @@ def is_confounded(cohort: Cohort, phenotype: Phenotype) -> bool:
     return bool(first @ second > max(_STANDARD_ERRORS * noise, (TOLERATED_INFLATION - 1) ** 2))
 
 
-def _diagnose(cohort: Cohort, phenotype: Phenotype) -> tuple[str, str] | None:
+def _is_inflated_away_from_hits(cohort: Cohort, phenotype: Phenotype, allowance: float) -> bool:
+    """The dense model fits major genes apart from the genome, and they lift their chromosomes."""
+    z_scores, groups = phenotype.z_scores(), cohort.linkage_groups()
+    away = phenotype.eligible & ~np.isin(groups, groups[np.abs(z_scores) > z_of(GENOME_WIDE_P)])
+    count = int(np.count_nonzero(away))
+    return count > 0 and is_inflated(inflation_factor(z_scores[away]) - allowance, count)
+
+
+def _diagnose(cohort: Cohort, phenotype: Phenotype, allowance: float) -> tuple[str, str] | None:
     """The cause of an inflation and its remedy, unless true effects explain it."""
     if cohort.relatedness == "dense":
         fit = phenotype.fit
@@ -57,8 +74,9 @@ def _diagnose(cohort: Cohort, phenotype: Phenotype) -> tuple[str, str] | None:
                 "relatives have nearly the same values, which no model can tell from genes",
                 remedy,
             )
-        if fit.variance["genome"] < _LEAST_POLYGENIC_SHARE:
-            return "the dense model finds too little genetic variance to explain it", remedy
+        polygenic = fit.variance["genome"] >= _LEAST_POLYGENIC_SHARE
+        if not polygenic and _is_inflated_away_from_hits(cohort, phenotype, allowance):
+            return "neither the strong loci nor many weak ones explain it", remedy
         return None
     if not is_confounded(cohort, phenotype):
         return None
@@ -74,6 +92,7 @@ def misfit_warning(
 ) -> str | None:
     """`allowance` is the part of the factor that has another known cause."""
     n_variants = int(np.count_nonzero(phenotype.eligible))
-    if is_inflated(lambda_gc - allowance, n_variants) and (found := _diagnose(cohort, phenotype)):
+    inflated = is_inflated(lambda_gc - allowance, n_variants)
+    if inflated and (found := _diagnose(cohort, phenotype, allowance)):
         return inflation_warning(lambda_gc, n_variants, *found)
     return None

@@ -17,7 +17,7 @@ _REGION_FLANK, _FEWEST_IN_REGION = 500_000, 40
 _ROUNDING = 1e-12
 
 
-def _r2(columns: Columns, some: np.ndarray, others: np.ndarray) -> np.ndarray:
+def squared_correlations(columns: Columns, some: np.ndarray, others: np.ndarray) -> np.ndarray:
     squares = np.outer(columns.squares[some], columns.squares[others])
     return columns.cross(some, others) ** 2 / squares
 
@@ -35,13 +35,16 @@ class Loci:
         places = len(self._seen) + np.arange(len(variants))
         self._columns.append(variants)
         self._seen = np.concatenate([self._seen, variants])
-        chromosomes = self._cohort.chromosome[self._seen]
+        chromosomes = self._cohort.linkage_groups(self._seen)
         for chromosome in set(chromosomes[places].tolist()):
             others = np.flatnonzero(chromosomes == chromosome)
             new = others[1:][others[1:] >= places[0]]
             for start in range(0, len(new), _VARIANTS_PER_PRODUCT):
                 some = new[start : start + _VARIANTS_PER_PRODUCT]
-                linked = _r2(self._columns, some, others) >= self._settings.r2 - _ROUNDING
+                linked = (
+                    squared_correlations(self._columns, some, others)
+                    >= self._settings.r2 - _ROUNDING
+                )
                 first, second = np.nonzero(linked & (some[:, None] > others))
                 pairs = self._seen[[some[first], others[second]]]
                 self._linked = np.hstack([self._linked, pairs])
@@ -55,7 +58,8 @@ class Loci:
             self._meet(new)
         chromosome, position = self._cohort.chromosome[variants], self._cohort.position[variants]
         # PLINK writes an unknown position as 0, and that says nothing about distance.
-        labels = join_loci(chromosome, position, self._settings.window_kb, zero_is_unknown=True)
+        window_kb = self._cohort.window_kb(self._settings.window_kb)
+        labels = join_loci(chromosome, position, window_kb, zero_is_unknown=True)
         present = np.isin(self._linked, variants).all(axis=0)
         for first, second in np.searchsorted(variants, self._linked[:, present]).T:
             if labels[first] != labels[second]:
@@ -72,6 +76,7 @@ class Loci:
         """A locus's proxies and its region, which share their products with the lead."""
         cohort = self._cohort
         near = np.flatnonzero((cohort.chromosome == cohort.chromosome[lead]) & keep)
+        members = members[cohort.chromosome[members] == cohort.chromosome[lead]]
         position, own = cohort.position[near].astype(np.int64), cohort.position[members]
         outside = np.maximum(own.min() - position, position - own.max())
         nearest = min(_FEWEST_IN_REGION, len(near)) - 1
@@ -80,7 +85,9 @@ class Loci:
         wanted, r2 = shown | sought, np.zeros(len(near))
         columns = self._columns.fresh()
         columns.append(np.append(lead, near[wanted]))
-        r2[wanted] = _r2(columns, np.array([0]), 1 + np.arange(wanted.sum()))[0].clip(max=1)
+        r2[wanted] = squared_correlations(columns, np.array([0]), 1 + np.arange(wanted.sum()))[
+            0
+        ].clip(max=1)
         close = np.flatnonzero(
             sought & (near != lead) & (r2 >= self._settings.proxy_r2 - _ROUNDING)
         )

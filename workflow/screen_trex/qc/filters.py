@@ -1,6 +1,6 @@
 """Variant filters, from the genotype counts in a phenotype's own samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +11,20 @@ from trex_core import Design, Response, Scan, t_statistics
 
 from .alleles import Alleles, count_alleles, on_chromosomes
 from .hardy_weinberg import departures, departures_in_controls
+from .imputation import unevenly_imputed
 from .missingness import follows_trait
-from .warnings import FILTERS, KEPT, code_of, loss_warnings, lost_hit_warning, reason_to_skip
+from .warnings import (
+    FILTERS,
+    KEPT,
+    code_of,
+    imputation_warnings,
+    loss_warnings,
+    lost_hit_warning,
+    reason_to_skip,
+)
+
+STRICT_CALL_RATE, _LENIENT_CALL_RATE, _MANY_INCOMPLETE = 0.95, 0.2, 0.2
+_COMMON, _WELL_IMPUTED = 0.05, 0.9
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,16 @@ class Verdict:
     warnings: list[str]
     reason: str  # why the trait cannot be screened, if so
     causes: np.ndarray  # for each variant, the code of the filter that removed it
+    min_call_rate: float = STRICT_CALL_RATE  # as applied
+
+
+def least_call_rate(alleles: Alleles, setting: float | str) -> float:
+    """`auto` is strict where a few variants fail, and lenient where calls are missing by design."""
+    if not isinstance(setting, str):
+        return setting
+    rates = alleles.call_rate[alleles.total > 0]
+    by_design = np.count_nonzero(rates < STRICT_CALL_RATE) > _MANY_INCOMPLETE * len(rates)
+    return _LENIENT_CALL_RATE if by_design else STRICT_CALL_RATE
 
 
 def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
@@ -33,7 +55,7 @@ def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
         ("mac", minor < settings.min_mac),
         ("maf", minor / np.maximum(alleles.total, 1) < settings.min_maf),
         ("constant", alleles.constant),
-        ("call_rate", alleles.call_rate < settings.min_call_rate),
+        ("call_rate", alleles.call_rate < least_call_rate(alleles, settings.min_call_rate)),
     ):
         causes[fails] = code_of(name)
     return causes
@@ -53,12 +75,30 @@ def filter_variants(
     return causes == KEPT, _tally(causes, FILTERS[: FILTERS.index("hwe") + 1])
 
 
+def common_variants(
+    cohort: Cohort, rows: np.ndarray, settings: QcSettings, among: np.ndarray | None = None
+) -> np.ndarray:
+    """Autosomal ones, to measure the cohort by. Of imputed ones, the well or better imputed."""
+    genotypes = cohort.genotypes
+    variants = np.flatnonzero(cohort.autosomal) if among is None else among[cohort.autosomal[among]]
+    alleles = Alleles.of_diploids(genotypes.counts(rows, variants), genotypes.imputed[variants])
+    # No filter may blind the search: the variants that tell populations or families apart are the
+    # very ones that fail Hardy–Weinberg, or are missing by design.
+    least = min(least_call_rate(alleles, each) for each in ("auto", settings.min_call_rate))
+    qc = replace(settings, min_maf=max(settings.min_maf, _COMMON), min_call_rate=least, min_info=0)
+    common = _first_failures(alleles, qc) == KEPT
+    if common.any():
+        common &= alleles.info >= min(_WELL_IMPUTED, np.median(alleles.info[common]))
+    return variants[common]
+
+
 class QualityControl:
     """All the filters, for a batch of traits. Those on the same samples share most of the work."""
 
     def __init__(self, cohort: Cohort, settings: Settings) -> None:
         self._cohort, self._settings = cohort, settings
         self._by_design: dict[Design, np.ndarray] = {}
+        self._call_rates: dict[Design, float] = {}
         self._departed: dict[Design, np.ndarray] = {}
 
     def check(self, trait: Trait, response: Response, scan: Scan) -> Verdict:
@@ -68,15 +108,19 @@ class QualityControl:
         causes = self._on_counts(design, scan.counts).copy()
         causes[self._hardy_weinberg(trait, design, scan.counts)] = code_of("hwe")
         z_scores = t_statistics(scan.correlations(), design.dimensions)
+        threshold, call_rate = settings.qc.min_missingness_p, self._call_rates[design]
+        # Calls that whole families lack follow every trait in which families differ.
+        by_family = cohort.relatedness != "none" and call_rate < STRICT_CALL_RATE
         biased = follows_trait(
-            response, scan.counts, scan.missing_sums, z_scores, settings.qc.min_missingness_p
+            response, scan.counts, scan.missing_sums, z_scores, threshold, by_family
         )
         causes[biased[causes[biased] == KEPT]] = code_of("missingness")
-
+        uneven = unevenly_imputed(cohort.genotypes, response, z_scores, causes == KEPT, threshold)
+        causes[uneven] = code_of("missingness")
         removed = _tally(causes, FILTERS)
-        warnings = loss_warnings(cohort, causes, removed)
+        warnings = loss_warnings(cohort, causes, removed) + imputation_warnings(len(uneven))
         reason = reason_to_skip(len(causes), removed)
-        verdict = Verdict(causes == KEPT, removed, warnings, reason, causes)
+        verdict = Verdict(causes == KEPT, removed, warnings, reason, causes, call_rate)
         if cohort.kinship is None:  # or else only the model's scores can tell a hit
             warnings += self.lost_hits(verdict, response, scan, z_scores)
         return verdict
@@ -85,7 +129,7 @@ class QualityControl:
         self, verdict: Verdict, response: Response, scan: Scan, z_scores: np.ndarray
     ) -> list[str]:
         assert scan.counts is not None
-        window = self._settings.loci.window_kb
+        window = self._cohort.window_kb(self._settings.loci.window_kb)
         warning = lost_hit_warning(
             self._cohort, verdict.causes, z_scores, scan.counts, response.direction, window
         )
@@ -94,9 +138,9 @@ class QualityControl:
     def _on_counts(self, design: Design, counts: np.ndarray) -> np.ndarray:
         if design not in self._by_design:
             cohort = self._cohort
-            causes = _first_failures(
-                count_alleles(cohort, design.samples, counts), self._settings.qc
-            )
+            alleles, qc = count_alleles(cohort, design.samples, counts), self._settings.qc
+            self._call_rates[design] = least_call_rate(alleles, qc.min_call_rate)
+            causes = _first_failures(alleles, qc)
             causes[on_chromosomes(cohort, cohort.unknown_ploidy)] = code_of("ploidy")
             self._by_design[design] = causes
         return self._by_design[design]

@@ -17,13 +17,20 @@ def follows_trait(
     missing_sums: np.ndarray,
     z_scores: np.ndarray,
     threshold: float,
+    by_family: bool = False,
 ) -> np.ndarray:
-    """The variants whose missing calls follow the trait, and could make a locus of them."""
+    """The variants whose missing calls follow the trait, and could make a locus of them.
+
+    If calls are missing `by_family`, a variant must stand out from the other incomplete ones.
+    """
     if threshold <= 0:
         return np.empty(0, np.int64)
     n, level = len(response.direction), z_of(threshold)
     # The sum over m missing calls has the null variance m (n - m) / n².
     missing = counts[3].astype(np.float32)
+    if by_family and len(some := np.flatnonzero((missing > 0) & (missing < n))):
+        typical = np.median(np.abs(missing_sums * n)[some] / np.sqrt(missing * (n - missing))[some])
+        missing_sums = missing_sums / max(typical / z_of(0.5), 1)
     found = np.flatnonzero((missing_sums * n) ** 2 > level**2 * missing * (n - missing))
     found = found[moments(counts[:, found])[1] > 0]
     (mean, squares), gaps = moments(counts[:, found]), counts[3, found].astype(float)

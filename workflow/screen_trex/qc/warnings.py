@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
+from screen_trex.util.names import counted
 from trex_core.util.distributions import z_of
 
 from .score_tails import GENOME_WIDE_P, calibrated
@@ -50,10 +51,6 @@ def _by_cause(causes: np.ndarray) -> str:
     return _by_filter({name: int((causes == code_of(name)).sum()) for name in FILTERS})
 
 
-def _chromosome_name(cohort: Cohort, code: int) -> str:
-    return cohort.chromosome_names[code] if cohort.chromosome_names else str(code)
-
-
 def _listed(names: list[str], count: int) -> str:
     return ", ".join(names) + (f" and {count - len(names):,} more" if count > len(names) else "")
 
@@ -83,13 +80,23 @@ def loss_warnings(cohort: Cohort, causes: np.ndarray, removed: Mapping[str, int]
         (sizes >= _SMALLEST_CHROMOSOME) & (2 * kept * sizes.sum() < sizes * kept.sum())
     )
     if len(stripped):
-        names = [_chromosome_name(cohort, code) for code in stripped[:_NAMED]]
+        names = [cohort.chromosome_name(code) for code in stripped[:_NAMED]]
         there = causes[np.isin(cohort.chromosome, stripped)]
         warnings.append(
             f"{PREFIX} most of chromosome {_listed(names, len(stripped))}, "
             f"{np.count_nonzero(there != KEPT):,} of {len(there):,} variants: {_by_cause(there)}."
         )
     return warnings
+
+
+def imputation_warnings(n_uneven: int) -> list[str]:
+    text = (
+        f"{PREFIX} {counted(n_uneven, 'variant')} by qc.min_missingness_p whose imputation quality "
+        "follows the trait, as when cases and controls were typed on different arrays and imputed "
+        "apart. Other loci may be artefacts too: impute everyone from the variants that the arrays "
+        "share."
+    )
+    return [text] if n_uneven else []
 
 
 def _outshone(
@@ -130,10 +137,7 @@ def lost_hit_warning(
     lost = lost[~_outshone(cohort, lost, kept, strength, 1000 * window_kb)]
     if not len(lost):
         return None
-    names = [
-        f"{_chromosome_name(cohort, cohort.chromosome[j])}:{cohort.position[j]}"
-        for j in lost[np.argsort(-strength[lost], kind="stable")[:_NAMED]]
-    ]
+    names = [cohort.place(j) for j in lost[np.argsort(-strength[lost], kind="stable")[:_NAMED]]]
     what = "a strong hit" if len(lost) == 1 else f"{len(lost):,} strong hits"
     return (
         f"{PREFIX} {what}, at {_listed(names, len(lost))}: {_by_cause(causes[lost])}. "

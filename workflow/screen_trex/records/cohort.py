@@ -15,6 +15,16 @@ MOST_SAMPLES_FOR_DENSE = 10_000
 
 
 @dataclass(frozen=True)
+class Linkage:
+    """How far variants are linked in a cohort. The defaults are those of a human one."""
+
+    window_kb: float = 250  # what `loci.window_kb: auto` stands for
+    reach_kb: float = 0  # beyond it, r² is no higher than between unlinked variants
+    groups: tuple[int, ...] = ()  # by chromosome code: linked scaffolds share a label
+    has_map: bool = True  # False if the positions are placeholders
+
+
+@dataclass(frozen=True)
 class Cohort:
     """The genotypes, with one entry per variant in each array."""
 
@@ -28,3 +38,18 @@ class Cohort:
     relatedness: str = "none"  # the model in use: none, sparse or dense
     kinship: SparseKinship | DenseKinship | None = None  # None if that model needs none
     examined: bool = False  # whether `relatedness` was chosen from the genotypes
+    linkage: Linkage = Linkage()
+
+    def linkage_groups(self, variants: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """As `chromosome`, but the same for scaffolds that are linked."""
+        codes = self.chromosome[variants]
+        return np.array(self.linkage.groups, codes.dtype)[codes] if self.linkage.groups else codes
+
+    def chromosome_name(self, code: int) -> str:
+        return self.chromosome_names[code] if self.chromosome_names else str(code)
+
+    def place(self, variant: int) -> str:
+        return f"{self.chromosome_name(self.chromosome[variant])}:{self.position[variant]}"
+
+    def window_kb(self, setting: float | str) -> float:
+        return self.linkage.window_kb if isinstance(setting, str) else setting

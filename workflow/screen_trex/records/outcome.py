@@ -54,3 +54,4 @@ class Outcome:
     variance: dict[str, float] = field(default_factory=dict)  # source -> its share, as fitted
     tail_exponent: float = 1.0  # below 1 where null scores have heavier far tails than dummies
     regions: list[Region] = field(default_factory=list, compare=False)  # by locus
+    min_call_rate: float | None = None  # as applied

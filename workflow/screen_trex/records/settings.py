@@ -16,7 +16,7 @@ class QcSettings:
 
     min_maf: float = 0.01
     min_mac: int = 20
-    min_call_rate: float = 0.95
+    min_call_rate: float | str = "auto"
     min_hwe_p: float = 1e-15
     min_cases: int = 10
     min_samples: int = 20
@@ -28,7 +28,7 @@ class QcSettings:
 class LociSettings:
     """The `loci` section of the config."""
 
-    window_kb: float = 250
+    window_kb: float | str = "auto"
     r2: float = 0.2
     proxy_r2: float = 0.8
     proxy_window_kb: float = 1000

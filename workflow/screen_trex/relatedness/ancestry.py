@@ -2,30 +2,35 @@
 
 import logging
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from screen_trex.qc.filters import common_variants
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.util.errors import UserError
 from trex_core import SparseKinship, Streams
 from trex_core.util.arrays import spaced
 
-from .markers import common_variants, halves, thin
+from .markers import halves, thin
 
 if TYPE_CHECKING:
     from trex_core import SparseKinship
 
 logger = logging.getLogger(__name__)
 
+PRINCIPAL_COMPONENT, ADDED_COMPONENT = "principal component", "added ancestry component"
 _MOST_CANDIDATES = 100_000
 _MOST_VARIANTS = 30_000
 _SAMPLES_PER_AXIS = 10
 _EXTRA_DIMENSIONS = 10
 _ITERATIONS = 8
 _VALUES_PER_BLOCK = 1 << 24
+# A region's mean loading on an axis is outlying at so many times the median region's.
+_VARIANTS_PER_REGION, _OUTLYING, _MOST_ROUNDS = 25, 8, 3
 _TOLERATED_INFLATION = 1.1
 # Six standard errors of one variant's χ², which allows for the linkage that thinning leaves.
 _INFLATION_NOISE = 6 * math.sqrt(2)
@@ -56,6 +61,52 @@ def leading_axes(
     return leading * np.sign(leading[np.abs(leading).argmax(axis=0), np.arange(count)])
 
 
+def ancestry_axes(
+    cohort: Cohort,
+    rows: np.ndarray,
+    variants: np.ndarray,
+    count_on: Callable[[np.ndarray], int],
+    seed: int,
+    threads: int = 1,
+) -> np.ndarray:
+    """The leading axes, once the regions that have an axis to themselves are left out.
+
+    As a covariate, the axis of an inversion or of the MHC would take that region's signal away.
+    `count_on` says how many axes are wanted of some variants.
+    """
+    fewest = len(variants) // 2
+    for _ in range(_MOST_ROUNDS):
+        if not (count := count_on(variants)):
+            return np.empty((len(rows), 0))
+        axes = leading_axes(cohort, rows, variants, count, seed, threads)
+        rest = variants[~_in_outlying_regions(cohort, rows, variants, axes)]
+        if not max(fewest, count) <= len(rest) < len(variants):
+            break
+        logger.info("leaving out %d variants with outlying loadings", len(variants) - len(rest))
+        variants = rest
+    return axes
+
+
+def _inflation(
+    cohort: Cohort, rows: np.ndarray, variants: np.ndarray, axes: np.ndarray
+) -> np.ndarray:
+    """(axis, variant): the χ² of each, with the axis as a trait."""
+    columns = cohort.genotypes.columns(rows)
+    columns.append(variants)
+    return len(rows) * columns.dot(axes.T, slice(None)) ** 2 / columns.squares
+
+
+def _in_outlying_regions(
+    cohort: Cohort, rows: np.ndarray, variants: np.ndarray, axes: np.ndarray
+) -> np.ndarray:
+    starts = np.arange(0, len(variants), _VARIANTS_PER_REGION)
+    sizes = np.diff(starts, append=len(variants))
+    means = np.add.reduceat(_inflation(cohort, rows, variants, axes), starts, axis=1) / sizes
+    outlying = (means > _OUTLYING * np.median(means, axis=1, keepdims=True)).any(axis=0)
+    # A region's ends reach into its neighbours.
+    return np.repeat(np.convolve(outlying, np.ones(3))[1:-1] > 0, sizes)
+
+
 def as_covariates(axes: np.ndarray, rows: np.ndarray, n_samples: int) -> np.ndarray:
     """Of unit variance in these rows, and NaN outside them."""
     components = np.full((n_samples, axes.shape[1]), np.nan)
@@ -77,8 +128,12 @@ def principal_components(
             f"principal_components is {count}, but only {len(variants)} common, unlinked autosomal "
             "variants pass QC. Lower it, or give components as covariates."
         )
-    axes = leading_axes(cohort, rows, variants, count, settings.seed, threads)
+    axes = ancestry_axes(cohort, rows, variants, lambda _: count, settings.seed, threads)
     return as_covariates(axes, rows, len(samples))
+
+
+def most_axes(n_samples: int) -> int:
+    return min(MOST_AXES, n_samples // _SAMPLES_PER_AXIS)
 
 
 def count_axes(
@@ -90,14 +145,11 @@ def count_axes(
     cannot inflate those tests, as it does an eigenvalue.
     """
     first, second = halves(cohort, variants)
-    count = min(MOST_AXES, len(rows) // _SAMPLES_PER_AXIS, len(first))
-    if not count:
+    if not (count := min(most_axes(len(rows)), len(first), len(second))):
         return 0
-    axes = leading_axes(cohort, rows, first, count, seed).T
-    columns = cohort.genotypes.columns(rows)
-    columns.append(second)
-    inflation = len(rows) * (columns.dot(axes, slice(None)) ** 2 / columns.squares).mean(axis=1)
-    inflation /= [max(1 + axis @ pairs.of_relatives(axis), 1) for axis in axes]
+    axes = leading_axes(cohort, rows, first, count, seed)
+    inflation = _inflation(cohort, rows, second, axes).mean(axis=1)
+    inflation /= [max(1 + axis @ pairs.of_relatives(axis), 1) for axis in axes.T]
     logger.info("inflation by each axis: %s", np.round(inflation, 2).tolist())
     real = inflation > _TOLERATED_INFLATION + _INFLATION_NOISE / math.sqrt(len(second))
     return int(np.flatnonzero(real).max(initial=-1)) + 1
@@ -105,6 +157,10 @@ def count_axes(
 
 MOST_AXES = 20
 _SAMPLES_FOR_ALL_AXES = 2000
+
+
+def is_component(covariate: str) -> bool:
+    return covariate.startswith((PRINCIPAL_COMPONENT, ADDED_COMPONENT))
 
 
 def takes_axes(model: str, n_axes: int, n_samples: int) -> bool:

@@ -11,12 +11,11 @@ from screen_trex.inputs.common import store
 from screen_trex.pipeline.plan import Plan
 from screen_trex.util.names import counted
 
-from .ancestry import takes_axes
+from .ancestry import ADDED_COMPONENT, PRINCIPAL_COMPONENT, takes_axes
 
 if TYPE_CHECKING:
     from .choice import Relatedness
 
-_AXIS = "added ancestry component"
 _SHARE_HELD_BY_COVARIATES = 0.98
 _UNEXAMINED = {"model": "none", "reason": "set in the config", "resemble": False, "notes": []}
 
@@ -69,7 +68,7 @@ def describe_relatedness(plan: Plan) -> dict[str, Any]:
     manifest = _manifest(plan)
     reason = manifest["reason"]
     names = run_covariates(plan)[1] if manifest["model"] != "none" else ()
-    if added := sum(name.startswith(_AXIS) for name in names):
+    if added := sum(name.startswith(ADDED_COMPONENT) for name in names):
         reason += f"; {counted(added, 'ancestry component')} added to the covariates"
     return {"model": manifest["model"], "reason": reason, "resemble": manifest["resemble"]}
 
@@ -80,13 +79,13 @@ def run_covariates(plan: Plan) -> tuple[np.ndarray | None, tuple[str, ...]]:
     parts = [store.load_array(plan.phenotypes, "covariates")] if names else []
     if plan.components is not None:
         parts.append(np.load(plan.components))
-        names += [f"principal component {index + 1}" for index in range(parts[-1].shape[1])]
+        names += [f"{PRINCIPAL_COMPONENT} {index + 1}" for index in range(parts[-1].shape[1])]
     axes = store.load_array(plan.relatedness, "axes") if plan.relatedness else np.empty((0, 0))
     n_kept = int(np.count_nonzero(~np.isnan(axes[:, :1])))
     if n_kept and takes_axes(_manifest(plan)["model"], axes.shape[1], n_kept):
         lacking = lacking_axes(axes, np.hstack(parts) if parts else None)
         parts.append(axes[:, lacking])
-        names += [f"{_AXIS} {number + 1}" for number in lacking]
+        names += [f"{ADDED_COMPONENT} {number + 1}" for number in lacking]
     return (np.hstack(parts) if len(parts) > 1 else parts[0]) if names else None, tuple(names)
 
 

@@ -1,33 +1,23 @@
-"""The common, and the unlinked, autosomal variants that kinship and ancestry are read from."""
-
-from dataclasses import replace
+"""The unlinked variants that kinship and ancestry are read from."""
 
 import numpy as np
 
-from screen_trex.qc.alleles import Alleles
-from screen_trex.qc.filters import filter_variants
 from screen_trex.records.cohort import Cohort
-from screen_trex.records.settings import QcSettings
 from trex_core.util.arrays import spaced
 
-_MIN_MAF = 0.05
-_WELL_IMPUTED = 0.9
 _THINNING_R2 = 0.2
 _THINNING_WINDOW = 128
 _THINNING_SAMPLES = 2000
+_SPAN_IN_REACHES = 8
 
 
-def common_variants(cohort: Cohort, rows: np.ndarray, settings: QcSettings) -> np.ndarray:
-    """Of imputed ones the well imputed, or else the better half."""
-    genotypes, variants = cohort.genotypes, np.flatnonzero(cohort.autosomal)
-    counts = genotypes.counts(rows, variants)
-    # The variants that tell populations apart are the very ones that fail Hardy–Weinberg.
-    qc = replace(settings, min_maf=max(settings.min_maf, _MIN_MAF), min_hwe_p=0)
-    common = filter_variants(counts, np.zeros(len(variants), bool), qc)[0]
-    info = Alleles.of_diploids(counts, genotypes.imputed[variants]).info
-    if common.any():
-        common &= info >= min(_WELL_IMPUTED, np.median(info[common]))
-    return variants[common]
+def _may_be_linked(cohort: Cohort, some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Further apart, a high r² is the structure itself, which thinning must not remove."""
+    linkage, position = cohort.linkage, cohort.position
+    gaps = np.abs(np.subtract.outer(position[some], position[others], dtype=float))
+    far = linkage.has_map & (gaps > 2000 * max(linkage.reach_kb, linkage.window_kb))
+    far &= np.equal.outer(cohort.chromosome[some], cohort.chromosome[others])
+    return np.equal.outer(cohort.linkage_groups(some), cohort.linkage_groups(others)) & ~far
 
 
 def thin(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarray:
@@ -40,9 +30,8 @@ def thin(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarra
         new = np.arange(start, min(start + _THINNING_WINDOW, len(variants)))
         places = np.concatenate([recent, new])
         unit = np.vstack([recent_unit, columns.decode_unit(new)])
-        chromosome = cohort.chromosome[variants[places]]
         linked = (unit[len(recent) :] @ unit.T) ** 2 >= _THINNING_R2
-        linked &= chromosome == chromosome[len(recent) :, None]
+        linked &= _may_be_linked(cohort, variants[new], variants[places])
         blocked = linked[:, : len(recent)].any(axis=1)
         taken = np.arange(len(places)) < len(recent)
         for at in np.flatnonzero(~blocked).tolist():
@@ -55,10 +44,23 @@ def thin(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarra
 
 
 def halves(cohort: Cohort, variants: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Two parts of the genome that only ancestry and kinship can correlate."""
-    ordered = variants[np.lexsort((cohort.position[variants], cohort.chromosome[variants]))]
-    cut = len(ordered) // 2
-    ends = np.flatnonzero(np.diff(cohort.chromosome[ordered])) + 1
+    """Two parts of the genome that only ancestry and kinship can correlate.
+
+    Both are empty if linkage reaches too far for that, as in a single region.
+    """
+    order = np.lexsort((cohort.position[variants], cohort.linkage_groups(variants)))
+    ordered, cut = variants[order], len(variants) // 2
+    groups = cohort.linkage_groups(ordered)
+    ends = np.flatnonzero(np.diff(groups)) + 1
     if len(ends) and np.abs(ends - cut).min() < cut / 2:
         cut = ends[np.abs(ends - cut).argmin()]
-    return np.sort(ordered[:cut]), np.sort(ordered[cut:])
+        return np.sort(ordered[:cut]), np.sort(ordered[cut:])
+    if not cut:
+        return variants[:0], variants[:0]
+    position, own = cohort.position[ordered].astype(float), groups == groups[cut]
+    reach = 1000 * cohort.linkage.reach_kb
+    near = own & (np.abs(position - position[cut]) < reach / 2)
+    if np.ptp(position[own]) < _SPAN_IN_REACHES * reach and own.mean() > 0.5:
+        near[:] = True
+    first = np.arange(len(ordered)) < cut
+    return np.sort(ordered[first & ~near]), np.sort(ordered[~first & ~near])

@@ -23,7 +23,7 @@ from .folder import save_relatedness
 
 log = logging.getLogger(__name__)
 
-_IDENTICAL = 2**-1.5
+_IDENTICAL = 0.46  # lines of one cross, or siblings on one chromosome, can pass KING's 0.354
 _CONTRADICTORY = -0.2  # an eigenvalue of K
 
 

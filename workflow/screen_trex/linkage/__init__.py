@@ -1,0 +1,1 @@
+"""What a run measures once of its cohort's linkage."""

@@ -1,0 +1,45 @@
+"""Linkage groups: scaffolds, or chromosomes, whose variants are linked to each other's."""
+
+import numpy as np
+
+from screen_trex.records.cohort import Cohort
+from trex_core import Columns
+from trex_core.util.arrays import spaced
+
+_MOST_SCAFFOLDS, _MOST_VARIANTS, _MOST_PER_SCAFFOLD = 4000, 6000, 32
+# Linked scaffolds' mean r² exceeds their usual one by so many times that, and standard errors.
+_TIMES_USUAL, _STANDARD_ERRORS = 3, 20
+_VARIANTS_PER_PRODUCT = 512
+
+
+def linkage_groups(cohort: Cohort, variants: np.ndarray, columns: Columns) -> tuple[int, ...]:
+    """A label per chromosome code, or none if no two are linked. `columns` holds the `variants`.
+
+    Structure and relatives raise r² between all scaffolds alike, and linkage between a few.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    codes = cohort.chromosome[variants]
+    sizes = np.bincount(codes)
+    largest = np.sort(
+        np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_SCAFFOLDS)]
+    )
+    if len(largest) < 3:
+        return ()
+    most = min(_MOST_VARIANTS // len(largest), _MOST_PER_SCAFFOLD)
+    members = [spaced(np.flatnonzero(codes == code), most) for code in largest]
+    units = columns.decode_unit(np.concatenate(members)).astype(np.float32)
+    counts = np.array([len(each) for each in members])
+    starts = np.cumsum(counts) - counts
+    blocks = np.array_split(units, len(units) // _VARIANTS_PER_PRODUCT + 1)
+    sums = np.vstack([np.add.reduceat((block @ units.T) ** 2, starts, axis=1) for block in blocks])
+    r2 = np.add.reduceat(sums, starts) / np.outer(counts, counts)
+    usual = np.sqrt(np.maximum(np.quantile(r2, 0.5, axis=1, method="lower"), 1 / units.shape[1]))
+    error = np.sqrt(2 * np.outer(r2.diagonal(), r2.diagonal()))
+    linked = r2 / np.outer(usual, usual) - 1 > np.maximum(_TIMES_USUAL, _STANDARD_ERRORS * error)
+    n_groups, found = connected_components(linked, directed=False)
+    if n_groups == len(largest):
+        return ()
+    labels = np.arange(cohort.chromosome.max() + 1)
+    labels[largest] = largest[np.unique(found, return_index=True)[1]][found]
+    return tuple(labels.tolist())

@@ -1,0 +1,134 @@
+"""A check on the selection: an overwhelming association must be explained by a reported locus.
+
+Whatever we add to a model can take a signal away. Confounding is rightly taken away, but it lifts
+variants all over the genome, whereas a lost signal stands out in one place.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from screen_trex.qc.score_tails import calibrated
+from screen_trex.records.cohort import Cohort
+from screen_trex.util.names import quoted
+from trex_core import Design, Phenotype, Response, exact_correlations, t_statistics
+from trex_core.util.distributions import z_of
+
+_OVERWHELMING = z_of(1e-12)
+_STRETCHES, _CANDIDATES_PER_STRETCH = 20, 8
+# A lost signal's χ² is so many times that of the best variant in the median stretch.
+_STANDS_OUT = 4
+# Given the reported variants, an explained one keeps less than this share of its z.
+_MOST_LEFT = 0.7
+_NEAREST_REPORTED = 20
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A trait given its user's covariates alone, and the covariates that we added to those."""
+
+    response: Response
+    added: np.ndarray  # (sample of the trait, covariate)
+    names: Sequence[str]
+
+
+@dataclass(frozen=True)
+class LostSignal:
+    variant: int
+    z: float
+    taken_by: str  # empty if the model left it, and the selector passed it over
+
+
+def lost_signals(
+    cohort: Cohort, phenotype: Phenotype, selected: np.ndarray, baseline: Baseline
+) -> list[LostSignal]:
+    """The strongest first, and one for each linkage group."""
+    candidates, stretches = _candidates(phenotype, bool(baseline.names))
+    z_scores = _z_scores(cohort, baseline.response, candidates)
+    best = np.zeros(stretches.max() + 1)
+    np.maximum.at(best, stretches, z_scores**2)
+    level = max(_OVERWHELMING, np.sqrt(_STANDS_OUT * np.median(best)))
+    strong = np.flatnonzero((np.abs(z_scores) > level) & ~np.isin(candidates, selected))
+    counts = cohort.genotypes.counts(phenotype.samples, candidates[strong])[:3].clip(min=0)
+    sizes = calibrated(z_scores[strong], counts, np.arange(3.0), baseline.response.direction)
+    lost: dict[int, LostSignal] = {}
+    for at in np.argsort(-sizes)[: np.count_nonzero(sizes > _OVERWHELMING)]:
+        variant, z = candidates[strong[at], None], z_scores[strong[at]]
+        group = int(cohort.linkage_groups(variant)[0])
+        if group not in lost and not _is_explained(cohort, baseline.response, variant, selected, z):
+            term = _taker(cohort, phenotype, baseline, variant, z)
+            lost[group] = LostSignal(int(variant[0]), float(sizes[at]), term)
+    return list(lost.values())
+
+
+def _candidates(phenotype: Phenotype, any_added: bool) -> tuple[np.ndarray, np.ndarray]:
+    """In each stretch, the strongest variants, and those that the covariates hold most of."""
+    data, found = phenotype.data(), []
+    measures = [np.abs(data.scan.correlations()), *[data.scan.explained] * any_added]
+    tested = np.flatnonzero(data.eligible)
+    for stretch in np.array_split(tested, min(_STRETCHES, len(tested))):
+        count = min(_CANDIDATES_PER_STRETCH, len(stretch))
+        found.append(
+            np.unique(
+                [stretch[np.argpartition(-each[stretch], count - 1)[:count]] for each in measures]
+            )
+        )
+    return np.concatenate(found), np.repeat(np.arange(len(found)), [len(each) for each in found])
+
+
+def _z_scores(cohort: Cohort, response: Response, variants: np.ndarray) -> np.ndarray:
+    correlations = exact_correlations(cohort.genotypes, response, variants)[0]
+    return t_statistics(correlations, response.design.dimensions)
+
+
+def _is_explained(
+    cohort: Cohort, response: Response, variant: np.ndarray, selected: np.ndarray, z: float
+) -> bool:
+    """Whether it lies in a reported locus, or the reported variants account for it."""
+    if not len(selected):
+        return False
+    distances = np.abs(cohort.position[selected].astype(np.int64) - cohort.position[variant])
+    near = (distances <= 1000 * cohort.linkage.window_kb) & (cohort.position[selected] > 0)
+    if (near & (cohort.chromosome[selected] == cohort.chromosome[variant])).any():
+        return True
+    design, columns = response.design, cohort.genotypes.columns(response.design.samples)
+    columns.append(np.append(variant, selected))
+    likeness = columns.cross(np.array([0]), slice(None))[0] ** 2 / columns.squares
+    closest = 1 + np.argsort(-likeness[1:])[:_NEAREST_REPORTED]
+    own, *given = columns.decode(np.append(0, closest))
+    both = Design(np.arange(len(own)), np.column_stack([*design.basis, *given]))
+    left = both.project(own)
+    score = left @ response.direction / max(np.linalg.norm(left), 1e-3 * np.linalg.norm(own))
+    return bool(abs(t_statistics(score, both.dimensions)) < max(_MOST_LEFT * abs(z), _OVERWHELMING))
+
+
+def _taker(
+    cohort: Cohort, phenotype: Phenotype, baseline: Baseline, variant: np.ndarray, z: float
+) -> str:
+    (given_all,) = _z_scores(cohort, phenotype.response, variant)
+    if baseline.names and abs(given_all) < _MOST_LEFT * abs(z):
+        columns = cohort.genotypes.columns(phenotype.samples)
+        columns.append(variant)
+        products = columns.dot(baseline.added.T, slice(None))[:, 0]
+        likeness = np.abs(products) / np.maximum(baseline.added.std(axis=0), 1e-300)
+        return f"the covariate {quoted(baseline.names[likeness.argmax()])}"
+    if phenotype.fit and abs(phenotype.z_scores()[variant[0]]) < _MOST_LEFT * abs(z):
+        return f"the {cohort.relatedness} model for relatives"
+    return ""
+
+
+def lost_signal_warning(cohort: Cohort, lost: Sequence[LostSignal]) -> str:
+    first = lost[0]
+    exponent = (first.z**2 / 2 + np.log(first.z * np.sqrt(np.pi / 2))) / np.log(10)
+    cause = f"{first.taken_by} took it away. That is right only if it is due to confounding"
+    if not first.taken_by:
+        cause = "the selector passed it over. Look at its plot, and try a higher target_fdr"
+    others = f" So it is at {', '.join(cohort.place(each.variant) for each in lost[1:])}." * (
+        len(lost) > 1
+    )
+    return (
+        f"Unreported signal: the variant at {cohort.place(first.variant)} has "
+        f"p < 1e-{int(exponent)} given your covariates alone, and no reported locus explains it: "
+        f"{cause}.{others}"
+    )
