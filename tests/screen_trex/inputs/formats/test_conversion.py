@@ -1,6 +1,10 @@
 import gzip
 import os
+import shutil
+import struct
+import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +12,7 @@ import pytest
 
 from screen_trex.inputs.genotypes.preparation import check_genotypes
 from screen_trex.util.errors import UserError
+from tests.imputed_files import write_pgen
 
 bgen = pytest.importorskip("bgen")
 cyvcf2 = pytest.importorskip("cyvcf2")
@@ -33,6 +38,14 @@ CALLED = (
 NAN = np.nan
 HARD = {"dosages": "hard_call"}
 SPLIT = [[1, 1, 0, 0, -1], [0, 1, 2, 0, -1]]
+
+
+needs_plink2 = pytest.mark.skipif(not shutil.which("plink2"), reason="needs plink2")
+
+
+def plink2(bench, arguments):
+    command = f"plink2 {arguments} --out plink --threads 1 --memory 640".split()
+    subprocess.run(command, cwd=bench.root, check=True, capture_output=True)
 
 
 def near(*rows):
@@ -105,6 +118,76 @@ def test_vcf_dosages(bench):
         bench.genotypes(path, inputs={"vcf_field": "GT"})
 
 
+@pytest.mark.parametrize(
+    ("chromosome", "cells", "expected"),
+    [
+        ("X", "1:0.98 .:0.85 .:0.2 ./.:0.5 1/1:2", [1.96, 1.7, 0.4, 0.5, 2]),
+        ("X", ".:0.4 .:0.85 .:0.2 .:0.5 .:.", [0.8, 1.7, 0.4, 1, NAN]),
+        ("23", ".:0.4 .:0.85 .:0.2 ./.:0.5 0/1:1", [0.8, 1.7, 0.4, 0.5, 1]),
+        # Here a lone dot is a diploid's, or already doubled.
+        ("X", "1:0.98 .:1.7 .:0.4 0/1:1 1/1:2", [1.96, 1.7, 0.4, 1, 2]),
+        ("chr1", ".:0.4 .:0.85 0/0:0 0/1:1 1/1:2", [0.4, 0.85, 0, 1, 2]),
+        ("chr1", ".:0.4 .:0.85 .:0 .:1 .:0", [0.4, 0.85, 0, 1, 0]),
+    ],
+)
+def test_a_haploid_without_a_call_is_doubled_too(bench, chromosome, cells, expected):
+    bench.genotypes(vcf(bench, f"{chromosome} 3 c A G . . . GT:DS {cells}"))
+    assert bench.dosages() == near([expected])
+
+
+@needs_plink2
+@pytest.mark.parametrize("field", ["DS", "DS-force", "GP", "HDS-force"])
+def test_plink2s_vcf_of_x_gives_the_dosages_of_its_pgen(bench, field):
+    rng = np.random.default_rng(0)
+    dosages = np.where(rng.random((30, 8)) < 0.3, 2, rng.uniform(0, 2, (30, 8)))
+    write_pgen(bench.root / "x", dosages)
+    sites = "".join(f"X\t{5_000_000 + j}\tv{j}\tG\tA\n" for j in range(30))
+    bench.write("x.pvar", "#CHROM\tPOS\tID\tREF\tALT\n" + sites)
+    bench.write("x.psam", "#IID SEX\n" + "".join(f"s{i} {1 + i % 2}\n" for i in range(8)))
+    plink2(bench, f"--pfile x --export vcf vcf-dosage={field}")
+    bench.genotypes(str(bench.root / "x.pgen"))
+    expected = bench.dosages()
+    bench.genotypes(str(bench.root / "plink.vcf"))
+    assert bench.dosages() == near(expected)
+
+
+WITH_NULL_CALLS = [[0.9, 0, 0], [0, 0.9, 0], [0, 0, 0.3], [0.3, 0.3, 0.2], [0, 0, 0]]
+IF_CALLED = np.array([0, 1, 2, 0.875, NAN])
+
+
+def first_bgen(bench):
+    """Version 1.1, with one variant."""
+
+    def sized(data, code):
+        return struct.pack(code, len(data)) + data
+
+    names = b"".join(sized(each, "<H") for each in (b"id", b"rs", b"01"))
+    packed = zlib.compress(np.rint(np.array(WITH_NULL_CALLS) * 32768).astype("<u2").tobytes())
+    header = struct.pack("<IIII4sI", 20, 20, 1, 5, b"bgen", 0b101)
+    variant = struct.pack("<I", 5) + names + struct.pack("<I", 7)
+    variant += b"".join(sized(each, "<I") for each in (b"A", b"G", packed))
+    bench.write("a.sample", "ID_1 ID_2 missing\n0 0 0\n" + "".join(f"0 {n} 0\n" for n in "abcde"))
+    return bench.write("a.bgen", header + variant)
+
+
+def test_probabilities_short_of_one_count_for_no_allele(bench):
+    bench.genotypes(first_bgen(bench))
+    assert bench.dosages() == near([IF_CALLED])
+    bench.genotypes(first_bgen(bench), inputs={"bgen_ref": "last"})
+    assert bench.dosages() == near([2 - IF_CALLED])
+    cells = " ".join(",".join(map(str, each)) for each in WITH_NULL_CALLS)
+    bench.genotypes(vcf(bench, f"chr1 7 rs A G . . . GP {cells}"))
+    assert bench.dosages() == near([IF_CALLED])
+
+
+@needs_plink2
+def test_plink2_reads_probabilities_short_of_one_alike(bench):
+    bench.genotypes(first_bgen(bench))
+    plink2(bench, "--bgen a.bgen ref-first --sample a.sample --export A-transpose")
+    references = np.genfromtxt(bench.root / "plink.traw", skip_header=1)[6:]
+    assert bench.dosages() == near([2 - references])
+
+
 def test_vcf_probabilities_and_haplotypes(bench):
     path = vcf(
         bench,
@@ -130,6 +213,7 @@ def test_vcf_probabilities_and_haplotypes(bench):
         ("chr1 11 x A G . . . GT 0/0 0/2 0/0 0/0 0/0", "chr1:11.*ALT does not list"),
         ("chr1 11 x A G . . . DS 0 1 2 3 0", "chr1:11.*from 0 to 2"),
         ("chr1 11 x A G . . . GP 0,9,9 0,9,9 0,9,9 0,9,9 0,9,9", "chr1:11.*probability"),
+        ("chr1 11 x A G . . . GP 0,-1,-2 0,0,1 0,0,1 0,0,1 0,0,1", "chr1:11.*probability"),
         ("chr1 11 x A G . . .", "chr1:11.*no calls"),
     ],
 )
@@ -239,6 +323,15 @@ def test_bgen_probabilities(bench):
     assert manifest["share_of_calls_lost"] == 2 / 25
     calls, table, _ = bench.genotypes(path, inputs=HARD | {"bgen_ref": "last"})
     assert (calls[0], table[0][3:]) == ([2, 1, 0, -1, -1], ("A", "G"))
+
+
+def test_the_ids_of_a_psam_and_a_sample_file_may_be_quoted(bench):
+    paths = multiallelic_pgen(bench), write_bgen(bench)
+    bench.write("a.psam", '"#FID" "IID"\n' + "".join(f'"f" "{n}"\n' for n in "abcde"))
+    bench.write("a.sample", '"ID_1" "ID_2"\n"0" "0"\n' + "".join(f'"f" "{n}"\n' for n in "abcde"))
+    for path in paths:
+        bench.genotypes(path)
+        assert bench.table("FID IID y\nf e 5\nf a 3\n").values("y") == [3, None, None, None, 5]
 
 
 def test_bgen_sample_files(bench):

@@ -107,6 +107,19 @@ def test_bim_oddities(bench):
     assert "negative position" in manifest["notes"][0]
 
 
+def test_a_fam_and_a_bim_as_r_writes_them(bench):
+    prefix = bench.bed("r", [[0, 1, 2]], bim=['"X" "rs1" 0 1e+05 "A" "G"'])
+    rows = '"f" "a" "0" "0" "1" -9\n"f" "b c" 0 0 2 NA\n"f" 7 0 0 2 NA\n'
+    bench.write("r.fam", rows)
+    assert bench.genotypes(prefix)[1] == [("rs1", "X", 100_000, "A", "G")]
+    assert store.load_cohort(bench.genotype_folder).sex.tolist() == [1, 2, 2]
+    assert bench.table("FID,IID,y\nf,7,5\nf,b c,4\nf,a,3\n").values("y") == [3, 4, 5]
+    # With four lines it would still fit the .bed, and every sample would get another's calls.
+    bench.write("r.fam", '"V1" "V2" "V3" "V4" "V5" "V6"\n' + rows)
+    with pytest.raises(UserError, match="starts with a header"):
+        bench.genotypes(prefix)
+
+
 @pytest.mark.parametrize(
     ("labels", "autosomes", "codes", "autosomal"),
     [

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from screen_trex.inputs.common.samples import Samples
-from screen_trex.inputs.common.text import numbered_words
 from screen_trex.util.errors import UserError
 
 from .conversion import WHOLE, Conversion, Share, require_library
 from .filesets import Fileset
+from .quoting import unquoted_words
 from .variants import Variant
 
 NO_CHROMOSOME = ("", ".", "NA")
@@ -35,7 +35,7 @@ def _open(path: str) -> Iterator[Any]:
 
 
 def _read_sample_file(path: str) -> Samples:
-    lines = numbered_words(path)
+    lines = unquoted_words(path)
     _, header = next(lines, (0, []))
     _, types = next(lines, (0, []))
     width = 2 if types[:2] == ["0", "0"] and header[1:2] != ["missing"] else 1
@@ -90,6 +90,12 @@ def count_variants(fileset: Fileset, samples: Samples) -> int:
         return reader.header.nvariants
 
 
+def has_null_calls(path: str) -> bool:
+    """Whether it is BGEN 1.1, in which a sample's probabilities may add up to less than 1."""
+    with _open(path) as reader:
+        return reader.header.layout == 1
+
+
 def _chromosome(record: Any, fileset: Fileset) -> str:
     if record.chrom.strip(" \0") not in NO_CHROMOSOME:
         return record.chrom
@@ -123,6 +129,7 @@ def read_dosages(
     with _open(fileset.main) as reader:
         total = reader.header.nvariants
         count = share.of(total).start
+        copies = _copies_if_called if has_null_calls(fileset.main) else _copies
         for record in _records(reader, fileset.main, share):
             count += 1
             name = record.rsid if record.rsid not in ("", ".") else record.varid or "."
@@ -139,7 +146,7 @@ def read_dosages(
                     "Polyploids cannot be screened."
                 )
             wanted = [index for index in range(len(alleles)) if index != reference]
-            for index, dosages in zip(wanted, _copies(record, wanted, ploidy), strict=True):
+            for index, dosages in zip(wanted, copies(record, wanted, ploidy), strict=True):
                 if not diploid:
                     dosages = conversion.with_haploids(
                         dosages * _TO_TWO_COPIES[ploidy], ploidy == 1
@@ -148,6 +155,13 @@ def read_dosages(
                 yield variant, dosages
         if count != share.of(total).stop:
             raise ValueError(f"it ends after {count:,} of {total:,} variants")
+
+
+def _copies_if_called(record: Any, wanted: list[int], _: np.ndarray) -> list[np.ndarray]:
+    """The expected copies given that there is a call, as in plink2."""
+    probabilities = record.probabilities
+    copies = probabilities[:, 1] + 2 * probabilities[:, 2 * wanted[0]]
+    return [copies / probabilities.sum(axis=1)]
 
 
 def _copies(record: Any, wanted: list[int], ploidy: np.ndarray) -> list[np.ndarray]:

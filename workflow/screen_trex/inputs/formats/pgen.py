@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from screen_trex.inputs.common.samples import Samples
-from screen_trex.inputs.common.text import numbered_words
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted
 
 from .conversion import WHOLE, Conversion, Share, require_library
 from .filesets import Fileset
 from .plink1 import read_fam
+from .quoting import unquoted_words
 from .variants import Variant
 
 MISSING = -9
@@ -28,7 +28,7 @@ def read_samples(fileset: Fileset) -> Samples:
     path = fileset.paths["psam"]
     samples = Samples(path)
     columns: list[str] = []
-    for number, words in numbered_words(path):
+    for number, words in unquoted_words(path):
         if words[0] in ("#FID", "#IID"):
             columns = [words[0][1:], *(word.upper() for word in words[1:])]
         elif words[0].startswith("#"):

@@ -9,22 +9,29 @@ import numpy as np
 
 from screen_trex.inputs.common.samples import Samples
 from screen_trex.inputs.common.store import BED_MAGIC, bytes_per_variant
-from screen_trex.inputs.common.text import first_bytes, numbered_lines, numbered_words, open_bytes
+from screen_trex.inputs.common.text import first_bytes, numbered_words, open_bytes
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted, quoted
 
 from .filesets import Fileset
+from .quoting import unquoted_words
 from .variants import Variant
 
 PADDING_PROBES = 200
 LARGEST_POSITION = 2**53
+_HEADERS = (["V1", "V2"], ["FID", "IID"])
 
 
 def read_fam(path: str) -> Samples:
     samples = Samples(path)
-    for number, words in numbered_words(path):
+    for number, words in unquoted_words(path):
         if words[0].startswith("#"):
             continue
+        if not samples and [word.upper() for word in words[:2]] in _HEADERS:
+            raise UserError(
+                f"{path} starts with a header, which a .fam does not have. Remove that line; in R, "
+                "write the file with col.names = FALSE and row.names = FALSE."
+            )
         if len(words) < 5:
             raise UserError(
                 f"{path}, line {number} has {counted(len(words), 'field')}, but a .fam has six: "
@@ -37,9 +44,7 @@ def read_fam(path: str) -> Samples:
 
 def read_bim(path: str) -> Iterator[Variant]:
     width = 0
-    for number, line in numbered_lines(path):
-        if not (words := line.split()):
-            continue
+    for number, words in unquoted_words(path):
         width = width or (5 if len(words) == 5 else 6)  # the cM column is optional
         if len(words) != width:
             raise UserError(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from screen_trex.inputs.common.chromosomes import plain_label
 from screen_trex.util.errors import UserError
 
 from .conversion import Conversion
@@ -14,6 +15,7 @@ MISSING_ALLELE = -1
 NO_ALLELE = -2  # the second allele of a haploid call
 DOSAGE_SLACK = 0.01  # imputation programs round
 _PROBABILITY_SLACK = 0.05
+_HAPLOID_CHROMOSOMES = ("X", "Y", "Z", "W", "MT")
 _RULES = {
     "DS": "one dosage from 0 to 2 per alternative allele",
     "GP": "each genotype's probability, from 0 to 1",
@@ -35,9 +37,9 @@ def read_fields(record: Any, n_alternatives: int, conversion: Conversion, place:
             f"{place}: there is no {'GT, DS, GP or HDS' if wanted == 'auto' else wanted} field, "
             f"only {':'.join(present)}. Check inputs.vcf_field."
         )
-    counts, haploid = None, np.zeros(1, bool)
+    counts, haploid, dots = None, np.zeros(1, bool), np.zeros(1, bool)
     if "GT" in present:
-        counts, haploid = _allele_counts(record, n_alternatives, place)
+        counts, haploid, dots = _allele_counts(record, n_alternatives, place)
     for field in usable:
         if field == "GT":
             assert counts is not None
@@ -48,7 +50,9 @@ def read_fields(record: Any, n_alternatives: int, conversion: Conversion, place:
         elif np.isnan(given).all():
             found = np.full((n_alternatives, len(given)), np.nan), haploid
         else:
-            found = _READERS[field](given, n_alternatives, haploid)
+            # A dosage above 1 shows that the lone dots are on the scale of 0 to 2 already.
+            halved = dots.any() and not (given[dots] > 1 + DOSAGE_SLACK).any()
+            found = _READERS[field](given, n_alternatives, haploid | dots if halved else haploid)
         if found is not None:
             dosages = conversion.with_haploids(*found)
             if "GT" in usable and counts is not None:
@@ -88,7 +92,8 @@ def _from_probabilities(given: np.ndarray, n_alternatives: int, _: np.ndarray) -
     haploid = np.isnan(given[:, len(identity) :]).all(axis=1)
     probabilities = np.nan_to_num(given)
     totals = probabilities.sum(axis=1)
-    if ((totals != 0) & (np.abs(totals - 1) > _PROBABILITY_SLACK)).any():
+    # What is short of 1 is the chance that there is no call, as in BGEN 1.1.
+    if (probabilities < 0).any() or (totals > 1 + _PROBABILITY_SLACK).any():
         return None
     copies = 2 * probabilities[:, : len(identity)]
     if not haploid.all():
@@ -106,7 +111,8 @@ def _from_haplotypes(given: np.ndarray, n_alternatives: int, _: np.ndarray) -> F
 _READERS = {"DS": _from_dosages, "GP": _from_probabilities, "HDS": _from_haplotypes}
 
 
-def _allele_counts(record: Any, n_alternatives: int, place: str) -> tuple[np.ndarray, np.ndarray]:
+def _allele_counts(record: Any, n_alternatives: int, place: str) -> tuple[np.ndarray, ...]:
+    """The counts, the called haploids, and the haploids whose call is a lone dot."""
     alleles = record.genotype.array()[:, :-1]  # the last column is the phase
     if alleles.shape[1] > 2:
         raise UserError(f"{place}: a call has over two alleles. Polyploids cannot be screened.")
@@ -118,4 +124,10 @@ def _allele_counts(record: Any, n_alternatives: int, place: str) -> tuple[np.nda
     wanted = np.arange(1, n_alternatives + 1)[:, None]
     counts = (first == wanted).astype(np.float32) + (second == wanted)
     counts[:, (first < 0) | (second < 0)] = np.nan
-    return counts, single & (first != MISSING_ALLELE)
+    uncalled = first == MISSING_ALLELE
+    dots = single & uncalled
+    # Some programs write a lone dot for a diploid too, so something else must speak for one copy:
+    # a called haploid, a ./. beside it, or the chromosome.
+    if dots.any() and not (single ^ uncalled).any():
+        dots &= plain_label(record.CHROM) in _HAPLOID_CHROMOSOMES
+    return counts, single & ~uncalled, dots

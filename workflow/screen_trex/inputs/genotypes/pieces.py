@@ -13,7 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from screen_trex.inputs.common.keys import Config, ReadOptions, path_list
+from screen_trex.inputs.formats.bgen import has_null_calls
 from screen_trex.inputs.formats.conversion import Conversion, Share
+from screen_trex.inputs.formats.filesets import Fileset
 from screen_trex.inputs.formats.variants import VariantFilter
 from screen_trex.inputs.formats.vcf_lines import estimate_records, has_ranges
 from screen_trex.util.errors import UserError
@@ -21,8 +23,6 @@ from screen_trex.util.files import digest
 
 from .headers import READERS, Checked
 
-# Not the package's version, so that an upgrade does not convert a biobank again.
-_CONVERSION_VERSION = 1
 _RULES = "dosages", "hard_call_threshold", "vcf_field", "bgen_ref", "multiallelic"
 _MOST_PER_FILE = 32
 _VARIANTS_FOR_A_GLANCE = 20
@@ -57,9 +57,8 @@ class Pieces:
             for key in ("keep_variants", "remove_variants")
         ]
         rules = [getattr(options, name) for name in _RULES]
-        return cls(
-            digest(_CONVERSION_VERSION, files, lists, rules, list(sizes)), checked.counts, sizes
-        )
+        version = max(map(_conversion_version, checked.filesets))
+        return cls(digest(version, files, lists, rules, list(sizes)), checked.counts, sizes)
 
     def folder(self, config: Config, default: Path) -> Path:
         """Holds a folder for each finished piece."""
@@ -85,6 +84,12 @@ class Pieces:
                 f"{existing} has {free / 1e9:,.1f} GB free. Set converted_genotypes to a folder on "
                 "another disk, or leave variants out with keep_variants."
             )
+
+
+def _conversion_version(fileset: Fileset) -> int:
+    """Not the package's, so that an upgrade converts again only what it reads differently."""
+    is_first_bgen = fileset.format == "bgen" and has_null_calls(fileset.main)
+    return 2 if is_first_bgen or fileset.format == "vcf" else 1
 
 
 def _stamp(path: str) -> tuple[str, int, int]:
