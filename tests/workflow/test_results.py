@@ -57,7 +57,9 @@ def test_one_run_gives_what_the_next_step_needs(cohort, out):
         "4",
         "23",
     ]
-    assert every.loc["'=a:'b", "variant_id"] == "_a__b" and every["rsid"].isna().sum() == 1
+    assert every["rsid"].isna().sum() == 1
+    for source, code, row in (("'=a:'b", 1, bim[5]), ("rs150", 23, bim[150])):
+        assert every.loc[source, "variant_id"] == f"{code}_{row[3]}_{row[5]}_{row[4]}"
     for name in ("beta", "standard_error", "neg_log_10_p_value"):
         own = found.loc["many", name]
         np.testing.assert_allclose(every.loc[own.index, name], own, rtol=1e-3)

@@ -9,6 +9,7 @@ import pytest
 
 from screen_trex.analysis.phenotype import screen_traits
 from screen_trex.inputs.common.store import load_cohort, load_trait
+from screen_trex.inputs.genotypes.preparation import prepare_genotypes
 from screen_trex.records.settings import Settings
 
 for library in ("bgen", "cyvcf2", "pgenlib"):
@@ -111,6 +112,14 @@ def test_tables_of_plink_saige_and_uk_biobank(
     prepared = bench.prepare(path)
     assert prepared.entries[trait]["binary"]
     assert prepared.values(trait) == [coding[row[trait_field]] for row in rows]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("bxd", "inbred"), ("listeria", "do not show it")])
+def test_strains_and_a_cross_of_females_are_given_no_sex(bench, shared_data, name, cause):
+    manifest = prepare_genotypes({"genotypes": shared_data / name / name}, bench.root)
+    (note,) = manifest["notes"]
+    assert cause in note and "X is screened like any chromosome" in note
+    assert not load_cohort(bench.root).sex.any()
 
 
 def test_mice(bench, shared_data):

@@ -12,7 +12,7 @@ import numpy as np
 
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
 from screen_trex.analysis.study import Study
-from screen_trex.inputs.common.chromosomes import code_chromosomes
+from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
@@ -72,8 +72,10 @@ def trex(layout: Layout, batch: str, threads: int) -> None:
 
 
 def _freedom(study: Study, outcome: Outcome) -> int | None:
-    """Of the marginal statistics. A binary trait's are normal deviates."""
-    return None if outcome.n_cases else max(outcome.n - 2 - len(study.covariate_names), 1)
+    """Of the marginal statistics. Only a quantitative trait's are not normal deviates."""
+    if outcome.trait_type != "quantitative":
+        return None
+    return max(outcome.n - 2 - len(study.covariate_names), 1)
 
 
 def _regions(study: Study, cohort: Cohort, outcome: Outcome) -> dict[str, Any]:
@@ -87,8 +89,9 @@ def _regions(study: Study, cohort: Cohort, outcome: Outcome) -> dict[str, Any]:
 
 def _chromosome_labels(plan: Plan) -> list[str]:
     """A label for each chromosome code; "chr1" and "1" share a code."""
-    labels = read_manifest(plan.genotypes)["chromosomes"]
-    codes, _, _ = code_chromosomes(labels, plan.config["inputs"]["autosomes"])
+    manifest = read_manifest(plan.genotypes)
+    labels = manifest["chromosomes"]
+    codes, _ = Karyotype.from_manifest(manifest, plan.config["inputs"]["autosomes"]).codes(labels)
     return [labels[first] for first in np.unique(codes, return_index=True)[1]]
 
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from screen_trex.analysis.summary_statistics import Statistics
-from screen_trex.inputs.common.chromosomes import HUMAN_AUTOSOMES, label_order, name_chromosomes
+from screen_trex.inputs.common.chromosomes import HUMAN_AUTOSOMES, Karyotype, label_order
 from screen_trex.util.extras import require_extra
 from screen_trex.util.files import FORMULA_START, atomic_path
 
@@ -24,10 +24,13 @@ _ROWS_PER_WRITE = 100_000
 _LONGEST_FOR_TBI = 1 << 29
 
 
-def chromosome_codes(labels: Sequence[str], autosomes: int | None) -> list[str]:
+def chromosome_codes(
+    labels: Sequence[str], autosomes: int | None, karyotype: Karyotype | None = None
+) -> list[str]:
     """X, Y and MT are 23, 24 and 25, or follow a larger number of autosomes. Others stay."""
-    names, _ = name_chromosomes(labels, autosomes)
-    last = max(HUMAN_AUTOSOMES, autosomes or 0, *(int(each) for each in names if each.isdecimal()))
+    karyotype = karyotype or Karyotype.of(labels, autosomes)
+    names = list(map(karyotype.name, labels))
+    last = max(HUMAN_AUTOSOMES, karyotype.autosomes, *(int(n) for n in names if n.isdecimal()))
     return [
         str(last + _AFTER_AUTOSOMES[name])
         if name in _AFTER_AUTOSOMES
@@ -41,9 +44,12 @@ def chromosome_codes(labels: Sequence[str], autosomes: int | None) -> list[str]:
 class SsfWriter:
     """Holds what a cohort's traits share: the variants' text, and their order."""
 
-    def __init__(self, variants: pa.Table, autosomes: int | None) -> None:
+    def __init__(
+        self, variants: pa.Table, autosomes: int | None, karyotype: Karyotype | None = None
+    ) -> None:
+        """Without the run's `karyotype`, the labels and `autosomes` decide."""
         labels = variants["chromosome"].combine_chunks().dictionary_encode()
-        codes = chromosome_codes(labels.dictionary.to_pylist(), autosomes)
+        codes = chromosome_codes(labels.dictionary.to_pylist(), autosomes, karyotype)
         ranks = {code: rank for rank, code in enumerate(sorted(set(codes), key=label_order))}
         self._rank = np.array([ranks[code] for code in codes])[labels.indices.to_numpy()]
         self._position = variants["base_pair_location"].to_numpy()
@@ -57,10 +63,14 @@ class SsfWriter:
                 "other_allele": _as_text(variants["other_allele"]),
             }
         )
-        plain = pc.replace_substring_regex(ids, r"[^A-Za-z0-9_]", "_")
+        # The other allele is the reference, wherever the genotypes say which one is.
+        parts = "chromosome", "base_pair_location", "other_allele", "effect_allele"
+        joined = pc.binary_join_element_wise(
+            *(self._place[p].cast(pa.string()) for p in parts), "_"
+        )
         self._names = pa.table(
             {
-                "variant_id": pc.if_else(pc.equal(ids, "."), _MISSING, plain),
+                "variant_id": pc.replace_substring_regex(joined, r"[^A-Za-z0-9_]", "_"),
                 "rsid": pc.if_else(pc.match_substring_regex(ids, r"^rs[0-9]+$"), ids, _MISSING),
                 "source_id": _as_text(ids),
             }

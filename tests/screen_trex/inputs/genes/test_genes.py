@@ -3,6 +3,8 @@ import gzip
 import numpy as np
 import pytest
 
+from screen_trex.inputs.common.chromosomes import Karyotype
+from screen_trex.inputs.genes import cache
 from screen_trex.inputs.genes.files import Gene
 from screen_trex.inputs.genes.index import Genes, check_genes
 from screen_trex.util.errors import UserError
@@ -13,6 +15,7 @@ def gff(*rows):
     return "".join(f"{c}\tx\t{kind}\t{a}\t{b}\t.\t+\t.\t{rest}\n" for c, kind, a, b, rest in rows)
 
 
+BIOMART = "Chromosome/scaffold name\tGene start (bp)\tGene end (bp)\tGene name"
 FILES = {
     "ensembl": "##gff-version 3\n"
     + gff(
@@ -27,6 +30,27 @@ FILES = {
         ("NC_1.7", "gene", 101, 200, "ID=gene-a;Name=A%2C1"),
         ("NC_000023.11", "gene", 501, 600, "ID=gene-b;Name=007"),
     ),
+    "sequences without ##FASTA": gff(
+        ("1", "gene", 101, 200, "ID=a;Name=A%2C1"), ("X", "gene", 501, 600, "ID=007")
+    )
+    + ">1 a chromosome\nACGT\n",
+    "refseq's gtf of the mouse": "#gtf-version 2.2\n#!genome-build GRCm39\n"
+    + gff(
+        (
+            "NC_000067.7",
+            "gene",
+            101,
+            200,
+            'gene_id "a"; transcript_id ""; note "b; c"; gene "A,1"; ',
+        ),
+        ("NC_000086.8", "gene", 501, 600, 'gene_id "007"; transcript_id ""; gbkey "Gene"; '),
+    )
+    + "###\n",
+    "biomart": BIOMART + "\tGene stable ID\n1\t101\t200\tA,1\tg1\nX\t501\t600\t\t007\n",
+    "biomart's csv": "Gene name,Gene end (bp),Gene start (bp),Strand,Chromosome/scaffold name\n"
+    '"A,1",200,101,-1,1\n007,600,501,1,X\n',
+    "biomaRt": '"hgnc_symbol" "chromosome_name" "start_position" "end_position"\n'
+    '"1" "A,1" "1" 101 200\n"2" "007" "X" 501 600\n',
     "gencode": gff(
         ("chr1", "gene", 101, 200, 'gene_id "g1"; gene_name "A,1"; level 2;'),
         ("chrX", "gene", 501, 600, 'gene_id "007";'),
@@ -57,6 +81,91 @@ def test_each_dialect_names_the_same_genes(tmp_path, dialect):
     )
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        BIOMART + "\n1\t1\t5\tA\n1\t11\t20\t\n",
+        "1\t0\t5\tA\n1\t10\t20\t\n",
+        "1\t0\t5\tA\n1\t10\t20\n",
+        "1\t0\t5\tA\n1\t10\t20\t.\n",
+    ],
+)
+def test_a_gene_without_a_name_is_called_by_its_place(tmp_path, text):
+    genes = Genes.from_config(config_of(tmp_path, text))
+    assert genes.nearest(["1", "1"], [1, 10]) == (["A", "1:11-20"], [0, 1])
+
+
+def numbers(last):
+    return [str(each) for each in range(1, last + 1)]
+
+
+YEAST = ["I", "II", "IX", "X", "XVI", "Mito"]
+
+
+@pytest.mark.parametrize(
+    ("annotated", "karyotype", "matches"),
+    [
+        # Cattle, whose genotypes may be too few to show that they are not a human's.
+        ([*numbers(29), "X"], Karyotype(29), {"24": "24", "Y": "", "MT": "", "30": "X"}),
+        ([*numbers(29), "X"], Karyotype(), {"24": "24", "X": "X", "Y": "", "MT": ""}),
+        (["X", "Y", "MT", *numbers(29)], None, {"26": "26", "Y": "Y", "chrM": "MT"}),
+        (numbers(29), Karyotype(), {"X": "", "Y": "", "MT": ""}),
+        ([*numbers(26), "X"], Karyotype(), {"X": "X", "Y": "", "MT": ""}),
+        ([*numbers(22), "X", "MT"], Karyotype(26), {"23": "", "26": "", "X": "X"}),
+        (numbers(24), Karyotype(), {"X": "23", "PAR1": "23", "Y": "24"}),
+        (YEAST, Karyotype(), {"10": "X", "2": "II", "23": "", "MT": "Mito"}),
+        (numbers(23), Karyotype(16, roman=True), {"chrX": "10", "XVI": "16"}),
+        (["1", "X"], Karyotype(), {"NC_000001.11": "1", "NC_000023.11": "X"}),
+    ],
+)
+def test_a_chromosome_gets_its_own_genes_or_none(annotated, karyotype, matches):
+    genes = Genes([Gene(label, 1, 9, label, "+", True) for label in annotated], None, karyotype)
+    assert genes.nearest(list(matches), [5] * len(matches))[0] == list(matches.values())
+
+
+def test_refseqs_genes_are_found_by_accession_and_by_chromosome(tmp_path):
+    regions = gff(
+        ("NC_037351.1", "region", 1, 9000, "ID=r;chromosome=24;genome=chromosome"),
+        ("NC_006853.1", "region", 1, 9000, "ID=m;Name=MT;genome=mitochondrion"),
+    )
+    listed = gff(("NC_037351.1", "gene", 1, 9, "Name=A"), ("NC_006853.1", "gene", 1, 9, "Name=B"))
+    config = config_of(tmp_path, regions + listed)
+    check_genes(config, ["NC_037351.1"])
+    labels = ["NC_037351.1", "24", "NC_006853.1", "MT", "Y"]
+    assert Genes.from_config(config).nearest(labels, [5] * 5)[0] == ["A", "A", "B", "B", ""]
+    check_genes(config_of(tmp_path, listed), ["NC_037351.1"])
+    with pytest.raises(UserError, match="RefSeq's GFF3 names"):
+        check_genes(config_of(tmp_path, listed), ["24"])
+
+
+def test_a_large_file_is_read_once_until_it_changes(tmp_path, monkeypatch):
+    monkeypatch.setenv("SCREEN_TREX_CACHE", str(tmp_path / "cache"))
+    reads, read = [], cache.read_gene_file
+    monkeypatch.setattr(cache, "read_gene_file", lambda path: reads.append(path) or read(path))
+    path, text = tmp_path / "genes", "".join(f"1\t{k}\t{k + 1}\tg{k}\n" for k in range(20_000))
+    path.write_text(text)
+    config = {"genes": str(path)}
+    check_genes(config, ["1"])
+    check_genes(config, ["1"])
+    assert Genes.from_config(config).on("1") == list(read(str(path)))
+    assert len(reads) == 1
+    monkeypatch.setenv("SCREEN_TREX_CACHE", str(path))  # where no folder can be made
+    check_genes(config, ["1"])
+    monkeypatch.setenv("SCREEN_TREX_CACHE", str(tmp_path / "cache"))
+    path.write_text(text + "1\t5\n")
+    with pytest.raises(UserError, match="line 20001"):
+        check_genes(config, ["1"])
+
+
+def test_a_vcfs_records_count_where_its_header_names_other_chromosomes(tmp_path):
+    columns = "#CHROM POS ID REF ALT QUAL FILTER INFO\nchr22 5 . A G . . .\n".replace(" ", "\t")
+    (tmp_path / "a.vcf").write_text("##fileformat=VCFv4.1\n##contig=<ID=GL000191.1>\n" + columns)
+    config = {"genotypes": str(tmp_path / "a.vcf")}
+    check_genes(config | config_of(tmp_path, "22 1 5 A\n"))
+    with pytest.raises(UserError, match='they have "chr22"'):
+        check_genes(config | config_of(tmp_path, "21 1 5 A\n"))
+
+
 def test_of_equally_near_genes_a_coding_one_is_named():
     rng = np.random.default_rng(0)
     starts = rng.integers(1, 5000, 40).tolist()
@@ -75,7 +184,9 @@ def test_of_equally_near_genes_a_coding_one_is_named():
         ("1\t1\t5\n", "line 1 is neither BED"),
         ("1\t9\t5\tA\n", "line 1 ends at 5"),
         ("# nothing\n", "holds no gene"),
-        (gff(("7", "gene", 1, 5, "ID=a")) + "1\tx\tgene\t1", "line 2 lacks the nine fields"),
+        ("1\t1\t5\tA\n2\tx\t5\tB\n", "line 2 is neither BED"),
+        ("Gene start (bp),Gene end (bp)\n1,5\n", "line 2 lacks a chromosome"),
+        (gff(("1", "gene", 1, 5, "ID=a")) + "1\tx\tgene\t1", "line 2 lacks the nine fields"),
     ],
 )
 def test_an_unusable_file_is_refused(tmp_path, text, message):

@@ -8,18 +8,25 @@ import os
 from array import array
 from collections.abc import Collection, Sequence
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from screen_trex.inputs.common import store
-from screen_trex.inputs.common.chromosomes import code_chromosomes, name_chromosomes, plain_label
+from screen_trex.inputs.common.chromosomes import (
+    NOT_AUTOSOMAL,
+    Karyotype,
+    chromosome_numbers,
+    has_doubtful_numbers,
+)
 from screen_trex.inputs.common.keys import Config, ReadOptions, given_files
 from screen_trex.inputs.formats import plink1
 from screen_trex.inputs.formats.conversion import Conversion, negative_position_notes
 from screen_trex.inputs.formats.filesets import find_filesets
 from screen_trex.inputs.formats.variants import VariantFilter, VariantWriter, read_variants
+from screen_trex.records.cohort import MALE
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted, examples
 
@@ -30,10 +37,12 @@ from .headers import Checked, check_sets
 from .pieces import Pieces
 from .sex import stated_sex
 from .sex_chromosomes import HAPLOID_SEX, Chromosome, Settled, settle
+from .zygosity import numbered_as_human
 
 logger = logging.getLogger(__name__)
 
 LIST_KEYS = ("keep_variants", "remove_variants", "sample_sex")
+_CONTROL_AUTOSOMES = 4
 
 
 class GenotypeSize(NamedTuple):
@@ -91,13 +100,15 @@ def prepare_genotypes(
         remedy = " ".join(wanted.notes()) or "Check that it is the right file."
         raise UserError(f"No variant of {filesets[0].main} is left to screen. {remedy}")
     samples.save(folder)
-    codes, autosomal, chromosome_notes = code_chromosomes(list(variants.labels), options.autosomes)
+    karyotype = _karyotype(written, variants, options.autosomes, stated, checked.alignment.shared)
+    codes, autosomal = karyotype.codes(variants.labels)
     labels, positions = variants.label_indices(), variants.positions()
     store.save_array(folder, "chromosome", codes[labels])
     store.save_array(folder, "autosomal", autosomal[labels])
     store.save_array(folder, "position", positions)
-    notes += chromosome_notes + _map_notes(list(variants.labels), positions, len(filesets))
-    names = name_chromosomes(list(variants.labels), options.autosomes)[0]
+    notes += karyotype.notes(variants.labels)
+    notes += _map_notes(list(variants.labels), positions, len(filesets))
+    names = list(map(karyotype.name, variants.labels))
     settled = _settle_sex(written, variants, names, stated, checked.alignment.shared)
     notes += settled.notes
     store.save_array(folder, "sex", settled.sex)
@@ -119,12 +130,28 @@ def prepare_genotypes(
             "n_variants": variants.count,
             "chromosomes": list(variants.labels),
             "chromosome_names": list(dict.fromkeys(names)),
+            "karyotype": asdict(karyotype),
             "unknown_ploidy": settled.unknown_ploidy,
             "digest": store.digest_of(*content, settled.sex, written.fingerprint),
             "notes": notes,
             **written.manifest,
         },
     )
+
+
+def _karyotype(
+    written: _Written,
+    variants: VariantWriter,
+    autosomes: int | None,
+    stated: np.ndarray,
+    shared: np.ndarray,
+) -> Karyotype:
+    human = None
+    if autosomes is None and has_doubtful_numbers(variants.labels):
+        of_label = [max(chromosome_numbers([label]), default=0) for label in variants.labels]
+        numbers = np.array(of_label, np.int8)[variants.label_indices()]
+        human = numbered_as_human(written.calls, written.rows, numbers, shared, stated == MALE)
+    return Karyotype.of(variants.labels, autosomes, human)
 
 
 def _settle_sex(
@@ -136,12 +163,16 @@ def _settle_sex(
 ) -> Settled:
     """`names` holds the chromosome of each of the variants' labels."""
     labels, positions = variants.label_indices(), variants.positions()
-    chromosomes = {}
-    for name in set(names) & set(HAPLOID_SEX):
+
+    def chromosome(name: str) -> Chromosome:
         on = np.equal(names, name)[labels]
-        chromosomes[name] = Chromosome(written.rows[on], positions[on])
+        return Chromosome(written.rows[on], positions[on])
+
+    chromosomes = {name: chromosome(name) for name in set(names) & set(HAPLOID_SEX)}
+    by_size = dict.fromkeys(names[at] for at in np.argsort(-np.bincount(labels), kind="stable"))
+    largest = [name for name in by_size if name not in {*NOT_AUTOSOMAL, "0"}][:_CONTROL_AUTOSOMES]
     bare = {names[at] for label, at in variants.labels.items() if label in written.without_ploidy}
-    return settle(written.calls, chromosomes, stated, shared, bare)
+    return settle(written.calls, chromosomes, stated, shared, bare, list(map(chromosome, largest)))
 
 
 def _index_in_place(
@@ -206,7 +237,7 @@ def _join(
 
 def _map_notes(labels: Sequence[str], positions: np.ndarray, n_filesets: int) -> list[str]:
     notes = []
-    numbers = {int(plain) for plain in map(plain_label, labels) if plain.isdecimal()} - {0}
+    numbers = chromosome_numbers(labels)
     if n_filesets > 1 and numbers and max(numbers) < 100:
         absent = [str(n) for n in range(min(numbers), max(numbers)) if n not in numbers]
         if absent:

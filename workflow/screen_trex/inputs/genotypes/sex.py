@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from .bed_rows import MISSING, ONE, TWO, CallRows
 
 UNKNOWN_WORDS = ("", "0", "-9", ".", "na", "nan", "u", "unknown")
 MOST_VARIANTS = 2000
+VARIANTS_FOR_A_GLANCE = 300
 COMMON = 0.05
 # Below these expected counts, a diploid sample can have none by chance.
 ENOUGH_HETEROZYGOTES, ENOUGH_HOMOZYGOTES = 5, 10
@@ -25,6 +28,8 @@ ENOUGH_HETEROZYGOTES, ENOUGH_HOMOZYGOTES = 5, 10
 BY_HETEROZYGOTES, BY_HOMOZYGOTES = (0.3, 0.45), (0.125, 0.3)
 SMALLEST_GROUP = 0.05
 FEW = 0.01
+# The samples that pass for haploid on an autosome, as a share of those that do on X.
+_MOST_MISTAKEN = 0.1
 # Within a shorter stretch, two like haplotypes pass for one.
 SHORTEST_SPAN = 10_000_000
 
@@ -80,11 +85,19 @@ def _per_sample(beds: CallRows, rows: np.ndarray, code: int) -> np.ndarray:
     return total
 
 
-def read_ploidies(beds: CallRows, rows: np.ndarray, span: int, samples: np.ndarray) -> Ploidies:
-    """On X or Z, haploids lack heterozygotes; or if their dosages end at 1, they lack twos."""
-    rows = every_nth(rows, 5 * MOST_VARIANTS)
+class _Splits(NamedTuple):
+    """Haploids lack twos if their dosages end at 1, and otherwise heterozygotes."""
+
+    by_twos: Ploidies
+    by_heterozygotes: Ploidies
+    without_twos: np.ndarray
+    by_chance: float  # the share of diploids that have no twos
+
+
+def _splits(beds: CallRows, rows: np.ndarray, span: int, samples: np.ndarray, most: int) -> _Splits:
+    rows = every_nth(rows, 5 * most)
     frequency = _frequencies(beds, rows, samples)
-    rows = every_nth(rows[np.abs(frequency - 0.5) < 0.5 - COMMON], MOST_VARIANTS)
+    rows = every_nth(rows[np.abs(frequency - 0.5) < 0.5 - COMMON], most)
     ones, twos, gaps = (_per_sample(beds, rows, code) for code in (ONE, TWO, MISSING))
     called = 1 - gaps / max(len(rows), 1)
     # Samples with many twos are on the scale of 0–2, whatever their sex.
@@ -95,18 +108,38 @@ def read_ploidies(beds: CallRows, rows: np.ndarray, span: int, samples: np.ndarr
         told = samples & (expected >= enough) & (span >= SHORTEST_SPAN)
         return Ploidies(told & (seen < cuts[0] * expected), told & (seen > cuts[1] * expected))
 
-    for found in (
+    return _Splits(
         split(twos, frequency**2, ENOUGH_HOMOZYGOTES, BY_HOMOZYGOTES),
         split(ones, 2 * frequency * (1 - frequency), ENOUGH_HETEROZYGOTES, BY_HETEROZYGOTES),
-    ):
+        (twos == 0) & (ones > 0),
+        float(np.prod(1 - frequency**2)),
+    )
+
+
+def read_ploidies(
+    beds: CallRows,
+    rows: np.ndarray,
+    span: int,
+    samples: np.ndarray,
+    controls: Sequence[np.ndarray] = (),
+) -> Ploidies:
+    """On X or Z. `controls` are the rows of autosomes' like stretches, where all are diploid."""
+    own = _splits(beds, rows, span, samples, MOST_VARIANTS)
+    others = [_splits(beds, each, span, samples, VARIANTS_FOR_A_GLANCE) for each in controls]
+    for at, found in enumerate(own[:2]):
+        # In a cross, whole chromosomes are homozygous by descent, and X is no exception.
+        mistaken = np.mean([each[:2][at].haploid.sum() for each in others] or 0)
         # One group alone says nothing: inbred lines all look haploid.
-        if min(found.haploid.sum(), found.diploid.sum()) > SMALLEST_GROUP * samples.sum():
+        smaller = min(found.haploid.sum(), found.diploid.sum())
+        if (
+            smaller > SMALLEST_GROUP * samples.sum()
+            and mistaken <= _MOST_MISTAKEN * found.haploid.sum()
+        ):
             break
     else:
         found = Ploidies(np.zeros_like(samples), np.zeros_like(samples))
-    by_chance = float(np.prod(1 - frequency**2))
-    without_twos = (twos == 0) & (ones > 0) & ~found.haploid
-    doubtful = without_twos[samples].mean() > min(0.25, 2 * (by_chance + FEW))
+    without_twos = own.without_twos & ~found.haploid
+    doubtful = without_twos[samples].mean() > min(0.25, 2 * (own.by_chance + FEW))
     return replace(found, may_mix_scales=bool(doubtful))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,13 +13,13 @@ from screen_trex.util.names import counted
 
 from .bed_rows import MISSING, ONE, TWO, CallRows
 from .converted import ConvertedRows
-from .sex import FEW, every_nth, fill_in, read_carriers, read_ploidies
+from .sex import FEW, VARIANTS_FOR_A_GLANCE, every_nth, fill_in, read_carriers, read_ploidies
+from .zygosity import Zygosity
 
 # The sex that has one copy. The other has two of the first pair, and none of the second.
 HAPLOID_SEX = {"X": MALE, "Z": FEMALE, "Y": MALE, "W": FEMALE}
 PAIRED = ("X", "Z")
 ENOUGH_TWOS = 5
-VARIANTS_FOR_A_GLANCE = 300
 STRAY_TWOS = 0.1  # of those expected: a few stated sexes are wrong
 PSEUDO_AUTOSOMAL_REACH = 100_000
 
@@ -27,6 +27,9 @@ PSEUDO_AUTOSOMAL_REACH = 100_000
 class Chromosome(NamedTuple):
     rows: np.ndarray
     positions: np.ndarray
+
+    def stretch(self, span: int) -> np.ndarray:
+        return self.rows[self.positions <= self.positions.min() + span]
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,21 @@ def settle(
     stated: np.ndarray,
     samples: np.ndarray,
     without_ploidy: Collection[str],
+    autosomes: Sequence[Chromosome] = (),
 ) -> Settled:
-    """`without_ploidy` names the chromosomes that came as bare dosages."""
+    """`without_ploidy` names those that came as bare dosages. A few `autosomes` are controls."""
     sex, unknown, notes = stated.copy(), list[str](), list[str]()
     names = [name for name in HAPLOID_SEX if name in chromosomes]
+    inbred = False
     for name in names:
         unsexed = sex[samples] == UNKNOWN_SEX
         if not unsexed.any():
             break
         if name in PAIRED:
-            rows, positions = chromosomes[name]
-            found = read_ploidies(beds, rows, int(np.ptp(positions)), samples)
+            if inbred := _are_inbred(beds, autosomes, samples):
+                continue
+            rows, span = chromosomes[name].rows, int(np.ptp(chromosomes[name].positions))
+            found = read_ploidies(beds, rows, span, samples, [a.stretch(span) for a in autosomes])
             if found.may_mix_scales and name in without_ploidy and unsexed.mean() > FEW:
                 unknown.append(name)
                 notes.append(
@@ -65,11 +72,30 @@ def settle(
             groups = read_carriers(beds, chromosomes[name].rows, samples)
         males, females = groups if HAPLOID_SEX[name] == MALE else groups[::-1]
         notes += fill_in(sex, males, females, name)
-    if names and (unsexed_count := int((sex[samples] == UNKNOWN_SEX).sum())):
-        notes.append(f"{counted(unsexed_count, 'sample')} of unknown sex. sample_sex can give it.")
-    for name in (name for name in names if name not in unknown):
+    screened = [name for name in names if name not in unknown]
+    notes += _unknown_sex_notes(sex[samples], screened, inbred)
+    for name in screened:
         notes += _rescale(beds, name, chromosomes[name], sex, samples)
     return Settled(sex, unknown, notes)
+
+
+def _are_inbred(beds: CallRows, autosomes: Sequence[Chromosome], samples: np.ndarray) -> bool:
+    rows = [each.rows for each in autosomes]
+    return bool(rows) and Zygosity.of(beds, np.sort(np.concatenate(rows)), samples).inbred
+
+
+def _unknown_sex_notes(sex: np.ndarray, screened: Sequence[str], inbred: bool) -> list[str]:
+    count = int((sex == UNKNOWN_SEX).sum())
+    if not (screened and count):
+        return []
+    if count < len(sex):
+        return [f"{counted(count, 'sample')} of unknown sex. sample_sex can give it."]
+    cause = "the samples are inbred or haploid" if inbred else "the calls do not show it"
+    names = " and ".join(screened) + (" is" if len(screened) == 1 else " are")
+    return [
+        f"No sex is stated, and none was inferred, since {cause}. "
+        f"{names} screened like any chromosome. To state sex, set sample_sex."
+    ]
 
 
 def _ending_at_one(counts: np.ndarray, positions: np.ndarray) -> np.ndarray:
