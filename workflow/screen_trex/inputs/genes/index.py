@@ -32,7 +32,7 @@ def _of_annotation(labels: Collection[str], genotypes: Karyotype) -> Karyotype:
     own, highest = Karyotype.of(labels), max(chromosome_numbers(labels), default=0)
     if own.roman:
         return own
-    lettered = NOT_AUTOSOMAL.intersection(labels) - {"MT"}
+    lettered = NOT_AUTOSOMAL.intersection(labels)
     if lettered or highest > genotypes.autosomes + len(AFTER_AUTOSOMES):
         return replace(own, autosomes=highest)
     return genotypes

@@ -12,7 +12,7 @@ from .bed_rows import MISSING, ONE, TWO, CallRows
 from .sex import VARIANTS_FOR_A_GLANCE, every_nth
 
 _X, _Y, _MT = 23, 24, 26  # as PLINK numbers a human's
-_ENOUGH_EXPECTED = 30
+_ENOUGH_EXPECTED = 100  # so that chance seldom takes a quarter off
 _INBRED = 0.5  # of the expected heterozygotes; an F3 is at this, and no human cohort near it
 _LIKE_AUTOSOMES = 0.75
 
