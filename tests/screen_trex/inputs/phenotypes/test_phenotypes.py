@@ -133,7 +133,7 @@ def test_memory_does_not_hold_the_table(bench, monkeypatch):
 def test_a_newer_format_is_refused(bench):
     prepared = bench.columns(COLUMNS)
     (prepared.folder / "manifest.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(UserError, match=r"format 2.*Upgrade"):
+    with pytest.raises(UserError, match=r"format version 2.*Upgrade"):
         prepared.values("a")
 
 

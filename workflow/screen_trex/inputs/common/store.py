@@ -14,6 +14,7 @@ import numpy as np
 
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.trait import Trait
+from screen_trex.util import files
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import nearest
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 Folder = str | os.PathLike[str]
 Manifest = dict[str, Any]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = files.FORMAT_VERSION
 MANIFEST = "manifest.json"
 BED_MAGIC = b"\x6c\x1b\x01"
 DOSAGE_MAGIC = b"screen-trex dosages 1\n".ljust(32, b"\0")
@@ -48,10 +49,8 @@ def digest_of(*parts: object) -> str:
 
 
 def save_array(folder: Folder, name: str, array: np.ndarray) -> None:
-    partial = Path(folder, f"{name}.partial")
-    with open(partial, "wb") as file:
+    with files.atomic_path(Path(folder, f"{name}.npy")) as partial, open(partial, "wb") as file:
         np.save(file, array)
-    partial.replace(Path(folder, f"{name}.npy"))
 
 
 def load_array(folder: Folder, name: str) -> np.ndarray:
@@ -71,25 +70,16 @@ def start_folder(folder: Folder) -> Path:
 
 def write_manifest(folder: Folder, content: Mapping[str, Any]) -> Manifest:
     manifest = {"format_version": FORMAT_VERSION, **content}
-    partial = Path(folder, f"{MANIFEST}.partial")
-    partial.write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
-    partial.replace(Path(folder, MANIFEST))
+    files.write_json(Path(folder, MANIFEST), manifest, indent=1)
     return manifest
 
 
 def read_manifest(folder: Folder) -> Manifest:
     path = Path(folder, MANIFEST)
     try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
-        version = manifest["format_version"]
-    except (OSError, ValueError, KeyError, TypeError):
+        return {"format_version": FORMAT_VERSION, **files.read_json(path)}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise UserError(f"{path} is missing or damaged. {_prepare_again(folder)}") from None
-    if version > FORMAT_VERSION:
-        raise UserError(
-            f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}. "
-            "Upgrade screen-trex."
-        )
-    return manifest
 
 
 def load_genotypes(folder: Folder, manifest: Mapping[str, Any]) -> Genotypes:
