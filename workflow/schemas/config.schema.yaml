@@ -314,11 +314,12 @@ properties:
         default: 20
         description: The lowest minor allele count.
       min_call_rate:
-        type: number
+        type: [number, string]
+        pattern: ^auto$
         minimum: 0
         maximum: 1
         default: 0.95
-        description: The lowest share of samples with a call.
+        description: The lowest share of samples with a call. auto chooses it from the genotypes.
       min_hwe_p:
         type: number
         minimum: 0
@@ -356,10 +357,12 @@ properties:
     description: How selected variants are joined into loci.
     properties:
       window_kb:
-        type: number
+        type: [number, string]
+        pattern: ^auto$
         minimum: 0
         default: 250
-        description: Selected variants this close are one locus.
+        description: Selected variants this close are one locus. auto takes the distance from the
+          cohort's linkage.
       r2:
         type: number
         minimum: 0

@@ -40,6 +40,15 @@ def test_values_that_arrive_as_text_are_typed():
     assert config["fallback"] is False
 
 
+@pytest.mark.parametrize(("section", "key"), [("loci", "window_kb"), ("qc", "min_call_rate")])
+def test_some_numbers_may_be_auto(section, key):
+    for given, wanted in (("auto", "auto"), ("5e-1", 0.5), (1, 1)):
+        assert resolve({section: {key: given}})[section][key] == wanted
+    for wrong in ("automatic", "-1", "nan"):
+        with pytest.raises(UserError, match="Give auto or a number of at least 0"):
+            resolve({section: {key: wrong}})
+
+
 def test_assignments_keep_names_and_patterns_as_text():
     config = {"qc": {"min_mac": 5}}
     for each in ("qc.min_maf=0.05", "traits=0010", "genotypes={chrom}.bed", "fdr_bounds=[0, 1]"):

@@ -35,6 +35,11 @@ def explain(error: ValidationError) -> str:
     return f'Config key "{key}": {value} {fault}. Give {_wanted(rule)}{each}.{hint}'
 
 
+def takes_auto(rule: Mapping[str, Any]) -> bool:
+    """Whether the key takes `auto` in place of a value of its first type."""
+    return rule.get("pattern") == "^auto$"
+
+
 def _wanted(rule: Mapping[str, Any]) -> str:
     if "title" in rule:
         return rule["title"]
@@ -42,6 +47,8 @@ def _wanted(rule: Mapping[str, Any]) -> str:
         return "one of " + ", ".join(map(str, rule["enum"]))
     if "anyOf" in rule:
         return " or ".join(map(_wanted, rule["anyOf"]))
+    if takes_auto(rule):
+        return f"auto or {_of_kind(rule['type'][0], rule)}"
     kinds = rule["type"] if isinstance(rule["type"], list) else [rule["type"]]
     return " or ".join(_of_kind(kind, rule) for kind in kinds if kind != "null")
 

@@ -19,7 +19,7 @@ from screen_trex.util.files import check_format
 from screen_trex.util.installation import bundled_yaml
 from screen_trex.util.names import nearest
 
-from .errors import explain
+from .errors import explain, takes_auto
 
 Config = dict[str, Any]
 
@@ -151,7 +151,9 @@ def _complete(config: Config, section: Config) -> None:
 
 def _typed(value: Any, rule: Config) -> Any:
     """Mend what arrives as text: `1e-6` from YAML, and nested values from `snakemake --config`."""
-    kind = "number" if rule.get("type") == ["number", "null"] else rule.get("type")
+    kind = rule.get("type")
+    if kind == ["number", "null"] or takes_auto(rule):
+        kind = rule["type"][0]
     if kind == "array" and isinstance(value, list):
         return [_typed(each, rule["items"]) for each in value]
     if kind in ("boolean", ["boolean", "array"]) and str(value).lower() in ("true", "false"):
