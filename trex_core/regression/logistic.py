@@ -11,10 +11,14 @@ import numpy as np
 # the number of its copies that the cases, or else the controls, are expected to have.
 FEW = 50
 # Keeps a fit finite where covariates separate cases from controls, as sex can.
-_RIDGE = 1e-6
+RIDGE = 1e-6
 _CLOSE = 1e-7  # the squared distance from the maximum, in standard errors
 _LONGEST_STEP = 3.0  # in log odds
 _MOST_STEPS = 100
+
+
+def logit(risks: np.ndarray) -> np.ndarray:
+    return np.log(risks / (1 - risks))
 
 
 @dataclass(frozen=True)
@@ -38,29 +42,30 @@ class Tables:
     terms: np.ndarray  # (model, term, cell)
     sizes: np.ndarray  # (model, cell)
     sums: np.ndarray  # (model, term): each term, summed over the cases
+    offsets: np.ndarray | float = 0.0  # each cell's log odds at coefficients of 0
 
     def take(self, models: np.ndarray) -> Tables:
         if len(models) == len(self.sums):
             return self
-        return Tables(self.terms[models], self.sizes[models], self.sums[models])
+        return Tables(self.terms[models], self.sizes[models], self.sums[models], self.offsets)
 
     def evaluate(
         self, coefficients: np.ndarray, firth: bool
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The log likelihood, its gradient and the information."""
-        logits = np.einsum("mt,mtc->mc", coefficients, self.terms)
+        logits = np.einsum("mt,mtc->mc", coefficients, self.terms) + self.offsets
         log_healthy = -np.logaddexp(0, logits)
         risks = -np.expm1(log_healthy)
         weighted = self.terms * (self.sizes * risks * (1 - risks))[:, None]
-        information = weighted @ self.terms.mT + _RIDGE * np.eye(self.sums.shape[1])
-        value = np.vecdot(self.sums - _RIDGE / 2 * coefficients, coefficients)
+        information = weighted @ self.terms.mT + RIDGE * np.eye(self.sums.shape[1])
+        value = np.vecdot(self.sums - RIDGE / 2 * coefficients, coefficients)
         value += np.vecdot(self.sizes, log_healthy)
         expected = self.sizes * risks
         if firth:
             leverages = ((np.linalg.inv(information) @ self.terms) * weighted).sum(axis=1)
             value += np.linalg.slogdet(information)[1] / 2
             expected -= leverages * (0.5 - risks)
-        gradient = self.sums - np.einsum("mtc,mc->mt", self.terms, expected) - _RIDGE * coefficients
+        gradient = self.sums - np.einsum("mtc,mc->mt", self.terms, expected) - RIDGE * coefficients
         return value, gradient, information
 
 

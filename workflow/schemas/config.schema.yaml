@@ -118,6 +118,33 @@ properties:
           enum: [ask, plink, quantitative]
         inverse_normal:
           type: boolean
+        covariate_columns:
+          type: [array, string]
+          items: {type: [string, number]}
+  time_to_event:
+    type: object
+    title: 'a section for each trait''s name, such as `death: {time: years, event: died}`'
+    default: {}
+    description: Traits that are the time to an event, each made of two or three columns.
+    additionalProperties:
+      type: object
+      title: 'its columns, such as `{time: years, event: died}`, and `entry` for a late start'
+      additionalProperties: false
+      required: [time, event]
+      properties:
+        time: &column {type: [string, number], title: a column's name}
+        event: *column
+        entry: *column
+  ordinal:
+    type: object
+    title: 'a list for each column, such as `pain: [none, mild, severe]`'
+    default: {}
+    description: Columns of ordered categories, each with its categories from lowest to highest.
+    additionalProperties:
+      type: array
+      title: a list of at least two categories, lowest first, such as [none, mild, severe]
+      minItems: 2
+      items: {type: [string, number], title: a text or a number (quote yes and no)}
   converted_genotypes:
     type: [string, 'null']
     default: null
@@ -344,7 +371,8 @@ properties:
         type: integer
         minimum: 1
         default: 10
-        description: A binary trait with fewer cases is skipped.
+        description: A trait with fewer cases, events, or samples outside its largest category is
+          skipped.
       min_samples:
         type: integer
         minimum: 1

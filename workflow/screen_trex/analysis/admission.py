@@ -3,11 +3,12 @@
 import numpy as np
 
 from screen_trex.association.outliers import outlier_warning
+from screen_trex.association.trait_types import screened_values
 from screen_trex.association.transform import inverse_normal
 from screen_trex.loci.grouping import Loci
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
-from screen_trex.records.settings import Settings
+from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
 from trex_core import Batch, Phenotype, UnusablePhenotype, complete_samples
 
@@ -27,37 +28,50 @@ def new_batch(cohort: Cohort, settings: Settings, threads: int = 1) -> Batch:
     )
 
 
+def _reason_to_skip(
+    trait_type: str, values: np.ndarray, samples: np.ndarray, qc: QcSettings
+) -> str:
+    own, n = values[samples], len(samples)
+    if n == 0:
+        return "empty: no genotyped sample has a value and all covariates"
+    if np.isinf(values).any():
+        return "has infinite values"
+    if n < qc.min_samples:
+        return f"too few samples: {n}, and qc.min_samples is {qc.min_samples}"
+    if np.ptp(own) == 0 and trait_type != "time_to_event":
+        return f"constant in its {n} samples"
+    cases = int(np.count_nonzero(own))
+    if trait_type == "binary":
+        count, group = min((cases, "cases"), (n - cases, "controls"))
+    elif trait_type == "time_to_event":
+        count, group = cases, "events"
+    elif trait_type == "ordinal":
+        count = n - np.unique(own, return_counts=True)[1].max()
+        group = "samples outside the largest category"
+    else:
+        return ""
+    too_few = f"too few {group}: {count}, and qc.min_cases is {qc.min_cases}"
+    return too_few if count < qc.min_cases else ""
+
+
 def admit(
     batch: Batch, cohort: Cohort, trait: Trait, settings: Settings
 ) -> tuple[Outcome, Phenotype | None]:
     """The outcome so far, and the batch's new phenotype unless the trait is skipped."""
-    values, qc = np.asarray(trait.values, float), settings.qc
+    values = np.asarray(trait.values, float)
     samples = complete_samples(values, trait.covariates)
-    outcome = Outcome(trait.name, "skipped", "binary" if trait.binary else "quantitative")
-    outcome.n = n = len(samples)
-    cases = int(np.count_nonzero(values[samples]))
-    outcome.n_cases = cases if trait.binary else None
-    if n == 0:
-        outcome.reason = "empty: no genotyped sample has a value and all covariates"
-    elif np.isinf(values).any():
-        outcome.reason = "has infinite values"
-    elif n < qc.min_samples:
-        outcome.reason = f"too few samples: {n}, and qc.min_samples is {qc.min_samples}"
-    elif np.ptp(values[samples]) == 0:
-        outcome.reason = f"constant in its {n} samples"
-    elif trait.binary and min(cases, n - cases) < qc.min_cases:
-        group = "cases" if cases <= n - cases else "controls"
-        outcome.reason = (
-            f"too few {group}: {min(cases, n - cases)}, and qc.min_cases is {qc.min_cases}"
-        )
+    outcome = Outcome(trait.name, "skipped", trait.trait_type, n=len(samples))
+    if trait.binary or trait.follow_up is not None:
+        outcome.n_cases = int(np.count_nonzero(values[samples]))
+    outcome.reason = _reason_to_skip(trait.trait_type, values, samples, settings.qc)
     if outcome.reason:
         return outcome, None
 
-    if ranked := trait.is_ranked(settings):
-        values = values.copy()
-        values[samples] = inverse_normal(values[samples])
     trait, outcome.warnings = with_sex(cohort, trait, samples)
     try:
+        values = screened_values(trait, samples)
+        if ranked := trait.is_ranked(settings):
+            values[samples] = inverse_normal(values[samples])
         phenotype = batch.add(values, trait.covariates, name=trait.name)
     except UnusablePhenotype as error:
         outcome.reason = str(error).replace("y is ", "")
@@ -67,7 +81,8 @@ def admit(
         outcome.warnings.append(
             f"Covariate {name} was dropped: it is constant or collinear in these samples."
         )
-    if not (ranked or trait.binary) and (warning := outlier_warning(phenotype.response.direction)):
+    as_measured = trait.trait_type == "quantitative" and not ranked
+    if as_measured and (warning := outlier_warning(phenotype.response.direction)):
         outcome.warnings.append(warning)
     phenotype.loci = Loci(cohort, phenotype.samples, settings.loci)
     return outcome, phenotype

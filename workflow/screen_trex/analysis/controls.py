@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from screen_trex.association.trait_types import screened_values
 from screen_trex.records.trait import Trait
 from screen_trex.relatedness.choice import Relatedness
 from screen_trex.util.files import digest
-from trex_core import Design, complete_samples
+from trex_core import Design, UnusablePhenotype, complete_samples
 
 _STRENGTHS = np.append(0, np.geomspace(0.003, 3, 40))
 
@@ -22,14 +23,14 @@ def permuted(trait: Trait, name: str, seed: int) -> Trait:
     used, rows = complete_samples(trait.values, trait.covariates), np.arange(len(trait.values))
     rows[used] = _generator(name, seed).permutation(used)
     covariates = None if trait.covariates is None else trait.covariates[rows]
-    return replace(trait, name=name, values=trait.values[rows], covariates=covariates)
+    return replace(trait.reordered(rows), name=name, covariates=covariates)
 
 
 def resembling(trait: Trait, name: str, seed: int, relatedness: Relatedness) -> Trait:
     """Shuffle the values so that they follow ancestry and kinship as closely as the trait's do.
 
     They are handed out by the ranks of a score: the trait's fit on its covariates and the cohort's
-    axes, and noise of which relatives have a part in common.
+    axes, and noise of which relatives have a part in common. A time moves with its event.
     """
     used = complete_samples(trait.values, trait.covariates)
     if len(used) < 2:
@@ -39,8 +40,11 @@ def resembling(trait: Trait, name: str, seed: int, relatedness: Relatedness) -> 
         Design(used, np.hstack([*given, relatedness.axes])),
         relatedness.pairs.among(used),
     )
-    own = trait.values[used]
-    residual, in_order = design.project(own), np.sort(own)
+    try:
+        own = screened_values(replace(trait, covariates=None), used)[used]
+    except UnusablePhenotype:
+        return replace(trait, name=name)
+    residual, in_order = design.project(own), np.argsort(own, kind="stable")
     noise = _generator(name, seed).standard_normal(len(used))
     shared = pairs.of_relatives(noise)
 
@@ -51,11 +55,11 @@ def resembling(trait: Trait, name: str, seed: int, relatedness: Relatedness) -> 
 
     wanted = pairs.resemblance(residual)
     misses = [
-        abs(pairs.resemblance(design.project(shuffled(each))) - wanted) for each in _STRENGTHS
+        abs(pairs.resemblance(design.project(own[shuffled(each)])) - wanted) for each in _STRENGTHS
     ]
-    values = np.full(len(trait.values), np.nan)
-    values[used] = shuffled(_STRENGTHS[np.argmin(misses)])
-    return replace(trait, name=name, values=values)
+    rows = np.arange(len(trait.values))
+    rows[used] = used[shuffled(_STRENGTHS[np.argmin(misses)])]
+    return replace(trait.reordered(rows), name=name)
 
 
 def _generator(name: str, seed: int) -> np.random.Generator:

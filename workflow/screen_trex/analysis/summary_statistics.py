@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from screen_trex.association.binary import BinaryTrait, neg_log_10_normal_p
+from screen_trex.association.binary import neg_log_10_normal_p
 from screen_trex.association.marginal import Associations
+from screen_trex.association.trait_types import ratios_of
 from screen_trex.qc.alleles import count_alleles
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
@@ -25,10 +26,11 @@ from .sex_covariate import with_sex
 @dataclass(frozen=True)
 class Statistics:
     variants: np.ndarray
-    effects: Associations  # for a binary trait, `beta` is the log odds ratio
+    effects: Associations  # but for a quantitative trait, `beta` is the log of the ratio
     n: np.ndarray  # samples with a call
     info: np.ndarray | None  # unless all are hard calls
     covariates: list[str]
+    ratio: str = "odds_ratio"  # its name, where the effects are ratios
 
 
 def summary_statistics(
@@ -49,9 +51,10 @@ def _statistics(cohort: Cohort, prepared: Prepared, threads: int) -> Statistics:
     trait, phenotype = prepared.trait, prepared.phenotype
     data, linear = phenotype.data(threads), None
     variants = np.flatnonzero(data.eligible)
+    ratios = ratios_of(cohort, trait, phenotype, threads)
     if cohort.kinship is not None:
         linear = modelled_effects(data, cohort.kinship)
-    elif not trait.binary:
+    elif not ratios:
         linear = called_effects(data.matrix, data.response, data.scan, data.eligible, threads)
     if linear is not None:
         # A covariate can leave nothing of a variant.
@@ -61,8 +64,8 @@ def _statistics(cohort: Cohort, prepared: Prepared, threads: int) -> Statistics:
     counts = data.scan.counts[:, variants]
     alleles = count_alleles(cohort, phenotype.samples, counts, variants)
     frequency = alleles.first / alleles.total
-    if trait.binary:
-        odds = BinaryTrait(cohort, trait, phenotype, threads).disease.from_scores(variants, linear)
+    if ratios:
+        odds = ratios.model.from_scores(variants, linear)
         effects = Associations(
             frequency, odds.beta, _errors(odds), neg_log_10_normal_p(odds.z_scores)
         )
@@ -76,6 +79,7 @@ def _statistics(cohort: Cohort, prepared: Prepared, threads: int) -> Statistics:
         len(phenotype.samples) - counts[3].astype(np.int64),
         alleles.info if cohort.genotypes.imputed.any() else None,
         [name for at, name in enumerate(names) if at not in phenotype.dropped_covariates],
+        ratios.ratio if ratios else Statistics.ratio,
     )
 
 

@@ -24,6 +24,7 @@ from .errors import explain, takes_auto
 Config = dict[str, Any]
 
 _DEMO_DEFAULTS = {"out": "results/demo", "null_controls": 4}
+_DECLARED = ("time_to_event", "ordinal")  # sections that hold nothing but names
 _COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates", "summary_statistics")
 
 
@@ -49,6 +50,18 @@ def read_config(path: Path) -> Config:
     if isinstance(per_trait := (content or {}).get("per_trait"), dict):
         spelt = {_as_key(name, per_trait): name for name in as_written.get("per_trait", ())}
         names["per_trait"] = {spelt.get(key, key): own for key, own in per_trait.items()}
+        for name, own in names["per_trait"].items():
+            written = as_written.get("per_trait", {}).get(name, {})
+            if (
+                isinstance(own, dict)
+                and own.get("covariate_columns")
+                and "covariate_columns" in written
+            ):
+                own["covariate_columns"] = written["covariate_columns"]
+    for key in _DECLARED:
+        # A merge key (<<) is resolved only by the usual reading.
+        if (content or {}).get(key) and '"<<"' not in json.dumps(as_written.get(key, "<<")):
+            names[key] = as_written[key]
     return (content or {}) | names
 
 
@@ -69,8 +82,11 @@ def key_path(assignment: str) -> tuple[str, ...]:
     if not (dotted and equals):
         raise UserError(f'--set takes key=value, such as qc.min_maf=0.05, not "{assignment}".')
     keys = dotted.split(".")
-    if keys[0] == "per_trait" and len(keys) > 3:  # a trait's name may hold dots
+    # A trait's name may hold dots.
+    if keys[0] in ("per_trait", "time_to_event") and len(keys) > 3:
         keys[1:-1] = [".".join(keys[1:-1])]
+    elif keys[0] == "ordinal" and len(keys) > 2:
+        keys[1:] = [".".join(keys[1:])]
     return tuple(keys)
 
 
@@ -85,6 +101,8 @@ def assign(config: Config, assignment: str) -> None:
     # Names stay text, and so does {chrom}.bed, which YAML would read as a broken mapping.
     verbatim = key in (*_COLUMN_LISTS, "genotypes") and not text.startswith("[") and text != "null"
     config[key] = text if verbatim else parse_yaml(text, f"--set {assignment}")
+    if config[key] is not None and (*sections, key)[0] in _DECLARED:
+        config[key] = yaml.load(text, yaml.BaseLoader)
 
 
 def resolve(given: Mapping[str, Any]) -> Config:
@@ -115,7 +133,7 @@ def _refuse_unknown_keys(config: Config, section: Config, prefix: str) -> None:
     for key, value in config.items():
         if key not in known:
             everywhere = list(dotted_keys(schema()))
-            if prefix.startswith("per_trait."):
+            if prefix.startswith(("per_trait.", "time_to_event.")):
                 everywhere = [prefix + each for each in known]
             misplaced = [each for each in everywhere if each.rpartition(".")[2] == key]
             hint = (

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from screen_trex.analysis.run_wide import estimate_run
+from screen_trex.inputs.common.chromosomes import name_chromosomes
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.inputs.genes.index import Genes
 from screen_trex.outputs.statistics_files import publish_statistics
@@ -41,9 +42,12 @@ def aggregate(layout: Layout) -> None:
 
     estimate = estimate_run(traits, Settings.from_config(plan.config), controls)
     files = publish_statistics(plan, relatedness["model"])
+    regions = _regions(plan)
     for record, false, q_values in zip(traits, estimate.false_loci, estimate.q_values, strict=True):
         record |= {"run_false_loci": false, "q_values": q_values}
         record["summary_statistics"] = files.get(record["phenotype"], "")
+        region = regions.get(record["phenotype"], ("", None, None))
+        record |= zip(columns.REGION, region, strict=True)
     genes = Genes.from_config(layout.with_inputs(plan.config))
 
     summary = _summary(traits, filters, columns.SUMMARY, columns.OF_TRAITS)
@@ -89,6 +93,22 @@ def _final_records(plan: Plan, relatedness: Record) -> list[Record]:
                 record["kind"] = "resembling" if alike else "permuted"
                 final[task.key] = record
     return [final[task.key] for task in plan.tasks.values()]
+
+
+def _regions(plan: Plan) -> dict[str, tuple[str, int, int]]:
+    """Of the traits that have a position, with each chromosome spelt as the genotypes do."""
+    entries = (task.trait for task in plan.tasks.values())
+    given = {entry["name"]: entry["region"] for entry in entries if "region" in entry}
+    labels = [
+        *sorted({region[0] for region in given.values()}),
+        *read_manifest(plan.genotypes)["chromosomes"],
+    ]
+    names, _ = name_chromosomes(labels, plan.config["inputs"]["autosomes"])
+    name_of, label_of = dict(zip(labels, names, strict=True)), dict(zip(names, labels, strict=True))
+    return {
+        trait: (label_of[name_of[label]], start, end)
+        for trait, (label, start, end) in given.items()
+    }
 
 
 def _model_columns(record: Record, relatedness: Record) -> Record:

@@ -33,8 +33,9 @@ def statistics(layout: Layout, batch: str, threads: int) -> None:
         for task, trait, (outcome, found) in zip(some, traits, results, strict=True):
             outcomes.append(outcome)
             if found is not None:
+                has_ratios = trait.trait_type != "quantitative"
                 files[task.key] = {
-                    "md5": writer.write(plan.statistics_file(task.key), found, trait.binary),
+                    "md5": writer.write(plan.statistics_file(task.key), found, has_ratios),
                     "index": writer.index_suffix,
                     "covariates": found.covariates,
                     "ranked": trait.is_ranked(settings),

@@ -14,9 +14,12 @@ from screen_trex.association.binary import Z_95
 
 
 def effect_columns(statistics: Statistics, rows: np.ndarray, binary: bool) -> dict[str, Any]:
+    """`binary` is true of any trait whose effects are ratios."""
     frequency, beta, error, strength = (each[rows] for each in vars(statistics.effects).values())
     columns = {
-        "odds_ratio" if binary else "beta": _rounded(np.exp(beta), 7) if binary else _rounded(beta),
+        statistics.ratio if binary else "beta": _rounded(np.exp(beta), 7)
+        if binary
+        else _rounded(beta),
         "standard_error": _rounded(error),
         "effect_allele_frequency": _rounded(frequency),
         "p_value": _p_values(strength),

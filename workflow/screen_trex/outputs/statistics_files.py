@@ -73,14 +73,17 @@ def _metadata(
     model: str,
 ) -> dict[str, Any]:
     name, n, cases = outcome["phenotype"], outcome["n"], outcome["n_cases"]
-    samples = {"sample_size": n, "case_control_study": cases is not None}
-    if cases is not None:
+    trait_type = outcome["trait_type"]
+    samples = {"sample_size": n, "case_control_study": trait_type == "binary"}
+    if trait_type == "binary":
         samples |= {"case_count": cases, "control_count": n - cases}
-        scale = "standard_error is that of the log odds ratio"
-    else:
-        scale = (
-            f"beta is in {'normal scores of the ranks' if file['ranked'] else 'units of the trait'}"
-        )
+    units = "normal scores of the ranks" if file["ranked"] else "units of the trait"
+    scale = {
+        "quantitative": f"beta is in {units}",
+        "binary": "standard_error is that of the log odds ratio",
+        "ordinal": "standard_error is that of the log odds ratio of a higher category",
+        "time_to_event": f"standard_error is that of the log hazard ratio, from {cases} events",
+    }[trait_type]
     return {
         "author_notes": f"{_MODELS[model]}; {scale}.",
         "date_metadata_last_modified": date.today(),

@@ -24,6 +24,7 @@ def variant_tables(
             "phenotype": record["phenotype"],
             "q_value": record["q_values"][found["locus"] - 1],
             **found,
+            **{name: record.get(name) for name in columns.REGION},
         }
         for record in records
         for found in record["discoveries"]
@@ -54,12 +55,20 @@ def variant_tables(
             "proxies": _abridged(names),
             "nearest_gene": gene,
             "gene_distance": distance,
+            "distance_to_phenotype": _distance_to_phenotype(found, variant),
         }
     discoveries = typed_table(selected, columns.DISCOVERIES)
 
     leads = discoveries.loc[links["row"], ["phenotype", "locus", "variant_id"]]
     leads = leads.rename(columns={"variant_id": "lead_variant_id"}).reset_index(drop=True)
     return discoveries, pd.concat([leads, of_proxies, links[["r2"]]], axis="columns")
+
+
+def _distance_to_phenotype(trait: Mapping[str, Any], variant: Mapping[Any, Any]) -> int | None:
+    chromosome, start, end = (trait[name] for name in columns.REGION)
+    if chromosome != variant["chromosome"]:
+        return None
+    return max(start - variant["base_pair_location"], variant["base_pair_location"] - end, 0)
 
 
 def _abridged(names: Sequence[str]) -> str:

@@ -63,7 +63,8 @@ def _check(config: Mapping[str, Any]) -> tuple[list[str], Checked | None]:
     if is_demo(config):
         checked, traits = None, _demo_traits(config["traits"])
     else:
-        checked, traits = checked_genotypes(config), list_traits(config)
+        checked = checked_genotypes(config)
+        traits = list_traits(config, checked.alignment.samples)
     check_genes(config, ["1"] if is_demo(config) else None)
     if _with_statistics(config, traits):
         require_extra("pysam", "`summary_statistics`")

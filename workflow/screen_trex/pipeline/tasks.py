@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from screen_trex.inputs.common.store import trait_type
 from screen_trex.records.outcome import Outcome
 from screen_trex.util.files import digest
 
@@ -26,9 +27,8 @@ class Task:
         return f"{self.trait['name']} (permuted {self.copy})" if self.copy else self.trait["name"]
 
     def without_result(self, status: str, reason: str) -> Outcome:
-        trait_type = "binary" if self.trait["binary"] else "quantitative"
         n, n_cases = self.trait["n"], self.trait["n_cases"]
-        return Outcome(self.name, status, trait_type, reason, n=n, n_cases=n_cases)
+        return Outcome(self.name, status, trait_type(self.trait), reason, n=n, n_cases=n_cases)
 
 
 def describe(member: Member) -> str:
@@ -40,7 +40,10 @@ def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[M
 
     def task(trait: Mapping[str, Any], copy: int, resembling: bool = False) -> Task:
         kind = [config.get("kinship")] if resembling else []
-        key = digest(common, trait["name"], trait["digest"], copy, *kind)
+        shared = common
+        if "covariates" in trait:
+            shared = digest(trait["covariates"], manifest["samples_digest"])
+        key = digest(shared, trait["name"], trait["digest"], copy, *kind)
         return Task(trait, copy, key, resembling)
 
     traits = manifest["traits"]
@@ -62,4 +65,4 @@ def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[M
 def _worth_copying(trait: Mapping[str, Any], qc: Mapping[str, Any]) -> bool:
     if trait["skip_reason"] or trait["n"] < qc["min_samples"]:
         return False
-    return not trait["binary"] or trait["n_cases"] >= qc["min_cases"]
+    return trait["n_cases"] is None or trait["n_cases"] >= qc["min_cases"]

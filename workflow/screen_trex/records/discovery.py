@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,7 @@ class Discovery:
     conditional_beta: float | None = None
     conditional_standard_error: float | None = None
     conditional_neg_log_10_p_value: float | None = None
-    # For a binary trait.
+    # For a trait whose effects are ratios.
     conditional_odds_ratio: float | None = None
     odds_ratio: float | None = None
     ci_lower: float | None = None
@@ -44,3 +40,5 @@ class Discovery:
     firth: bool | None = None
     effect_allele_frequency_cases: float | None = None
     effect_allele_frequency_controls: float | None = None
+    hazard_ratio: float | None = None
+    conditional_hazard_ratio: float | None = None

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -18,12 +14,26 @@ class Trait:
     """One phenotype, with one row per genotyped sample."""
 
     name: str  # keys the random streams
-    values: np.ndarray  # NaN leaves the sample out; a binary trait is 0/1 with cases as 1
+    values: np.ndarray  # NaN leaves the sample out; cases and events are 1, and the others 0
     binary: bool = False
     covariates: np.ndarray | None = None  # numeric, no intercept; NaN leaves the sample out
     covariate_names: tuple[str, ...] = ()
     inverse_normal: bool | None = None  # in place of the run's setting
+    # For a time to an event, (sample, 2): when follow-up began, or -inf, and when it ended.
+    follow_up: np.ndarray | None = None
+    ordinal: bool = False  # whether the values only number ordered categories
+
+    @property
+    def trait_type(self) -> str:
+        if self.follow_up is not None:
+            return "time_to_event"
+        return "ordinal" if self.ordinal else "binary" if self.binary else "quantitative"
+
+    def reordered(self, rows: np.ndarray) -> Trait:
+        """With the outcomes of these rows. The covariates stay where they are."""
+        follow_up = None if self.follow_up is None else self.follow_up[rows]
+        return replace(self, values=self.values[rows], follow_up=follow_up)
 
     def is_ranked(self, settings: Settings) -> bool:
         own = settings.inverse_normal if self.inverse_normal is None else self.inverse_normal
-        return own and not self.binary
+        return own and self.trait_type == "quantitative"

@@ -23,6 +23,7 @@ _COLUMNS = (
     "other_allele",
     "beta",
     "odds_ratio",
+    "hazard_ratio",
     "neg_log_10_p_value",
     "nearest_gene",
     "q_value",

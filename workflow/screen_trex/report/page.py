@@ -18,6 +18,7 @@ from screen_trex.util.files import write_text
 from . import details, overview, shared_loci
 from .locus_index import locus_index
 from .payload import to_records, to_script_json
+from .trait_positions import CIS_BASES, trait_positions
 
 # Up to this many phenotypes and loci, the report is one file.
 INLINE_LIMIT, INLINE_LOCI = 200, 5000
@@ -94,6 +95,7 @@ def write_report(
     chunks = chain(details.detail_chunks(phenotypes, discoveries, plot_data), [index])
     large = len(phenotypes) > INLINE_LIMIT or len(index["loci"]["rows"]) > INLINE_LOCI
     files = details.write_chunks(folder, chunks) if large else []
+    positions = trait_positions(summary, discoveries)
     data = {
         "summary": to_records(summary, [*SUMMARY_COLUMNS, *qc_filters]),
         "controls": to_records(controls, CONTROL_COLUMNS),
@@ -104,6 +106,7 @@ def write_report(
                 discoveries, phenotypes, 1000 * settings.loci.window_kb
             ),
         },
+        "positions": positions,
         "methodLabels": overview.METHOD_LABELS,
         "qcFilters": qc_filters,
         "variantColumns": details.VARIANT_COLUMNS,
@@ -118,6 +121,8 @@ def write_report(
         relatedness=run.get("relatedness"),
         totals=overview.totals(summary),
         run_wide=overview.run_wide_totals(summary, discoveries[discoveries["lead"].astype(bool)]),
+        positions=positions,
+        cis_bases=CIS_BASES,
         has_genes=bool(genes.count),
         n_controls=len(overview.analysed(controls)),
         control_loci=int(controls["n_loci"][controls["status"] == "resolved"].sum()),

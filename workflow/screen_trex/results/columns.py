@@ -28,7 +28,8 @@ MODEL = {
     "variance_close_relatives": "float64",
     "relatedness_reason": "str",
 }
-OF_TRAITS = {"run_false_loci": "float64", "summary_statistics": "str"}
+REGION = {"phenotype_chromosome": "str", "phenotype_start": "Int64", "phenotype_end": "Int64"}
+OF_TRAITS = {"run_false_loci": "float64", "summary_statistics": "str", **REGION}
 OF_CONTROLS = {"kind": "str"}
 
 VARIANT = {
@@ -62,4 +63,7 @@ DISCOVERIES = {
     "conditional_standard_error": "float64",
     "conditional_neg_log_10_p_value": "float64",
     "conditional_odds_ratio": "float64",
+    "conditional_hazard_ratio": "float64",
+    "hazard_ratio": "float64",
+    "distance_to_phenotype": "Int64",
 }

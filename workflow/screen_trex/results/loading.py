@@ -99,4 +99,5 @@ def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
     place = "phenotype", "locus", "chromosome", "start", "end", "n_variants"
     lead = "lead_variant_id", "lead_position", "effect_allele", "other_allele"
     names = [*place, *lead, *columns.EFFECT, *columns.ODDS, *columns.GENE, "q_value"]
+    names += ["hazard_ratio", "distance_to_phenotype"]
     return leads[names].reset_index(drop=True)

@@ -50,6 +50,8 @@ PHENOTYPE_KEYS = (
     "keep_samples",
     "remove_samples",
     "per_trait",
+    "time_to_event",
+    "ordinal",
     "inputs.id_column",
     "inputs.missing_values",
     "inputs.minus_nine",

@@ -60,6 +60,11 @@ class Samples:
     def labels(self) -> Iterator[str]:
         return map(self.label, range(len(self)))
 
+    def spellings(self) -> set[str]:
+        """Every name by which a table that has no FID may mean one of these samples."""
+        split = _unglued(self)
+        return {*self.iids, *_glued(self), *(split.iids if split else ())}
+
     def require_distinct(self) -> Samples:
         if not self.iids:
             raise UserError(f"{self.source} holds no samples. Check that it is the right file.")

@@ -7,6 +7,7 @@ import json
 import os
 import resource
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -132,25 +133,42 @@ def _map_rows(folder: Folder, entry: Mapping[str, Any], magic: bytes, width: int
     return np.memmap(path, np.uint8, "r", offset=len(magic), shape=shape)
 
 
+def trait_type(entry: Mapping[str, Any]) -> str:
+    """Of a trait in the manifest, which names only the types that the config declares."""
+    return entry.get("trait_type", "binary" if entry["binary"] else "quantitative")
+
+
 def load_traits(folder: Folder, names: Iterable[str]) -> list[Trait]:
-    """These traits, which share one covariate array. A skipped trait has no values."""
+    """These traits. Those with the same covariates share an array. A skipped one has no values."""
     manifest = read_manifest(folder)
     entries = {entry["name"]: entry for entry in manifest["traits"]}
-    covariate_names = tuple(manifest["covariates"]["names"])
-    covariates = load_array(folder, "covariates") if covariate_names else None
+
+    @cache
+    def joined(*arrays: str) -> np.ndarray | None:
+        parts = [load_array(folder, each) for each in arrays]
+        return np.hstack(parts) if len(parts) > 1 else next(iter(parts), None)
+
     traits = []
     for name in names:
         if name not in entries:
             raise UserError(f'{folder} holds no trait "{name}".{nearest(name, entries)}')
-        entry = entries[name]
+        entry, follow_up = entries[name], None
         if entry["skip_reason"]:
             values = np.full(manifest["n_samples"], np.nan)
         else:
             values = load_array(folder, f"{TRAIT_FOLDER}/{entry['digest']}")
             if entry["binary"]:
                 values = np.where(values == MISSING_STATUS, np.nan, values.astype(np.float64))
-        ranked = entry.get("inverse_normal")
-        traits.append(Trait(name, values, entry["binary"], covariates, covariate_names, ranked))
+            elif trait_type(entry) == "time_to_event":
+                values, follow_up = values[:, 0].copy(), values[:, 1:]
+        labels = manifest["covariates"]["names"]
+        arrays = ["covariates"] if labels else []
+        if "covariates" in entry:
+            labels = [label for block in entry["covariates"] for label in block["names"]]
+            arrays = [f"{TRAIT_FOLDER}/{block['digest']}" for block in entry["covariates"]]
+        given = name, values, entry["binary"], joined(*arrays), tuple(labels)
+        ordinal = trait_type(entry) == "ordinal"
+        traits.append(Trait(*given, entry.get("inverse_normal"), follow_up, ordinal))
     return traits
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from screen_trex.inputs.common import limits
@@ -19,6 +19,10 @@ NUMBERED = re.compile(r"(.*?)(\d+)")
 class Source(NamedTuple):
     table: Table
     position: int
+
+    @property
+    def name(self) -> str:
+        return self.table.header.names[self.position]
 
 
 def locate(tables: Sequence[Table], names: Sequence[str], key: str) -> dict[str, Source]:
@@ -42,11 +46,16 @@ def locate(tables: Sequence[Table], names: Sequence[str], key: str) -> dict[str,
     return found
 
 
-def expand(tables: Sequence[Table], given: object, key: str) -> list[str]:
-    """The names meant by a key's value. A column's very name is never split or read as a range."""
+def expand(
+    tables: Sequence[Table], given: object, key: str, more: Container[str] = ()
+) -> list[str]:
+    """The names meant by a key's value. A column's very name is never split or read as a range.
+
+    Nor is any of `more`.
+    """
 
     def is_column(name: str) -> bool:
-        return any(name in table.header for table in tables)
+        return name in more or any(name in table.header for table in tables)
 
     items = [] if given is None else given if isinstance(given, list | tuple) else [given]
     names = []

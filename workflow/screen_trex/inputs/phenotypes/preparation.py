@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,11 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted
 
 from .cells import Column, Unusable
+from .columns import Source
 from .covariates import CodedCovariate, code_covariate
+from .declared import code_follow_up, code_ordinal
 from .request import Request, check_covariate_count, make_request, paths_of, phenotype_files
-from .traits import code_trait
+from .traits import CodedTrait, code_trait
 
 __all__ = ["list_traits", "phenotype_files", "prepare_phenotypes"]
 
@@ -50,9 +53,9 @@ class _Joined:
         return spread
 
 
-def list_traits(config: Config) -> list[str]:
-    """The requested traits, as the header spells them. Reads only the tables' first rows."""
-    return list(make_request(config).traits)
+def list_traits(config: Config, genotyped: Samples | None = None) -> list[str]:
+    """The requested traits, as the tables spell them. Reads none of their values."""
+    return list(make_request(config, genotyped).traits)
 
 
 @contextmanager
@@ -69,9 +72,9 @@ def prepare_phenotypes(
     config: Config, genotype_folder: store.Folder, folder: store.Folder
 ) -> store.Manifest:
     """Write what `load_traits` reads, and return its manifest."""
-    request = make_request(config)
     store.read_manifest(genotype_folder)
     genotyped = Samples.load(genotype_folder)
+    request = make_request(config, genotyped)
     kept, notes = kept_samples(config, genotyped)
     kept &= store.load_array(genotype_folder, "shared_samples")
     notes += request.notes
@@ -81,33 +84,43 @@ def prepare_phenotypes(
 
     coded: dict[str, CodedCovariate] = {}
     entries: dict[str, dict[str, Any]] = {}
+    blocks: dict[str, dict[str, Any]] = {}  # of the covariates that a trait has as its own
     listed = np.zeros_like(kept)  # in some table of covariates
     covariates: dict[str, Any] = {}
     for table in request.tables:
-        own_covariates, own_traits = (
-            {name: source.position for name, source in wanted.items() if source.table is table}
-            for wanted in (request.covariates, request.traits)
+        its_covariates, its_traits = (
+            {name: source for name, source in wanted.items() if source.table is table}
+            for wanted in (request.all_covariates(), request.traits)
         )
-        positions = [*own_covariates.values(), *own_traits.values()]
+        sources = chain(its_covariates.values(), *map(request.columns_of, its_traits))
+        positions = [source.position for source in sources]
         with _read_and_join(table, positions, genotyped, folder, notes) as joined:
-            if own_traits and not (joined.present & kept).any():
+            if its_traits and not (joined.present & kept).any():
                 raise UserError(
                     f"No sample of {table.path} is left after keep_samples and remove_samples. "
                     "Check the lists."
                 )
-            for name in own_covariates:
-                coded[name] = _code_covariate(name, request, joined, kept)
-                check_covariate_count(sum(len(each.names) for each in coded.values()), table.path)
-                listed |= joined.present
+            for name, source in its_covariates.items():
+                covariate = _code_covariate(name, source, request, joined, kept)
+                notes += [f'Covariate "{name}": {note}.' for note in covariate.notes]
+                if any(name in own for own in request.own_covariates.values()):
+                    blocks[name] = _store_block(covariate, folder)
+                if name in request.covariates:
+                    coded[name] = covariate
+                    check_covariate_count(sum(len(c.names) for c in coded.values()), table.path)
+                    listed |= joined.present
             if not covariates and len(coded) == len(request.covariates):
                 covariates = _store_covariates(request, coded, kept & listed, folder, notes)
-            for name in own_traits:
+            for name in its_traits:
                 entries[name] = _store_trait(name, request, joined, kept, folder)
+    for name, own in request.own_covariates.items():
+        entries[name]["covariates"] = [blocks[each] for each in own]
+        check_covariate_count(sum(len(blocks[each]["names"]) for each in own), f"per_trait.{name}")
     for note in notes:
         logger.info("%s", note)
     traits = [entries[name] for name in request.traits]
 
-    current = {f"{trait['digest']}.npy" for trait in traits}
+    current = {f"{each['digest']}.npy" for each in (*traits, *blocks.values())}
     for path in (folder / store.TRAIT_FOLDER).iterdir():
         if path.name not in current:
             path.unlink()
@@ -125,10 +138,10 @@ def prepare_phenotypes(
 
 
 def _code_covariate(
-    name: str, request: Request, joined: _Joined, kept: np.ndarray
+    name: str, source: Source, request: Request, joined: _Joined, kept: np.ndarray
 ) -> CodedCovariate:
     """With a row per genotyped sample."""
-    column, options = joined.column(request.covariates[name].position), request.options_for(name)
+    column, options = joined.column(source.position), request.options_for(name)
     if joined.table.is_pedigree and name == "SEX":
         options = replace(options, missing_values=(*options.missing_values, "0"))
     try:
@@ -149,7 +162,6 @@ def _store_covariates(
 ) -> dict[str, Any]:
     """Empties `coded`, so that its values are not held while the traits are read."""
     blocks = {name: coded.pop(name) for name in request.covariates}
-    notes += [f'Covariate "{name}": {note}.' for name in blocks for note in blocks[name].notes]
     matrix = np.hstack([np.empty((len(listed), 0)), *(each.values for each in blocks.values())])
     complete = listed & ~np.isnan(matrix).any(axis=1)
     if incomplete := int((listed & ~complete).sum()):
@@ -166,46 +178,83 @@ def _store_covariates(
     return {"names": names, "codings": codings, "digest": store.digest_of(names, matrix)}
 
 
+def _store_block(covariate: CodedCovariate, folder: Path) -> dict[str, Any]:
+    """One covariate by itself, so that it is stored once however many traits have it."""
+    digest = store.digest_of(covariate.values)
+    store.save_array(folder, f"{store.TRAIT_FOLDER}/{digest}", covariate.values)
+    return {"names": covariate.names, "digest": digest}
+
+
+def _code_trait(name: str, request: Request, joined: _Joined) -> CodedTrait:
+    source, follow_up = request.traits[name], request.follow_ups.get(name)
+    # Age at entry is a usual covariate, so only a time and its event count.
+    if set(request.columns_of(name)[:2]) & set(request.covariates_of(name).values()):
+        raise Unusable(
+            "is also a covariate. Take it out of `traits` or `covariate_columns`, or give it "
+            "`covariate_columns` of its own under `per_trait`"
+        )
+    if follow_up:
+        columns = {
+            part: (joined.column(each.position), request.options_for(each.name, name))
+            for part, each in follow_up._asdict().items()
+            if each
+        }
+        try:
+            return code_follow_up(columns)
+        except Unusable as reason:
+            raise UserError(f"`time_to_event.{name}` {reason}.") from None
+    column, options = joined.column(source.position), request.options_for(name)
+    if name in request.orders:
+        return code_ordinal(column, options, request.orders[name])
+    return code_trait(column, options, source.table.is_pedigree)
+
+
 def _store_trait(
     name: str, request: Request, joined: _Joined, kept: np.ndarray, folder: Path
 ) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": name, "binary": False, "skip_reason": "", "notes": []}
     entry |= {"coding": "", "n": 0, "n_cases": None}
     entry["inverse_normal"] = request.per_trait.get(name, {}).get("inverse_normal")
-    values, source = np.empty(0), request.traits[name]
+    timed, values = name in request.follow_ups, np.empty(0)
+    if timed or name in request.orders:
+        entry["trait_type"] = "time_to_event" if timed else "ordinal"
+    if region := joined.table.regions.get(name):
+        entry["region"] = list(region)
     try:
-        if request.covariates.get(name) == source:
-            raise Unusable("is also a covariate. Take it out of `traits` or `covariate_columns`")
-        coded = code_trait(
-            joined.column(source.position), request.options_for(name), source.table.is_pedigree
-        )
+        coded = _code_trait(name, request, joined)
         values = joined.spread(coded.values, kept)
-        present = values[~np.isnan(values)]
+        present = values[:, 0] if timed else values
+        present = present[~np.isnan(present)]
         entry |= {"binary": coded.binary, "notes": coded.notes, "coding": coded.coding}
-        entry |= {"n": len(present), "n_cases": int(present.sum()) if coded.binary else None}
-        _require_variation(present, coded.binary)
+        entry |= {
+            "n": len(present),
+            "n_cases": int(present.sum()) if coded.binary or timed else None,
+        }
+        _require_variation(present, store.trait_type(entry))
     except Unusable as reason:
         entry["skip_reason"] = f"The trait {reason.without_values}."
         logger.info('Trait "%s" is skipped: it %s.', name, reason)
     if entry["binary"]:
         values = np.nan_to_num(values, nan=store.MISSING_STATUS).astype(np.int8)
-    decisive = ("binary", "skip_reason", "notes", "inverse_normal")
-    entry["digest"] = store.digest_of(values, *(entry[key] for key in decisive))
+    decisive = ("binary", "skip_reason", "notes", "inverse_normal", "trait_type")
+    entry["digest"] = store.digest_of(values, *(entry[key] for key in decisive if key in entry))
     if entry["skip_reason"]:
         return entry
     store.save_array(folder, f"{store.TRAIT_FOLDER}/{entry['digest']}", values)
     n, n_cases = entry["n"], entry["n_cases"]
     counts = counted(n, "value")
-    if n_cases is not None:
+    if timed:
+        counts = f"{counted(n_cases, 'event')}, {n - n_cases:,} censored"
+    elif n_cases is not None:
         counts = f"{counted(n_cases, 'case')}, {counted(n - n_cases, 'control')}"
     facts = [entry["coding"], f"{counts}, {int(kept.sum()) - n:,} missing", *entry["notes"]]
     logger.info('Trait "%s": %s', name, "; ".join(facts))
     return entry
 
 
-def _require_variation(values: np.ndarray, binary: bool) -> None:
+def _require_variation(values: np.ndarray, trait_type: str) -> None:
     if not len(values):
         raise Unusable("is empty: no sample that passes the lists has a value")
-    if values.min() == values.max():
-        value = ("a case" if values[0] else "a control") if binary else f"{values[0]:g}"
-        raise Unusable(f"is constant: every sample is {value}")
+    if values.min() == values.max() and trait_type != "time_to_event":
+        words = {"binary": "a case" if values[0] else "a control", "ordinal": "in one category"}
+        raise Unusable(f"is constant: every sample is {words.get(trait_type, f'{values[0]:g}')}")

@@ -34,7 +34,7 @@ def code_trait(column: Column, options: ReadOptions, in_pedigree: bool = False) 
     """Raises Unusable, with the reason to skip the trait. A .fam or .psam follows PLINK's codes."""
     cells = read_cells(column, options)
     if cells.is_word.any():
-        return _code_words(column, cells)
+        return code_words(column, cells)
     require_finite(column, cells)
     numbers = cells.numbers + 0.0  # no negative zero
     present = numbers[cells.is_number]
@@ -80,7 +80,7 @@ def _nearly_binary_notes(values: np.ndarray) -> list[str]:
     return []
 
 
-def _code_words(column: Column, cells: Cells) -> CodedTrait:
+def code_words(column: Column, cells: Cells) -> CodedTrait:
     lowered = pc.utf8_lower(cells.text)
     present = mask(lowered.is_valid())
     strays = cells.is_word
@@ -93,7 +93,7 @@ def _code_words(column: Column, cells: Cells) -> CodedTrait:
         if is_control.any() and is_case.any():
             strays = unexplained
     raise Unusable(
-        "is non-numeric: see {}. Recode it, or list that value in inputs.missing_values "
-        "if it means missing",
+        "is non-numeric: see {}. Recode it, list that value in inputs.missing_values "
+        "if it means missing, or list its categories under `ordinal` if they have an order",
         column.cite(strays),
     )

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -35,6 +35,12 @@ DECIMAL_PROOF = re.compile(
 )
 
 
+class Region(NamedTuple):
+    chromosome: str
+    start: int  # counted from 1
+    end: int
+
+
 @dataclass
 class TableColumns:
     """A table after its one reading."""
@@ -55,6 +61,7 @@ class Table(ABC):
     def __init__(self, path: str) -> None:
         self.path = path
         self.notes: list[str] = []
+        self.regions: dict[str, Region] = {}  # by name, where a BED file places its traits
         self._first_rows: Iterable[Row] = ()
 
     @cached_property

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import dropwhile, islice
+from itertools import islice
 
 from screen_trex.inputs.common.keys import ReadOptions
-from screen_trex.inputs.common.text import LEGACY_ENCODING, detect_encoding, numbered_lines
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted
 
 from .base import Row, RowTable
-from .header import PREVIEW_ROWS, Header, clean, is_header, no_header_error
+from .header import Header, clean, is_header, no_header_error
 from .headerless import (
     NUMBER_OR_MISSING,
     PEDIGREE_COLUMNS,
@@ -22,24 +19,18 @@ from .headerless import (
     looks_like_fam,
     starts_with_data,
 )
+from .splitting import DELIMITERS, DelimitedText, Line, filled_width, split_plain
 
-Line = tuple[int, str]
-
-# Whitespace comes last, as names and values in the other kinds may hold spaces.
-DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
-PREVIEW_CHARACTERS = 4_000_000
 ROWS_COMPARED = 5
 
 
 class DelimitedTable(RowTable):
     def __init__(self, path: str, options: ReadOptions, unnamed: str, first: int = 1) -> None:
         super().__init__(path)
-        self._encoding = options.encoding
+        self._text = DelimitedText(path, options)
         self.is_pedigree = bool(PEDIGREE_SUFFIX.search(path))
-        preview = self._preview()
-        given = DELIMITERS.get(options.delimiter)
-        delimiters = [given] if given else list(DELIMITERS.values())
-        found = self._find_header(preview, delimiters, options.id_column)
+        preview = self._text.preview()
+        found = self._find_header(preview, self._text.delimiters, options.id_column)
         self._delimiter, self._header_line, names = found or self._without_header(
             preview, options, unnamed, first
         )
@@ -51,25 +42,8 @@ class DelimitedTable(RowTable):
             for number, line in preview
             if number >= self._header_line and line.strip()
         )
-        self._first_rows = self._try_split(below, self._delimiter)
-        if not options.encoding and detect_encoding(path) == LEGACY_ENCODING:
-            self.notes.append(
-                f"{path} is not UTF-8, and was read as Windows-1252. "
-                "If its names look wrong, set inputs.encoding."
-            )
-
-    def _preview(self) -> list[Line]:
-        preview, size = [], 0
-        for number, line in islice(numbered_lines(self.path, self._encoding), PREVIEW_ROWS):
-            preview.append((number, line))
-            if (size := size + len(line)) > PREVIEW_CHARACTERS:
-                break
-        return preview
-
-    def _try_split(self, lines: Sequence[Line], delimiter: str) -> Iterator[Row]:
-        """The rows up to the first that cannot be split, which a full reading will report."""
-        with suppress(UserError):
-            yield from (row[:2] for row in self._split(iter(lines), delimiter))
+        self._first_rows = self._text.try_split(below, self._delimiter)
+        self.notes += self._text.encoding_notes()
 
     def _find_header(
         self, preview: Sequence[Line], delimiters: Sequence[str], id_column: str | None
@@ -83,7 +57,9 @@ class DelimitedTable(RowTable):
             for delimiter in delimiters:
                 if not line.strip() or (delimiter != " " and delimiter not in line):
                     continue
-                rows = list(islice(self._try_split(preview[start:], delimiter), 1 + ROWS_COMPARED))
+                rows = list(
+                    islice(self._text.try_split(preview[start:], delimiter), 1 + ROWS_COMPARED)
+                )
                 if not rows or rows[0][0] != number:
                     continue
                 names, below = rows[0][1], [cells for _, cells in rows[1:]]
@@ -91,8 +67,8 @@ class DelimitedTable(RowTable):
                     continue
                 if len(names) > 1 and names[0] == "#":  # "# FID IID", as numpy writes it
                     names = names[1:]
-                width = _filled_width(names)
-                fitting = sum(_filled_width(cells) <= width <= len(cells) for cells in below)
+                width = filled_width(names)
+                fitting = sum(filled_width(cells) <= width <= len(cells) for cells in below)
                 if width > 1 and 2 * fitting > len(below):
                     return delimiter, number, names
                 doubtful = doubtful or (delimiter, number, names)
@@ -111,7 +87,9 @@ class DelimitedTable(RowTable):
         tabs = {line.strip().count("\t") for _, line in lines}
         spaced = len({len(line.split()) for _, line in lines}) > 1
         delimiter = "\t" if spaced and len(tabs) == 1 and min(tabs) > 1 else " "
-        rows = [list(map(clean, cells)) for _, cells in self._try_split(lines, delimiter)] or [[]]
+        rows = [list(map(clean, cells)) for _, cells in self._text.try_split(lines, delimiter)] or [
+            []
+        ]
         self.is_pedigree |= looks_like_fam(rows)
         leading = PEDIGREE_COLUMNS if self.is_pedigree else ("FID", "IID")
         self.n_unnamed = len(rows[0]) - len(leading)
@@ -124,54 +102,9 @@ class DelimitedTable(RowTable):
         self.notes.append(f"{self.path} has no header, and was read as {layout}, ...")
         return delimiter, 0, names
 
-    def _split(self, lines: Iterator[Line], delimiter: str) -> Iterator[tuple[int, list[str], str]]:
-        """The number, the cells and the first line of each row that is not blank."""
-        blank = f"{delimiter} \t\xa0"
-        for number, line in lines:
-            if '"' in line:
-                cells = self._split_quoted(number, line, lines, delimiter)
-                if any(map(clean, cells)):
-                    yield number, cells, line
-            elif line.strip(blank):
-                yield number, _split_plain(line, delimiter), line
-
-    def _split_quoted(
-        self, number: int, line: str, lines: Iterator[Line], delimiter: str
-    ) -> list[str]:
-        if delimiter == " ":
-            line = line.replace("\t", " ").strip(" ")
-        continued = []
-
-        def record() -> Iterator[str]:
-            yield re.sub(f'"[ \xa0]+(?={delimiter}|$)', '"', line) + "\n"
-            for _, more in lines:
-                continued.append(more)
-                yield more + "\n"
-
-        try:
-            reader = csv.reader(record(), delimiter=delimiter, skipinitialspace=True, strict=True)
-            cells = next(reader)
-        except csv.Error as error:
-            if not continued and "expected after" in str(error):
-                return _split_plain(line, delimiter)  # as in `"Big" Joe`, the quotes are text
-        else:
-            # A cell may hold line breaks, but one that holds whole rows comes of a stray quote.
-            inside = (
-                sum(cell.count(delimiter) for cell in cells if "\n" in cell) if continued else 0
-            )
-            if inside < max(1, len(cells) - 1):
-                return cells
-        raise UserError(
-            f"{self.path}, line {number} opens a quote that it does not close. "
-            "Close it, or remove it."
-        )
-
     def rows(self) -> Iterator[Row]:
         width = len(self.header.names)
-        lines = numbered_lines(self.path, self._encoding)
-        rows = self._split(
-            dropwhile(lambda line: line[0] < self._header_line, lines), self._delimiter
-        )
+        rows = self._text.split(self._text.lines(self._header_line), self._delimiter)
         if self._header_line:
             next(rows)
         footer: list[Row] = []
@@ -208,7 +141,7 @@ class DelimitedTable(RowTable):
             )
 
     def _is_row_in_other_form(self, line: str) -> bool:
-        splits = (_split_plain(line, delimiter) for delimiter in DELIMITERS.values())
+        splits = (split_plain(line, delimiter) for delimiter in DELIMITERS.values())
         return any(
             len(cells) == len(self.header.names) and NUMBER_OR_MISSING.fullmatch(cells[-1])
             for cells in splits
@@ -221,14 +154,3 @@ class DelimitedTable(RowTable):
             f"the header has {len(self.header.names)}. Write NA for a missing value, and check "
             "that the file is complete."
         )
-
-
-def _split_plain(line: str, delimiter: str) -> list[str]:
-    return line.split() if delimiter == " " else line.split(delimiter)
-
-
-def _filled_width(cells: Sequence[str]) -> int:
-    width = len(cells)
-    while width and not cells[width - 1].strip():
-        width -= 1
-    return width

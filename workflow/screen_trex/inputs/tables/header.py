@@ -77,25 +77,40 @@ def no_header_error(path: str, first_cells: Sequence[str], id_column: str | None
     )
 
 
+def id_place(cells: Sequence[str], id_column: str | None) -> int:
+    """Of the sample IDs in a header. Without a name for them, where PLINK has them."""
+    best = _best_id(cells, id_column)
+    return best[1] if best else 1
+
+
 class Header:
-    def __init__(self, path: str, cells: Sequence[str], id_column: str | None) -> None:
+    """`lines` has each name's line, if the names stand down the table's side."""
+
+    def __init__(
+        self, path: str, cells: Sequence[str], id_column: str | None, lines: Sequence[int] = ()
+    ) -> None:
         self.path = path
+        self._noun, self._numbers = (
+            ("row", lines) if lines else ("column", range(1, len(cells) + 1))
+        )
         self.names = [clean(cell) for cell in cells]
         while self.names and not self.names[-1]:
             self.names.pop()
         limits.refuse_beyond(
             limits.MAX_COLUMNS,
             len(self.names),
-            "columns",
+            f"{self._noun}s",
             path,
-            "Samples go in rows; split a wider table over several runs.",
+            "Split its traits over several runs.",
         )
         if (best := _best_id(self.names, id_column)) is None:
             raise no_header_error(path, self.names, id_column)
         iid = best[1]
         plain = [_plain(name) for name in self.names]
         if plain.count(plain[iid]) > 1:
-            raise UserError(f'{path} has two columns named "{self.names[iid]}". Keep one of them.')
+            raise UserError(
+                f'{path} has two {self._noun}s named "{self.names[iid]}". Keep one of them.'
+            )
         family = "id1" if plain[iid] == "id2" else "fid"
         self.iid = iid
         self.fid = plain.index(family) if family in plain and family != plain[iid] else None
@@ -122,11 +137,12 @@ class Header:
         positions = self._positions.get(_comparable(name))
         if not positions:
             hint = nearest(name, self.data_names) or f" It has {examples(self.data_names, 8)}."
-            raise UserError(f'{self.path} has no column "{name}" (`{key}`).{hint}')
+            raise UserError(f'{self.path} has no {self._noun} "{name}" (`{key}`).{hint}')
         if len(positions) > 1:
             raise UserError(
-                f'{self.path} has the name "{name}" on columns {positions[0] + 1} and '
-                f"{positions[1] + 1}. Give each column its own name."
+                f'{self.path} has the name "{name}" on {self._noun}s '
+                f"{self._numbers[positions[0]]} and {self._numbers[positions[1]]}. "
+                f"Give each {self._noun} its own name."
             )
         if positions[0] == self.iid:
             raise UserError(f'"{name}" is the sample ID of {self.path}. Take it out of `{key}`.')

@@ -43,7 +43,7 @@ const factList = (entries) =>
 function facts(row) {
   return factList([
     ["Samples", asCount(row.n)],
-    ...(row.n_cases == null ? [] : [["Cases", asCount(row.n_cases)]]),
+    ...(row.n_cases == null ? [] : [[row.trait_type === "time_to_event" ? "Events" : "Cases", asCount(row.n_cases)]]),
     ["Variants", asCount(row.n_variants)],
     ["Inflation λ", asFixed(row.lambda_gc)],
     ...(row.paths ? [["Model", `relatedness ${row.relatedness} · paths ${row.paths.replace("_", " ")}`]] : []),
@@ -67,25 +67,26 @@ async function plots(row, plot, variants) {
 const variantCell = (id, { lead }) => html(lead ? "strong" : "span", { class: "clip", title: id }, lead ? "◆ " : "", id);
 const allelesCell = (allele, variant) => html("span", { class: "clip" }, `${allele} / ${variant.other_allele}`);
 
-function effectColumns(hasOdds) {
-  if (!hasOdds) {
-    return [
-      numberColumn("effect_allele_frequency", "Frequency", asSignificant),
-      numberColumn("beta", "Beta", asSignificant),
-      numberColumn("standard_error", "SE", asSignificant),
-    ];
-  }
+const BETA = { key: "beta", title: "Beta", symbol: "β" };
+const RATIOS = [{ key: "odds_ratio", title: "Odds ratio", symbol: "OR" }, { key: "hazard_ratio", title: "Hazard ratio", symbol: "HR" }];
+const effectOf = (variant) => RATIOS.find(({ key }) => variant[key] != null) ?? BETA;
+
+function effectColumns(effect, hasCases) {
+  const frequencies = hasCases
+    ? [numberColumn("effect_allele_frequency_cases", "In cases", asSignificant), numberColumn("effect_allele_frequency_controls", "In controls", asSignificant)]
+    : [numberColumn("effect_allele_frequency", "Frequency", asSignificant)];
+  if (effect === BETA) return [...frequencies, numberColumn("beta", "Beta", asSignificant), numberColumn("standard_error", "SE", asSignificant)];
   return [
-    numberColumn("effect_allele_frequency_cases", "In cases", asSignificant),
-    numberColumn("effect_allele_frequency_controls", "In controls", asSignificant),
-    numberColumn("odds_ratio", "Odds ratio (95% CI)", (odds, { ci_lower: lower, ci_upper: upper, firth }) =>
-      `${asSignificant(odds)}${firth ? "†" : ""} (${asSignificant(lower)}–${asSignificant(upper)})`),
+    ...frequencies,
+    numberColumn(effect.key, `${effect.title} (95% CI)`, (ratio, { ci_lower: lower, ci_upper: upper, firth }) =>
+      `${asSignificant(ratio)}${firth ? "†" : ""} (${asSignificant(lower)}–${asSignificant(upper)})`),
   ];
 }
 
 function variantTable(row, variants) {
   if (!variants.length) return [];
   const has = (key) => variants.some((variant) => variant[key] != null && variant[key] !== "");
+  const effect = effectOf(variants[0]);
   const columns = [
     numberColumn("locus", "Locus", (locus) => html("button", { class: "link", title: "Show its region", click: () => show(row, true, locus) }, locus)),
     textColumn("variant_id", "Variant", variantCell),
@@ -93,13 +94,14 @@ function variantTable(row, variants) {
     numberColumn("base_pair_location", "Position"),
     ...(has("nearest_gene") ? [textColumn("nearest_gene", "Gene", clipped)] : []),
     textColumn("effect_allele", "Effect / other", allelesCell),
-    ...effectColumns(has("odds_ratio")),
+    ...effectColumns(effect, has("effect_allele_frequency_cases")),
     numberColumn("neg_log_10_p_value", "p", asPValue),
     ...(has("q_value") ? [numberColumn("q_value", "q", asQValue)] : []),
     numberColumn("votes", "Votes"),
     textColumn("proxies", "Proxies (r²)", proxyCell, "wrap"),
   ];
-  const effects = has("odds_ratio") ? "Frequencies and odds ratios are the effect allele's; † marks Firth's estimate"
+  const effects = effect !== BETA
+    ? `Frequencies and ${effect.title.toLowerCase()}s are the effect allele's${row.trait_type === "ordinal" ? ", and the odds are those of a higher category" : ""}; † marks Firth's estimate`
     : `Frequency and beta are the effect allele's${row.trait_type === "binary" ? "; beta is a change in risk, not a log odds ratio" : ""}`;
   return [
     new Table({ label: "Selected variants", columns, rows: variants }).element,

@@ -1,6 +1,6 @@
 // The panel of one locus, and the search for one.
 
-const asEffect = ({ beta, odds_ratio: odds }) => (odds == null ? `β ${asSignificant(beta)}` : `OR ${asSignificant(odds)}`);
+const asEffect = (variant) => `${effectOf(variant).symbol} ${asSignificant(variant[effectOf(variant).key])}`;
 const asQValue = orDash((value) => (value < 1e-4 ? "<0.0001" : value.toPrecision(2)));
 const clipped = (text) => (text ? html("span", { class: "clip", title: text }, text) : asText(text));
 const unavailable = (what, error) => html("p", { class: "alert", role: "alert" }, `${what} cannot be shown: ${error.message}`);
@@ -19,17 +19,18 @@ async function locusPanel(row, number) {
     factList([
       ["Region", asRegion(locus)], ["Lead", lead.variant_id], ["p", asPValue(lead.neg_log_10_p_value)],
       ...(gene ? [["Nearest gene", gene]] : []), ["q over the run", asQValue(lead.q_value)],
+      ...(lead.distance_to_phenotype == null ? [] : [["From the trait", `${asCount(Math.ceil(lead.distance_to_phenotype / 1000))} kb`]]),
     ]),
     html("div", { class: "plots locus" },
       region ? regionalPlot(detail.plot, region, variants, index) : html("p", { class: "note" }, "This result holds no data for a regional plot."),
       phenomePlot(index.lociNear(locus), locus, detail.plot?.linear_limit ?? 10)),
-    ...conditionalTable(row, variants),
+    ...conditionalTable(variants),
   ];
 }
 
-function conditionalTable(row, variants) {
+function conditionalTable(variants) {
   if (variants.length < 2) return [];
-  const [key, title] = row.trait_type === "binary" ? ["odds_ratio", "Odds ratio"] : ["beta", "Beta"];
+  const { key, title } = effectOf(variants[0]);
   const columns = [
     textColumn("variant_id", "Variant", variantCell),
     numberColumn("base_pair_location", "Position"),

@@ -67,7 +67,7 @@ const phenotypeTable = mount("phenotype-table", {
   rows: phenotypes,
   columns: [
     textColumn("phenotype", "Phenotype", (_, row) => phenotypeButton(row)),
-    textColumn("trait_type", "Type"),
+    textColumn("trait_type", "Type", (type) => asText(type).replaceAll("_", " ")),
     numberColumn("n", "Samples"),
     numberColumn("n_cases", "Cases"),
     textColumn("label", "Method"),
@@ -92,6 +92,8 @@ function phenotypeList(indices, limit = 8) {
   if (indices.length > limit) list.append(html("button", { class: "muted", click }, `and ${asCount(indices.length - limit)} more`));
   return list;
 }
+
+if (data.positions) document.getElementById("positions").append(positionsPlot(data.positions));
 
 mount("shared-table", {
   label: "Shared loci",

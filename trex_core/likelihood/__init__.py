@@ -1,0 +1,1 @@
+"""Proportional hazards and proportional odds: residuals to screen, and ratios to report."""

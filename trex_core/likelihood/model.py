@@ -1,0 +1,32 @@
+"""The hazard ratios or cumulative odds ratios of columns."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..regression.logistic import LogOdds
+from ..regression.ratios import RatioModel
+from ..regression.scanned import ScannedPhenotype
+from .fitting import Likelihood, NullFit, maximise
+
+# Beyond this standard error a log ratio is on its way to infinity, as if no carrier had an event.
+_UNBOUNDED = 30.0
+
+
+class LikelihoodModel(RatioModel):
+    def __init__(self, data: ScannedPhenotype, likelihood: Likelihood) -> None:
+        self._likelihood, self._null = likelihood, NullFit(likelihood, data.response.design)
+        super().__init__(data, self._null.scores)
+
+    def exact(self, column: int, given: np.ndarray) -> LogOdds:
+        terms = np.vstack([self._null.terms, self._decoded(np.append(given, column))])
+        without = self._null.maximum
+        if len(given):
+            start = np.pad(without.parameters, (0, len(given)))
+            without = maximise(self._likelihood, terms[:-1], start)
+        full = maximise(self._likelihood, terms, np.append(without.parameters, 0))
+        beta, error = full.parameters[-1:], np.sqrt(np.linalg.inv(full.information)[-1:, -1])
+        if error[0] > _UNBOUNDED and not len(given):
+            return self.from_scores(np.array([column]))
+        z_score = np.sign(beta) * np.sqrt(2 * max(full.value - without.value, 0))
+        return LogOdds(beta, error, z_score, np.zeros(1, bool))

@@ -1,0 +1,144 @@
+"""Odds and hazard ratios: exact fits for a few columns, and a quick way for millions."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..matrices.matrix import PassRequest
+from ..util.arrays import moments
+from .effects import Effects
+from .least_squares import projected_squares
+from .logistic import RIDGE, LogOdds, Tables, log_odds, logit
+from .response import Design
+from .scan import COVARIATE_TOLERANCE, scan_tolerance
+from .scanned import ScannedPhenotype
+
+# Below this share of a column, it does not matter how the covariates' part in it is weighted.
+_LITTLE_EXPLAINED = 0.002
+_TABLES_PER_STACK = 1 << 14
+
+
+@dataclass(frozen=True)
+class Scores:
+    """How the log likelihood of a fit without genotypes changes with each sample's log ratio."""
+
+    residuals: np.ndarray  # its slope
+    weights: np.ndarray  # minus its curvature
+    # Further out, it is like that of logistic trials with these risks, in these shares.
+    risks: np.ndarray
+    shares: np.ndarray
+
+
+def covariate_terms(design: Design) -> np.ndarray:
+    """The intercept and the covariates, as rows with a mean square of 1."""
+    n = len(design.samples)
+    return np.vstack([np.ones(n), design.basis * math.sqrt(n)])
+
+
+class RatioModel(ABC):
+    """A trait whose effects are log ratios, fitted on its covariates."""
+
+    def __init__(self, data: ScannedPhenotype, scores: Scores) -> None:
+        self._data, self._scores, self._weights = data, scores, scores.weights
+        self._terms = terms = covariate_terms(data.response.design)
+        self._information = (terms * scores.weights) @ terms.T + RIDGE * np.eye(len(terms))
+
+    @abstractmethod
+    def exact(self, column: int, given: np.ndarray) -> LogOdds:
+        """The full fit of one column, given the covariates and some other columns."""
+
+    def _decoded(self, indices: np.ndarray) -> np.ndarray:
+        columns = self._data.matrix.columns(self._data.response.design.samples)
+        columns.append(indices)
+        return columns.decode(np.arange(len(indices)))
+
+    def from_scores(self, columns: np.ndarray, linear: Effects | None = None) -> LogOdds:
+        """For increasing columns, in about one pass. `linear` is a mixed model's estimates.
+
+        A column's score and its information are matched by a table of three genotypes with the
+        trait's typical risks, which has the same skewness, and that table is fitted.
+        Relatives make it smaller.
+        """
+        weights, along = self._weights, self._data.scan.explained[columns]
+        products, counts = self._products(columns, n_terms=1)
+        means, squares = moments(counts)
+        levels, shares = _genotypes(means / 2, squares / len(weights))
+        # Σ w x², with x² taken as its regression on x.
+        slope = np.vecdot(shares, levels**3) / np.vecdot(shares, levels**2)
+        total = weights.mean() * squares + slope * products[1]
+        explained = products[1] ** 2 / weights.sum() + weights.mean() * squares * along**2
+        if len(tied := np.flatnonzero(along**2 > _LITTLE_EXPLAINED)):
+            weighted = self._products(columns[tied], len(self._terms))[0][1:]
+            explained[tied] = (weighted * np.linalg.solve(self._information, weighted)).sum(axis=0)
+        scores = products[0]
+        information = np.maximum(total - explained, 1e-3 * weights.mean() * squares)
+        if linear is not None:
+            left = projected_squares(counts, along)
+            scores, information = self._of_linear(linear, information / left)
+        stacks = np.array_split(np.arange(len(columns)), len(columns) // _TABLES_PER_STACK + 1)
+        tables = (
+            _matching(levels[at], shares[at], self._scores, scores[at], information[at])
+            for at in stacks
+        )
+        return LogOdds.joined([log_odds(*each) for each in tables])
+
+    def _products(self, columns: np.ndarray, n_terms: int) -> tuple[np.ndarray, np.ndarray]:
+        """With the residuals, and with the first terms times the weights; and the counts."""
+        design = self._data.response.design
+        vectors = np.vstack([self._scores.residuals, self._terms[:n_terms] * self._weights])
+        vectors -= vectors.mean(axis=1, keepdims=True)
+        lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+        tolerances = np.append(scan_tolerance(design), [COVARIATE_TOLERANCE] * n_terms)
+        request = PassRequest(design.samples, vectors / np.maximum(lengths, 1e-300), tolerances)
+        (result,) = self._data.matrix.take(columns).run_pass([request], self._data.threads)
+        assert result.counts is not None
+        return result.cosines * lengths * np.sqrt(moments(result.counts)[1]), result.counts
+
+    def _of_linear(self, linear: Effects, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Scores and their information. `weight` is the variance of each column's carriers."""
+        response = self._data.response
+        variance = response.length**2 / len(self._weights)
+        # A linear model takes every sample to vary alike.
+        excess = 1 + (weight - self._weights.mean()) / variance
+        noise = (linear.standard_error**2 + linear.beta**2 / linear.degrees) * excess
+        return linear.beta * weight / noise, weight**2 / noise
+
+
+def _genotypes(frequency: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Three centred values and their shares, as (column, 3), that have this variance.
+
+    One above Hardy and Weinberg's is put down to inbreeding, and one below it to imputation.
+    """
+    first = np.clip(frequency, 1e-9, 1 - 1e-9)[:, None]
+    both = first * (1 - first)
+    ratio = np.maximum(variance[:, None], 1e-12) / (2 * both)
+    inbreeding = np.clip(ratio - 1, 0, 1)
+    shares = np.hstack([(1 - first) ** 2, 2 * both, first**2]) + both * inbreeding * [1, -2, 1]
+    return (np.arange(3) - 2 * first) * np.sqrt(ratio / (1 + inbreeding)), shares
+
+
+def _matching(
+    levels: np.ndarray,
+    shares: np.ndarray,
+    null: Scores,
+    scores: np.ndarray,
+    information: np.ndarray,
+) -> tuple[Tables, np.ndarray]:
+    """Tables with these scores and this information, and their fits without an effect."""
+    risk, spread = null.shares @ null.risks, null.shares @ (null.risks * (1 - null.risks))
+    size = information / (spread * np.vecdot(shares, levels**2))
+
+    def furthest(order: slice) -> np.ndarray:
+        """The score if the cases fill the genotypes in this order."""
+        filled = np.diff(np.minimum(np.cumsum(shares[:, order], axis=1), risk), prepend=0)
+        return size * np.vecdot(filled, levels[:, order])
+
+    scores = np.clip(scores, furthest(slice(None)), furthest(slice(None, None, -1)))
+    terms = np.stack([np.ones_like(levels), levels], axis=1).repeat(len(null.risks), axis=2)
+    sizes, logits = np.kron(size[:, None] * shares, null.shares), logit(null.risks)
+    tables = Tables(terms, sizes, np.column_stack([size * risk, scores]), np.tile(logits, 3))
+    return tables, np.zeros((len(levels), 2))
