@@ -116,9 +116,9 @@ def test_memory_does_not_hold_the_table(bench, monkeypatch):
     text = "\n".join(["\t".join(["IID", *(f"t{j}" for j in range(width))]), *lines])
     config = {"phenotypes": bench.write("wide.tsv", text)}
     monkeypatch.setattr("screen_trex.inputs.tables.delimited.PREVIEW_CHARACTERS", 100_000)
-    arrow_use, save = [], store.save_array
+    arrow_use, save = [], store.save_column
     monkeypatch.setattr(
-        store, "save_array", lambda *a: arrow_use.append(pa.total_allocated_bytes()) or save(*a)
+        store, "save_column", lambda *a: arrow_use.append(pa.total_allocated_bytes()) or save(*a)
     )
     tracemalloc.start()
     try:

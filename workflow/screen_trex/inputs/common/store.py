@@ -54,6 +54,11 @@ def save_array(folder: Folder, name: str, array: np.ndarray) -> None:
         np.save(file, array)
 
 
+def save_column(folder: Folder, digest: str, array: np.ndarray) -> None:
+    """Not synced, as tens of thousands would take minutes. No job looks before the manifest."""
+    np.save(Path(folder, TRAIT_FOLDER, f"{digest}.npy"), array)
+
+
 def load_array(folder: Folder, name: str) -> np.ndarray:
     path = Path(folder, f"{name}.npy")
     try:

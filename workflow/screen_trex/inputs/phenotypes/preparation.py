@@ -181,7 +181,7 @@ def _store_covariates(
 def _store_block(covariate: CodedCovariate, folder: Path) -> dict[str, Any]:
     """One covariate by itself, so that it is stored once however many traits have it."""
     digest = store.digest_of(covariate.values)
-    store.save_array(folder, f"{store.TRAIT_FOLDER}/{digest}", covariate.values)
+    store.save_column(folder, digest, covariate.values)
     return {"names": covariate.names, "digest": digest}
 
 
@@ -240,7 +240,7 @@ def _store_trait(
     entry["digest"] = store.digest_of(values, *(entry[key] for key in decisive if key in entry))
     if entry["skip_reason"]:
         return entry
-    store.save_array(folder, f"{store.TRAIT_FOLDER}/{entry['digest']}", values)
+    store.save_column(folder, entry["digest"], values)
     n, n_cases = entry["n"], entry["n_cases"]
     counts = counted(n, "value")
     if timed:

@@ -60,13 +60,12 @@ def open_transposed(path: str, options: ReadOptions, ids: Set[str]) -> Table | N
         if not (rows := list(text.try_split(preview, delimiter))):
             continue
         # Titles are narrower than the table. R's header lacks only the cell above the names.
-        width = median_high(filled_width(cells) for _, cells in rows)
-        at = next(
-            at for at, (_, cells) in enumerate(rows) if len(cells) >= max(width - 1, min(width, 2))
-        )
+        widths = [filled_width(cells) for _, cells in rows]
+        width = median_high(widths[1:] or widths)
+        at = next(at for at, own in enumerate(widths) if own >= max(width - 1, min(width, 2)))
         names, below = rows[at][1], [cells for _, cells in rows[at + 1 :]]
         if _is_bed(names) or _lists_samples(names, below, ids, options.id_column):
-            found.append((abs(filled_width(names) - width) > 1, delimiter, rows[at:]))
+            found.append((widths[at] > width + 1, delimiter, rows[at:]))
     if not found:
         return None
     # QTLtools' own examples have tabs in the header, and spaces between the values.
