@@ -61,6 +61,8 @@ def test_numbers_as_ids(bench, text, trait):
         (BED + "1\t5\t6\tg2\t1\t2\n", "line 3 has 6 fields, but the header has 8"),
         (BED + "1\t7\t6\tg2\t1\t2\t3\t4\n", 'line 3 runs from "7" to "6"'),
         (BED + "1\t5\t6\t\t1\t2\t3\t4\n", "line 3 has no name in column 4"),
+        (BED.replace("99\t100", "99.000\t100.000"), "whole numbers"),
+        ("s0 s1 s2\n1.5 2.5 3.5\n", '"s0" in column 1, where the rows. names belong'),
         (BED.replace("\tx", "\ts2"), 'duplicate sample ID "s2", at columns 5 and 7'),
         (BED.replace("\ts", "\tS"), "No sample ID is in both"),
     ],

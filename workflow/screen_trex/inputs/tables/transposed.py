@@ -24,6 +24,8 @@ from .header import Header, clean, id_place
 from .splitting import DelimitedText, filled_width
 
 _BED_HEADER = re.compile(r"(?i)#chr\w*\t\w+\t\w+|(chr|seq)\w*\t\w*start\t\w*end")
+# pandas may write 100000 as 100000.0, and R as 1e+05. In 100.000 the point may separate thousands.
+_POSITION = re.compile(r"\d{1,15}(\.0)?|\d(\.\d+)?e\+?0?\d")
 _NAME_IN_BED, _STRAND_IN_BED = 3, 5
 
 
@@ -70,7 +72,7 @@ def open_transposed(path: str, options: ReadOptions, ids: Set[str]) -> Table | N
         return None
     # QTLtools' own examples have tabs in the header, and spaces between the values.
     _, delimiter, rows = min(found, key=lambda each: each[0])
-    return TransposedTable(text, delimiter, rows)
+    return TransposedTable(text, delimiter, rows, ids)
 
 
 class TransposedTable(Table):
@@ -78,7 +80,7 @@ class TransposedTable(Table):
 
     unit = "column"
 
-    def __init__(self, text: DelimitedText, delimiter: str, preview: Sequence[Row]) -> None:
+    def __init__(self, text: DelimitedText, delimiter: str, preview: Sequence[Row], ids: Set[str]) -> None:
         super().__init__(text.path)
         self._text, self._delimiter = text, delimiter
         (self._header_line, cells), *below = preview
@@ -88,6 +90,11 @@ class TransposedTable(Table):
         if not is_bed and filled_width(first) == len(across) + 1:
             across.insert(0, "")
         self._width, name_at = len(across), _NAME_IN_BED if is_bed else 0
+        if across[name_at] in ids:
+            raise UserError(
+                f"{self.path} has the sample {quoted(across[name_at])} in column {name_at + 1}, "
+                "where the rows' names belong. Put the names there."
+            )
         # The first sample's column. QTLtools puts a group and a strand before it.
         stranded = is_bed and any(_has_strand(each) for each in (across, first))
         self._start = 1 + (_STRAND_IN_BED if stranded else name_at)
@@ -122,11 +129,8 @@ class TransposedTable(Table):
 
     def _region(self, number: int, cells: Sequence[str]) -> Region:
         chromosome, *ends = map(clean, cells[:_NAME_IN_BED])
-        try:
-            start, end = (int(float(each)) for each in ends)  # R writes 100000 as 1e+05
-        except (ValueError, OverflowError):
-            start = end = -1
-        if not 0 <= start <= end < 2**62:
+        start, end = (int(float(each)) if _POSITION.fullmatch(each) else -1 for each in ends)
+        if not 0 <= start <= end:
             raise UserError(
                 f"{self.path}, line {number} runs from {quoted(ends[0])} to {quoted(ends[1])}. "
                 "A BED file takes whole numbers of at least 0, the lower one first."
