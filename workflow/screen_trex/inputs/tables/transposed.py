@@ -80,7 +80,9 @@ class TransposedTable(Table):
 
     unit = "column"
 
-    def __init__(self, text: DelimitedText, delimiter: str, preview: Sequence[Row], ids: Set[str]) -> None:
+    def __init__(
+        self, text: DelimitedText, delimiter: str, preview: Sequence[Row], ids: Set[str]
+    ) -> None:
         super().__init__(text.path)
         self._text, self._delimiter = text, delimiter
         (self._header_line, cells), *below = preview
