@@ -79,6 +79,12 @@ def test_declared_names_stay_as_written(tmp_path):
         resolve({"time_to_event": {"t": {"time": "years"}}})
 
 
+def test_samples_that_lack_an_own_covariate_are_counted(bench):
+    columns = {"y": [3, 4, 6], "x": [5, "NA", 7]}
+    prepared = bench.columns(columns, per_trait={"y": {"covariate_columns": "x"}})
+    assert 'covariate "x" leave out 1 sample.' in prepared.notes
+
+
 def test_a_column_is_a_trait_and_the_others_covariate(bench):
     columns = {
         name: np.arange(4) * k + 5 for k, name in enumerate(["age", "bmi", "a", "b", "c"], 1)

@@ -115,7 +115,7 @@ def test_memory_does_not_hold_the_table(bench, monkeypatch):
     lines = ["\t".join([f"s{i}", *cells[i : i + width]]) for i in range(n)]
     text = "\n".join(["\t".join(["IID", *(f"t{j}" for j in range(width))]), *lines])
     config = {"phenotypes": bench.write("wide.tsv", text)}
-    monkeypatch.setattr("screen_trex.inputs.tables.delimited.PREVIEW_CHARACTERS", 100_000)
+    monkeypatch.setattr("screen_trex.inputs.tables.splitting.PREVIEW_CHARACTERS", 100_000)
     arrow_use, save = [], store.save_column
     monkeypatch.setattr(
         store, "save_column", lambda *a: arrow_use.append(pa.total_allocated_bytes()) or save(*a)

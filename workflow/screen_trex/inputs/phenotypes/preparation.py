@@ -104,7 +104,7 @@ def prepare_phenotypes(
                 covariate = _code_covariate(name, source, request, joined, kept)
                 notes += [f'Covariate "{name}": {note}.' for note in covariate.notes]
                 if any(name in own for own in request.own_covariates.values()):
-                    blocks[name] = _store_block(covariate, folder)
+                    blocks[name] = _store_block(name, covariate, kept, folder, notes)
                 if name in request.covariates:
                     coded[name] = covariate
                     check_covariate_count(sum(len(c.names) for c in coded.values()), table.path)
@@ -178,8 +178,12 @@ def _store_covariates(
     return {"names": names, "codings": codings, "digest": store.digest_of(names, matrix)}
 
 
-def _store_block(covariate: CodedCovariate, folder: Path) -> dict[str, Any]:
+def _store_block(
+    name: str, covariate: CodedCovariate, kept: np.ndarray, folder: Path, notes: list[str]
+) -> dict[str, Any]:
     """One covariate by itself, so that it is stored once however many traits have it."""
+    if gaps := int(np.isnan(covariate.values[kept, 0]).sum()):
+        notes.append(f'Traits with the covariate "{name}" leave out {counted(gaps, "sample")}.')
     digest = store.digest_of(covariate.values)
     store.save_column(folder, digest, covariate.values)
     return {"names": covariate.names, "digest": digest}
