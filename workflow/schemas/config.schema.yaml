@@ -118,6 +118,33 @@ properties:
           enum: [ask, plink, quantitative]
         inverse_normal:
           type: boolean
+        covariate_columns:
+          type: [array, string]
+          items: {type: [string, number]}
+  time_to_event:
+    type: object
+    title: 'a section for each trait''s name, such as `death: {time: years, event: died}`'
+    default: {}
+    description: Traits that are the time to an event, each made of two or three columns.
+    additionalProperties:
+      type: object
+      title: 'its columns, such as `{time: years, event: died}`, and `entry` for a late start'
+      additionalProperties: false
+      required: [time, event]
+      properties:
+        time: &column {type: [string, number], title: a column's name}
+        event: *column
+        entry: *column
+  ordinal:
+    type: object
+    title: 'a list for each column, such as `pain: [none, mild, severe]`'
+    default: {}
+    description: Columns of ordered categories, each with its categories from lowest to highest.
+    additionalProperties:
+      type: array
+      title: a list of at least two categories, lowest first, such as [none, mild, severe]
+      minItems: 2
+      items: {type: [string, number], title: a text or a number (quote yes and no)}
   converted_genotypes:
     type: [string, 'null']
     default: null
@@ -314,11 +341,12 @@ properties:
         default: 20
         description: The lowest minor allele count.
       min_call_rate:
-        type: number
+        type: [number, string]
+        pattern: ^auto$
         minimum: 0
         maximum: 1
         default: 0.95
-        description: The lowest share of samples with a call.
+        description: The lowest share of samples with a call. auto chooses it from the genotypes.
       min_hwe_p:
         type: number
         minimum: 0
@@ -343,7 +371,8 @@ properties:
         type: integer
         minimum: 1
         default: 10
-        description: A binary trait with fewer cases is skipped.
+        description: A trait with fewer cases, events, or samples outside its largest category is
+          skipped.
       min_samples:
         type: integer
         minimum: 1
@@ -356,10 +385,12 @@ properties:
     description: How selected variants are joined into loci.
     properties:
       window_kb:
-        type: number
+        type: [number, string]
+        pattern: ^auto$
         minimum: 0
         default: 250
-        description: Selected variants this close are one locus.
+        description: Selected variants this close are one locus. auto takes the distance from the
+          cohort's linkage.
       r2:
         type: number
         minimum: 0

@@ -115,10 +115,10 @@ def test_memory_does_not_hold_the_table(bench, monkeypatch):
     lines = ["\t".join([f"s{i}", *cells[i : i + width]]) for i in range(n)]
     text = "\n".join(["\t".join(["IID", *(f"t{j}" for j in range(width))]), *lines])
     config = {"phenotypes": bench.write("wide.tsv", text)}
-    monkeypatch.setattr("screen_trex.inputs.tables.delimited.PREVIEW_CHARACTERS", 100_000)
-    arrow_use, save = [], store.save_array
+    monkeypatch.setattr("screen_trex.inputs.tables.splitting.PREVIEW_CHARACTERS", 100_000)
+    arrow_use, save = [], store.save_column
     monkeypatch.setattr(
-        store, "save_array", lambda *a: arrow_use.append(pa.total_allocated_bytes()) or save(*a)
+        store, "save_column", lambda *a: arrow_use.append(pa.total_allocated_bytes()) or save(*a)
     )
     tracemalloc.start()
     try:
@@ -133,7 +133,7 @@ def test_memory_does_not_hold_the_table(bench, monkeypatch):
 def test_a_newer_format_is_refused(bench):
     prepared = bench.columns(COLUMNS)
     (prepared.folder / "manifest.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(UserError, match=r"format 2.*Upgrade"):
+    with pytest.raises(UserError, match=r"format version 2.*Upgrade"):
         prepared.values("a")
 
 
