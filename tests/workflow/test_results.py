@@ -82,6 +82,18 @@ def test_one_run_gives_what_the_next_step_needs(cohort, out):
         load_results(out).summary_statistics("exact")
 
 
+def test_a_sheeps_chromosomes_keep_their_numbers_and_their_genes(cohort, out):
+    bim = [line.split() for line in (cohort.folder / "g.bim").read_text().splitlines()]
+    rows = (f"{1 + j * 26 // len(bim)} {' '.join(row[1:])}\n" for j, row in enumerate(bim))
+    (cohort.folder / "g.bim").write_text("".join(rows))
+    (cohort.folder / "genes.bed").write_text("1\t5\t9\tA\nX\t5\t9\tB\n")
+    genes = str(cohort.folder / "genes.bed")
+    run_steps(cohort.config(out, traits=["many"], genes=genes, summary_statistics=True, **FAST))
+    results, numbers = load_results(out), [str(each) for each in range(1, 27)]
+    assert list(results.summary_statistics("many")["chromosome"].unique()) == numbers
+    assert results.run["genes"]["none_on"] == numbers[1:]
+
+
 def test_what_cannot_work_is_refused_before_any_job(cohort, out):
     with pytest.raises(UserError, match=r'names "mani".*Did you mean "many"'):
         check_inputs(resolve(cohort.config(out, summary_statistics=["mani"])))

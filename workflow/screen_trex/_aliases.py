@@ -42,6 +42,7 @@ _NAMES = {
     ("inputs.config", "inputs.common.keys"): "Options=ReadOptions",
     ("inputs.formats.vcf", "inputs.formats.vcf_fields"): "DOSAGE_SLACK MISSING_ALLELE NO_ALLELE",
     ("inputs.genotypes", "inputs.genotypes.headers"): "READERS",
+    ("inputs.tables.delimited", "inputs.tables.splitting"): "PREVIEW_CHARACTERS",
     ("inputs.tables.base", "inputs.tables.base"): "Columns=TableColumns",
     ("paper.plan", "paper.plan"): "Plan=PaperPlan",
     ("paper.selection", "paper.selection"): "Selection=MethodResult",

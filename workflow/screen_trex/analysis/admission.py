@@ -19,7 +19,7 @@ def new_batch(cohort: Cohort, settings: Settings, threads: int = 1) -> Batch:
     return Batch(
         cohort.genotypes,
         settings.seed,
-        chromosomes=cohort.chromosome,
+        chromosomes=cohort.linkage_groups(),
         kinship=cohort.kinship,
         paths=settings.paths,
         n_experiments=settings.n_experiments,

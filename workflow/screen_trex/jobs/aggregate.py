@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from screen_trex.analysis.run_wide import estimate_run
-from screen_trex.inputs.common.chromosomes import name_chromosomes
+from screen_trex.inputs.common.chromosomes import Karyotype, name_chromosomes
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.inputs.genes.index import Genes
 from screen_trex.outputs.statistics_files import publish_statistics
@@ -48,7 +48,10 @@ def aggregate(layout: Layout) -> None:
         record["summary_statistics"] = files.get(record["phenotype"], "")
         region = regions.get(record["phenotype"], ("", None, None))
         record |= zip(columns.REGION, region, strict=True)
-    genes = Genes.from_config(layout.with_inputs(plan.config))
+    karyotype = Karyotype.from_manifest(
+        read_manifest(plan.genotypes), plan.config["inputs"]["autosomes"]
+    )
+    genes = Genes.from_config(layout.with_inputs(plan.config), karyotype)
 
     summary = _summary(traits, filters, columns.SUMMARY, columns.OF_TRAITS)
     first = {"phenotype": "str", "source": "str"} | columns.SUMMARY
