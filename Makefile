@@ -20,14 +20,16 @@ demo: $(RUNNABLE)
 
 install: $(INSTALLED)
 
-$(RUNNABLE): requirements.txt requirements-demo.txt pyproject.toml
+$(RUNNABLE): requirements.txt pyproject.toml
 	@$(CHECK_PYTHON)
-	$(PYTHON) scripts/install.py $(VENV) --demo
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip $(INSTALL) --constraint requirements.txt --editable .
 	touch $@
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(CHECK_PYTHON)
-	$(PYTHON) scripts/install.py $(VENV)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip $(INSTALL) --requirement requirements.txt --editable .
 	touch $(RUNNABLE) $@
 
 # The kernels are compiled first, so that no test process waits for another to do it.

@@ -1,6 +1,6 @@
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.0")
 
 # Set only where we are a module, of a workflow that has a rule above us.
 EARLIER_TARGET = workflow.default_target
@@ -42,7 +42,7 @@ snakefile.defer_to_parent(workflow, EARLIER_TARGET)
 
 
 onstart:
-    snakefile.lock(LAYOUT)
+    snakefile.lock(folders_written())
     snakefile.cut_overhead(workflow)
 
 

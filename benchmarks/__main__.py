@@ -16,13 +16,14 @@ from trex_core import warm_up
 from trex_core.util import jit
 from validation import DATA
 
-from . import biobank, formats, imputed, jobs, library, overhead, relatives, statistics
+from . import biobank, formats, imputed, jobs, library, overhead, relatives, scheduler, statistics
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
     "packed": lambda work, options: library.packed(),
     "fixed": lambda work, options: jobs.fixed_cost(work),
     "overhead": lambda work, options: overhead.against_release(work),
+    "scheduler": lambda work, options: scheduler.timer_patch(work),
     "unit": lambda work, options: biobank.unit(work, options.data),
     "polygenic": lambda work, options: biobank.polygenic(work, options.data),
     "batches": lambda work, options: biobank.batches(work, options.data),

@@ -6,8 +6,6 @@ rule screen:
         str(PLAN.result("screen", "{batch}")),
     log:
         f"{LOGS}/screen/{{batch}}.log",
-    benchmark:
-        f"{BENCHMARKS}/screen/{{batch}}.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: PLAN.config["threads_per_job"]
@@ -30,8 +28,6 @@ checkpoint triage:
         str(LAYOUT.triage),
     log:
         f"{LOGS}/triage.log",
-    benchmark:
-        f"{BENCHMARKS}/triage.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -52,8 +48,6 @@ rule trex:
         str(PLAN.result("trex", "{batch}")),
     log:
         f"{LOGS}/trex/{{batch}}.log",
-    benchmark:
-        f"{BENCHMARKS}/trex/{{batch}}.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: PLAN.config["threads_per_job"]
@@ -74,8 +68,6 @@ rule summary_statistics:
         str(PLAN.result("statistics", "{batch}")),
     log:
         f"{LOGS}/statistics/{{batch}}.log",
-    benchmark:
-        f"{BENCHMARKS}/statistics/{{batch}}.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: PLAN.config["threads_per_job"]

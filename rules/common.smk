@@ -14,7 +14,6 @@ DEMO = layout.is_demo(PLAN.config)
 GENOTYPE_FILES, TABLE_FILES = input_files(PLAN.config)
 
 LOGS = LAYOUT.logs
-BENCHMARKS = LAYOUT.benchmarks
 STAMP = str(PLAN.stamp)
 GENOTYPES = str(PLAN.genotypes / "manifest.json")
 MODEL = PLAN.relatedness and str(PLAN.relatedness / "manifest.json")
@@ -48,6 +47,11 @@ def source_files(paths):
 def fallback_results(wildcards):
     batches = read_fallbacks(Path(checkpoints.triage.get().output[0]))
     return [str(PLAN.result("trex", batch)) for batch in batches]
+
+
+def folders_written():
+    paper = {job.rule.name.startswith("paper") for job in workflow.dag.jobs}
+    return {Path(PAPER.config["out"] if each else LAYOUT.out).resolve() for each in paper}
 
 
 def show_summary():

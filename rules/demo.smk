@@ -5,8 +5,6 @@ rule demo_cohort:
         str(LAYOUT.cohort / "truth.tsv"),
     log:
         f"{LOGS}/demo_cohort.log",
-    benchmark:
-        f"{BENCHMARKS}/demo_cohort.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -28,8 +26,6 @@ rule demo_scores:
         report(str(LAYOUT.scores), caption="../workflow/report/scores.rst", category="Demo"),
     log:
         f"{LOGS}/demo_scores.log",
-    benchmark:
-        f"{BENCHMARKS}/demo_scores.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"

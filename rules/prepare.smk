@@ -5,8 +5,6 @@ rule plan:
         stamp=STAMP,
     log:
         f"{LOGS}/plan.log",
-    benchmark:
-        f"{BENCHMARKS}/plan.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -32,8 +30,6 @@ if PLAN.pieces:
             str(PLAN.piece_done("{piece}")),
         log:
             f"{LOGS}/convert/{{piece}}.log",
-        benchmark:
-            f"{BENCHMARKS}/convert/{{piece}}.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: 1
@@ -55,8 +51,6 @@ rule prepare_genotypes:
         GENOTYPES,
     log:
         f"{LOGS}/prepare_genotypes.log",
-    benchmark:
-        f"{BENCHMARKS}/prepare_genotypes.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: 1
@@ -78,8 +72,6 @@ rule prepare_phenotypes:
         str(LAYOUT.phenotypes_ready),
     log:
         f"{LOGS}/prepare_phenotypes.log",
-    benchmark:
-        f"{BENCHMARKS}/prepare_phenotypes.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: 1
@@ -103,8 +95,6 @@ if PLAN.components:
             str(PLAN.components),
         log:
             f"{LOGS}/principal_components.log",
-        benchmark:
-            f"{BENCHMARKS}/principal_components.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: PLAN.config["threads_per_job"]
@@ -122,8 +112,6 @@ rule warm_up:
         str(LAYOUT.compiled),
     log:
         f"{LOGS}/warm_up.log",
-    benchmark:
-        f"{BENCHMARKS}/warm_up.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: 1

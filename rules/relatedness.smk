@@ -10,8 +10,6 @@ if MODEL:
             str(PLAN.markers),
         log:
             f"{LOGS}/kinship_markers.log",
-        benchmark:
-            f"{BENCHMARKS}/kinship_markers.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: 1
@@ -31,8 +29,6 @@ if MODEL:
             str(PLAN.pairs("{block}")),
         log:
             f"{LOGS}/kinship/{{block}}.log",
-        benchmark:
-            f"{BENCHMARKS}/kinship/{{block}}.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: PLAN.config["threads_per_job"]
@@ -53,8 +49,6 @@ if MODEL:
             MODEL,
         log:
             f"{LOGS}/relatedness.log",
-        benchmark:
-            f"{BENCHMARKS}/relatedness.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: 1

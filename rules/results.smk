@@ -33,8 +33,6 @@ rule aggregate:
         str(LAYOUT.run),
     log:
         f"{LOGS}/aggregate.log",
-    benchmark:
-        f"{BENCHMARKS}/aggregate.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -59,8 +57,6 @@ rule html_report:
         report(str(LAYOUT.report), caption="../workflow/report/report.rst", category="Report"),
     log:
         f"{LOGS}/html_report.log",
-    benchmark:
-        f"{BENCHMARKS}/html_report.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -84,8 +80,6 @@ rule finish:
         str(LAYOUT.finished),
     log:
         f"{LOGS}/finish.log",
-    benchmark:
-        f"{BENCHMARKS}/finish.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from screen_trex.cli import main
+from screen_trex.util.locks import claim
 from tests.workflow.support import SCREEN_TREX, Cohort, call, table
 
 NAMES = ["1936", "21001-0.0", "BMI (kg/m²)", "a/b", "$(touch x)", "<b>", "=A1", "{x}", "Hb", "hb"]
@@ -33,7 +34,15 @@ def test_a_run_shows_progress_then_a_summary(finished):
     _, out, printed = finished
     assert re.search(r"\d+ of \d+ jobs done. Running: screen", printed)
     assert "Phenotypes:    14 (" in printed and str(out / "report.html") in printed
-    assert (out / "benchmarks" / "aggregate.tsv").exists()
+
+
+def test_each_job_has_a_benchmark_named_like_its_log(finished):
+    _, out, _ = finished
+    logs, benchmarks = (
+        {path.relative_to(top).with_suffix("").as_posix() for path in top.rglob("*.*")}
+        for top in (out / "logs", out / "benchmarks")
+    )
+    assert "aggregate" in benchmarks and benchmarks == logs - {"snakemake"}
 
 
 def test_awkward_names_stay_text(finished):
@@ -92,6 +101,15 @@ def test_a_mistake_gets_one_message_before_anything_is_written(
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("Error: ") and message in line
     assert not out.exists()
+
+
+def test_a_second_paper_run_is_told_its_own_folder(out, monkeypatch):
+    out.mkdir()
+    monkeypatch.chdir(out)
+    claim(out)
+    command = [*SCREEN_TREX, "paper", "--quick", "--out", out, "--set", "paper.knockoffs=false"]
+    (line,) = call([*command, "--cores", "1"], status=1).splitlines()
+    assert line.startswith(f"Error: Another run is writing to {out}. ")
 
 
 def test_run_never_falls_back_on_the_demo(out, capsys):

@@ -6,13 +6,13 @@ import socket
 import subprocess
 import sys
 
+import pandas as pd
 import psutil
 import pytest
-from snakemake import benchmark
 
 from screen_trex.config.resolving import resolve
 from screen_trex.jobs import handover
-from screen_trex.launch.forking import benchmark_workers, fork_server
+from screen_trex.launch.forking import fork_server
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.planner import make_plan
 from tests.workflow.support import call, wait_for
@@ -81,14 +81,17 @@ def test_a_killed_worker_fails_its_job(waiting):
     assert job.wait(timeout=60) == 137
 
 
-def test_a_benchmark_counts_the_workers_memory(server, waiting, monkeypatch):
-    job, worker = waiting
-    monkeypatch.setattr(benchmark, "BenchmarkTimer", benchmark.BenchmarkTimer)
-    benchmark_workers(server.pid)
-    least = worker.memory_info().rss
-    assert least > psutil.Process(job.pid).memory_info().rss
-    with benchmark.benchmarked(job.pid) as record:
-        assert record.max_rss * 2**20 > least
+def test_the_benchmark_holds_the_workers_memory(server, cohort, out):
+    config = resolve(cohort.config(out))
+    command = [*JOB, "plan", out, f"--stamp={make_plan(config, Layout(out)).stamp}"]
+
+    def peak(megabytes):
+        printed = call(command, input=json.dumps(config) + " " * (megabytes << 20))
+        assert "numpy" not in printed  # so a worker did it
+        return pd.read_csv(out / "benchmarks" / "plan.tsv", sep="\t")["max_rss"].item()
+
+    small = peak(0)
+    assert peak(200) > small + 100 > 110
 
 
 def test_another_users_process_is_refused(monkeypatch):

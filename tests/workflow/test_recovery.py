@@ -98,6 +98,28 @@ def test_a_killed_run_needs_no_unlocking_and_a_live_one_is_protected(cohort, out
     assert written(out, "screen") == screens
 
 
+# Kills Snakemake after a screen job has written its result, and before Snakemake hears of it.
+KILL_AFTER_A_RESULT = """
+import os, signal, sys
+def hook(name, arguments):
+    if name == "open" and "benchmarks/screen/" in str(arguments[0]):
+        os.killpg(0, signal.SIGKILL)
+sys.addaudithook(hook)
+"""
+
+
+def test_snakemakes_report_works_after_a_killed_and_resumed_run(cohort, out, tmp_path, start):
+    (tmp_path / "sitecustomize.py").write_text(KILL_AFTER_A_RESULT)
+    command = cohort.command(out, "--traits", "many", "--cores", "1")
+    run = start(command)
+    run.communicate()
+    assert run.returncode == -signal.SIGKILL and written(out, "screen")
+    call(command)
+    assert any((out / ".snakemake" / "incomplete").iterdir())
+    call([*command, "--", "--report", "snakemake.html"])
+    assert "discoveries.tsv" in (out / "snakemake.html").read_text()
+
+
 def test_a_run_in_a_scripts_background_can_be_stopped(cohort, out, start):
     run = start(
         cohort.command(out), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from tests.workflow.support import SNAKEMAKE, call
 
 # The rate limit makes the later jobs depend on the timer.
@@ -21,11 +23,19 @@ def count_timers():
     timers = [each for each in threading.enumerate() if isinstance(each, threading.Timer)]
     print("timers:", sum(not each.finished.is_set() for each in timers))
 
-onstart: keep_one_timer(workflow.scheduler)
 """
 
 
+def most_timers(folder, snakefile):
+    (folder / "Snakefile").write_text(snakefile)
+    printed = call([*SNAKEMAKE, "--cores=1", "--max-jobs-per-timespan=8/2s"], cwd=folder)
+    return max(map(int, re.findall(r"timers: (\d+)", printed)))
+
+
 def test_finished_jobs_leave_no_timers_and_a_rate_limit_still_lifts(tmp_path):
-    (tmp_path / "Snakefile").write_text(SNAKEFILE)
-    printed = call([*SNAKEMAKE, "--cores=1", "--max-jobs-per-timespan=8/2s"], cwd=tmp_path)
-    assert max(map(int, re.findall(r"timers: (\d+)", printed))) == 1
+    assert most_timers(tmp_path, f"{SNAKEFILE}onstart: keep_one_timer(workflow.scheduler)\n") == 1
+
+
+@pytest.mark.recovery
+def test_snakemake_alone_still_piles_up_timers(tmp_path):
+    assert most_timers(tmp_path, SNAKEFILE) > 1, "launch/scheduler.py is no longer needed"

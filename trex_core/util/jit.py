@@ -4,6 +4,8 @@ import contextlib
 import hashlib
 import os
 import sys
+import tempfile
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,13 +13,15 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numba.extending
-from numba.core.codegen import get_host_cpu_features
-from numba.core.runtime import rtsys
-
-from .folder_lock import folder_lock
+from filelock import SoftFileLease
+from numba.core import event
 
 _config: Any = numba.config  # its attributes are made at run time
-_CPU_FEATURES = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
+_CPU_FEATURES = _config.CPU_FEATURES
+if _CPU_FEATURES is None:
+    _CPU_FEATURES = llvmlite.binding.get_host_cpu_features().flatten()
+    if not _config.ENABLE_AVX:
+        _CPU_FEATURES = _CPU_FEATURES.replace("+avx", "-avx")
 _NEEDED_FEATURES = {
     "avx512vnni": {"+avx512vnni", "+avx512bw"},
     "avx512bw": {"+avx512bw"},
@@ -70,33 +74,45 @@ def _cache_folder() -> Path | None:
             folder = Path(root, f"{cpu}-{INSTRUCTION_SET}-{key.hexdigest()[:16]}")
             with contextlib.suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
-                if os.access(folder, os.W_OK):
-                    return folder
+                # numba fails a call whose kernel it cannot save, so there has to be room for one.
+                with tempfile.TemporaryFile(dir=folder) as probe:
+                    probe.write(bytes(2**20))
+                return folder
     return None
 
 
 CACHE_FOLDER = _cache_folder()
+_kernels: set[Any] = set()
 
 
-def _save_under_lock(save: Callable[..., None], lock_path: Path) -> Callable[..., None]:
-    def locked(*arguments: Any) -> None:
-        # A full disk costs the cache, not the result.
-        with contextlib.suppress(OSError), folder_lock(lock_path):
-            save(*arguments)
+class _SaveUnderLock(event.Listener):
+    """Two jobs that save a kernel at once could file one's code under the other's signature.
 
-    return locked
+    numba saves between the end of a compilation and the release of its compiler's lock.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / "saving.lock"
+        self._leases: dict[int, SoftFileLease] = {}  # by thread
+
+    def on_start(self, started: Any) -> None:
+        pass
+
+    def on_end(self, ended: Any) -> None:
+        thread = threading.get_ident()
+        if ended.kind == "numba:compiler_lock":
+            if lease := self._leases.pop(thread, None):
+                lease.release()
+        elif ended.data["dispatcher"] in _kernels:
+            # A lease needs no locks of the file system, and that of a killed job runs out.
+            self._leases[thread] = SoftFileLease(self._path, lease_duration=30)
+            self._leases[thread].acquire()
 
 
-def _load_without_compiler(cache: Any) -> Callable[..., Any]:
-    """numba's own loader first imports all that compiling needs: half of a small job's time."""
-
-    def load(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with contextlib.suppress(OSError):
-            return cache._load_overload(signature, context)
-        return None
-
-    return load
+if CACHE_FOLDER:
+    _listener = _SaveUnderLock(CACHE_FOLDER)
+    event.register("numba:compile", _listener)
+    event.register("numba:compiler_lock", _listener)
 
 
 def intrinsic(function: Callable[..., Any]) -> Any:
@@ -106,16 +122,11 @@ def intrinsic(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, without the GIL and without fastmath."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
-    if CACHE_FOLDER is not None and not _config.DISABLE_JIT:
-        # numba reads the setting here only, so other packages' caches stay where they were.
-        others, _config.CACHE_DIR = _config.CACHE_DIR, str(CACHE_FOLDER)
-        try:
-            compiled.enable_caching()
-        finally:
-            _config.CACHE_DIR = others
-        cache = compiled._cache
-        cache.save_overload = _save_under_lock(cache.save_overload, CACHE_FOLDER / "saving")
-        if hasattr(cache, "_load_overload"):
-            cache.load_overload = _load_without_compiler(cache)
+    # numba reads the setting here only, so other packages' caches stay where they were.
+    others, _config.CACHE_DIR = _config.CACHE_DIR, str(CACHE_FOLDER or "")
+    try:
+        compiled = numba.njit(nogil=True, error_model="numpy", cache=bool(CACHE_FOLDER))(function)
+    finally:
+        _config.CACHE_DIR = others
+    _kernels.add(compiled)
     return compiled

@@ -1,6 +1,7 @@
-"""What the user is told, given lines as Snakemake and its SLURM plugin write them."""
+"""What the user is told, given events as Snakemake and its SLURM plugin log them."""
 
 import io
+import json
 
 import pytest
 
@@ -8,6 +9,7 @@ from screen_trex.config.resolving import resolve
 from screen_trex.launch import progress as progress_module
 from screen_trex.launch.failures import explain, record_dead_jobs
 from screen_trex.launch.progress import Progress
+from screen_trex.launch.snakemake import _with_logger
 from screen_trex.launch.tally import Tally
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.planner import make_plan
@@ -30,19 +32,21 @@ def plan(tmp_path):
     return made
 
 
+def event(kind, **fields):
+    return json.dumps({"event": kind, **fields})
+
+
 def started(rule, job, batch="all"):
-    return f"rule {rule}:\n    log: logs/{rule}/{batch}.log\n    jobid: {job}\n"
+    return event("job_info", rule_name=rule, jobid=job, log=[f"logs/{rule}/{batch}.log"])
 
 
 def failed(rule, job, message, batch="all"):
-    return (
-        f"Error in rule {rule}:\n    message: {message}\n    jobid: {job}\n"
-        f"    log: logs/{rule}/{batch}.log (check log file(s) for error details)\n"
-    )
+    logs = [f"logs/{rule}/{batch}.log", "slurm/7.log"]
+    return event("job_error", rule_name=rule, jobid=job, rule_msg=message, log=logs)
 
 
-def feed(progress, *texts):
-    for line in "".join(texts).splitlines(keepends=True):
+def feed(progress, *lines):
+    for line in lines:
         progress.read(line)
     return progress
 
@@ -67,7 +71,8 @@ def test_a_job_that_ran_out_of_time_names_its_cap(plan):
     terminal = io.StringIO()
     progress = Progress(terminal)
     plan.config["max_runtime"] = 5
-    Needs(plan, warn=lambda line: progress.read(f"{line}\n")).minutes("small")(None, 1, "warm_up")
+    needs = Needs(plan, warn=lambda line: progress.read(event(None, message=line)))
+    needs.minutes("small")(None, 1, "warm_up")
     assert "max_runtime" in terminal.getvalue()
     feed(progress, failed("warm_up", 1, TIMED_OUT))
     message = explain(progress, plan.layout, plan.layout.logs)
@@ -83,12 +88,18 @@ def test_the_line_counts_phenotypes_with_those_of_an_earlier_run(plan, monkeypat
     terminal = io.StringIO()
     progress = feed(Progress(terminal, plan.layout), started("screen", 1, first))
     clock[0] = 300
-    feed(progress, "Finished jobid: 1 (Rule: screen)\n", started("screen", 2, second))
+    feed(progress, event("job_finished", job_id=1), started("screen", 2, second))
     assert terminal.getvalue().splitlines() == [
         "[0:00] Screen: 1 of 3 phenotypes, 0 of 1 null controls. Running: screen",
         "[5:00] Screen: 2 of 3 phenotypes, 0 of 1 null controls, about 10 min left. "
         "Running: screen",
     ]
+
+
+@pytest.mark.parametrize("given", [["--logger", "theirs"], ["--logger=theirs"]])
+def test_a_users_logger_runs_beside_ours(given):
+    command = _with_logger(["snakemake", *given, "-k"])
+    assert command == ["snakemake", "--logger", "screen-trex", "theirs", "-k"]
 
 
 def test_the_time_left_allows_for_jobs_that_run_side_by_side():

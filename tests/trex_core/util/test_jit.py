@@ -1,12 +1,9 @@
 import os
 import subprocess
 import sys
-import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from trex_core.util import jit
-from trex_core.util.folder_lock import folder_lock
 
 NO_LOCKS = """
 import errno, fcntl
@@ -14,6 +11,15 @@ def refuse(*arguments):
     raise OSError(errno.ENOLCK, "No locks available")
 fcntl.flock = fcntl.lockf = refuse
 """
+ON_SAVE = """
+import os, sys
+def hook(name, arguments):
+    if name == "os.rename" and str(arguments[1]).endswith((".nbi", ".nbc")):
+        {}
+sys.addaudithook(hook)
+"""
+WATCH_SAVES = ON_SAVE.format("print((jit.CACHE_FOLDER / 'saving.lock').exists())")
+DIE_IN_SAVE = ON_SAVE.format("os._exit(9)")
 SCRIPT = """
 import numpy as np
 from trex_core.util import jit
@@ -63,23 +69,19 @@ def test_a_kernel_in_a_subpackage_changes_the_cache_folder(tmp_path, monkeypatch
     assert jit._cache_folder() != before
 
 
-def test_the_lock_admits_one_holder_at_a_time(tmp_path):
-    count = tmp_path / "count"
-    count.write_text("0")
-
-    def add_one(_):
-        with folder_lock(tmp_path / "lock"):
-            seen = int(count.read_text())
-            time.sleep(0.005)
-            count.write_text(str(seen + 1))
-
-    with ThreadPoolExecutor(4) as pool:
-        list(pool.map(add_one, range(12)))
-    assert count.read_text() == "12"
+def test_a_kernel_is_saved_under_the_lock_and_no_longer(tmp_path):
+    watched = start(WATCH_SAVES + SCRIPT, SCREEN_TREX_CACHE=tmp_path).communicate()[0].split()
+    assert watched[:-2] == ["True", "True"]  # the index and the code
+    assert not list(tmp_path.glob("*/saving.lock"))
 
 
 def test_a_killed_jobs_lock_is_taken_over(tmp_path):
-    (tmp_path / "lock").mkdir()
-    with folder_lock(tmp_path / "lock", patience=0.05):
-        assert (tmp_path / "lock").exists()
-    assert not (tmp_path / "lock").exists()
+    killed = start(DIE_IN_SAVE + SCRIPT, SCREEN_TREX_CACHE=tmp_path)
+    assert killed.communicate()[0] == "" and list(tmp_path.glob("*/saving.lock"))
+    assert start(SCREEN_TREX_CACHE=tmp_path).communicate(timeout=120)[0].startswith(str(tmp_path))
+
+
+def test_kernels_run_where_there_is_no_room_to_save_them(tmp_path):
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
+    job = start(full + SCRIPT, SCREEN_TREX_CACHE=tmp_path, PYTHONDONTWRITEBYTECODE=1)
+    assert job.communicate()[0].split() == ["None", "0"]

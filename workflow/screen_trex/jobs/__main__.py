@@ -9,17 +9,21 @@ from .handover import hand_over
 
 # Before the other imports, which a job that is handed over has no use for.
 if __name__ == "__main__" and (status := hand_over()) is not None:
-    os._exit(status)
+    sys.exit(status)
 
 import argparse
 import logging
+import time
 from collections.abc import Callable
-from functools import partial
 from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 from screen_trex.pipeline.layout import Layout
 from screen_trex.util.errors import UserError
-from screen_trex.util.startup import hide, leave, long_lived
+from screen_trex.util.startup import long_lived
+
+from .usage import write_usage
 
 # The module that holds each step's function, and the options that it takes.
 _STEPS = {
@@ -42,8 +46,6 @@ _STEPS = {
     "demo_cohort": ("jobs.demo", ()),
     "demo_scores": ("jobs.demo", ()),
 }
-# pyarrow imports pandas if it can, which doubles the start of these steps for nothing.
-_WITHOUT_PANDAS = ("plan", "convert", "prepare_genotypes", "prepare_phenotypes", "statistics")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,6 +64,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def load() -> tuple[str, Callable[[], None]]:
     """Import the step that the command line names. Returns its name, and the call that runs it."""
+    started = time.perf_counter()
     options = vars(_parser().parse_args())
     step = options.pop("step")
     # numba sizes its pool once, on import.
@@ -69,7 +72,19 @@ def load() -> tuple[str, Callable[[], None]]:
     os.environ["SCREEN_TREX_SPARE_CACHE"] = str(options["layout"].kernels.absolute())
     with long_lived():
         module = import_module(f"screen_trex.{_STEPS[step][0]}")
-    return step, partial(getattr(module, step), **options)
+
+    def run() -> None:
+        getattr(module, step)(**options)
+        write_usage(_usage_file(step, options), time.perf_counter() - started)
+
+    return step, run
+
+
+def _usage_file(step: str, options: dict[str, Any]) -> Path:
+    """Named like the job's log."""
+    parts = [options[name] for name in ("batch", "piece", "block") if name in options]
+    name = "/".join(["html_report" if step == "report" else step, *parts])
+    return options["layout"].benchmarks / f"{name}.tsv"
 
 
 def main() -> int:
@@ -77,9 +92,7 @@ def main() -> int:
     for package in ("screen_trex", "trex_core"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
-        step, run = load()
-        if step in _WITHOUT_PANDAS:
-            hide("pandas")
+        _, run = load()
         run()
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -88,4 +101,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    leave(main())
+    sys.exit(main())

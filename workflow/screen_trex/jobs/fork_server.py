@@ -18,7 +18,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from screen_trex.util.startup import leave, long_lived
+from screen_trex.util.startup import long_lived
 
 from . import handover
 from .__main__ import load, main
@@ -81,9 +81,10 @@ def _work(line: socket.socket, job: int, descriptors: list[int]) -> NoReturn:
         _die_with(lifeline)
         line.send(handover.ACCEPTED)
         status = _run_step()
-        leave(status, lambda: line.send(bytes([status])))
+        sys.stdout.flush()
+        line.send(bytes([status]))
     finally:
-        os._exit(1)  # never back into the server's loop
+        os._exit(0)  # as a forked child must: never back into the server's loop
 
 
 def _run_step() -> int:
@@ -110,4 +111,3 @@ def _reap(options: int) -> None:
 
 if __name__ == "__main__":
     serve(socket.socket(fileno=int(sys.argv[1])))
-    leave(0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -48,9 +49,10 @@ def explain(progress: Progress, layout: Layout, snakemake_log: Path) -> str:
         return f"The disk is full at {layout.out}. Free some space. {_GO_ON}"
     failures = list(progress.failures.values())
     if not failures:
-        tail = "".join(progress.tail)
-        if ERROR_MARK in tail:
-            return tail.partition(ERROR_MARK)[2].partition('\n  File "')[0].strip()
+        if ERROR_MARK in progress.error:
+            return progress.error.partition(ERROR_MARK)[2].partition('\n  File "')[0].strip()
+        with open(snakemake_log, encoding="utf-8", errors="replace") as log:
+            tail = "".join(deque(log, maxlen=30))
         return f"Snakemake stopped. The end of {snakemake_log}:\n{tail.rstrip()}"
     lines = _explain_refusals(failures)
     failures = [failure for failure in failures if not failure.never_ran]

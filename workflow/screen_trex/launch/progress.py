@@ -1,15 +1,15 @@
-"""Follows Snakemake's output, for one line of progress and the jobs that failed."""
+"""Follows our logger plugin's events, for one line of progress and the jobs that failed."""
 
 from __future__ import annotations
 
+import json
 import re
 import shutil
 import time
-from collections import Counter, deque
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
@@ -17,12 +17,6 @@ from screen_trex.pipeline.resources import CAP_MARK
 
 from .tally import Tally
 
-_DONE = re.compile(r"^(\d+) of (\d+) steps \(.*\) done")
-_FINISHED = re.compile(r"^Finished jobid: (\d+) \(Rule: (\w+)\)")
-_STARTED = re.compile(r"^(?:local)?(?:rule|checkpoint) (\w+):$")
-_ERROR = re.compile(r"^Error in rule (\w+):")
-_JOB_ID = re.compile(r"^\s+jobid: (\d+)")
-_LOG = re.compile(r"^\s+log: (.+?\.log)\b")
 # The SLURM plugin's words for a job that sbatch refused, and for one that its own checks did.
 _REFUSED = re.compile(
     r"SLURM sbatch failed\. The error message was '(.*?)'\.\n\s+sbatch call:"
@@ -61,68 +55,57 @@ class Progress:
     def __init__(self, stream: TextIO, layout: Layout | None = None) -> None:
         self.failures: dict[str, Failure] = {}  # by job; a retry that succeeds clears its entry
         self.caps: list[str] = []  # a sentence for each cap that bound, starting with the rule
-        self.tail: deque[str] = deque(maxlen=30)
+        self.error = ""  # the last that was no job's
         self._stream = stream
         self._layout = layout
-        self._failure: Failure | None = None  # while its lines are read
-        self._starting = self._batch = ""  # likewise, the rule and batch of a job that starts
-        self._batches: dict[str, str] = {}  # by job
+        self._jobs: dict[str, tuple[str, str]] = {}  # the rule and batch of each that runs
         self._tallies: dict[str, Tally] = {}  # by rule
         self._count = ""
-        self._running: Counter[str] = Counter()  # jobs by rule
         self._seen: set[str] = set()
         self._started = self._printed = time.monotonic()
 
     def read(self, line: str) -> None:
-        self.tail.append(line)
-        if match := _ERROR.match(line):
-            self._failure = Failure(match[1])
-            self._running[match[1]] -= 1
-        elif match := _FINISHED.match(line):
-            self.failures.pop(match[1], None)
-            self._running[match[2]] -= 1
-            if tally := self._tallies.get(match[2]):
-                tally.finish(self._batches.get(match[1], ""), time.monotonic())
-        elif match := _STARTED.match(line):
-            self._running[match[1]] += 1
-            self._failure, self._starting = None, match[1]
-        elif match := _DONE.match(line):
-            self._count = f"{int(match[1]):,} of {int(match[2]):,} jobs done. "
-            self._show()
-        elif line.startswith(CAP_MARK):
-            self.caps.append(line.removeprefix(CAP_MARK).strip())
-            self.close()
-            print(line, end="", file=self._stream, flush=True)
-        elif self._failure:
-            self._read_failure(self._failure, line)
-        elif self._starting:
-            self._read_start(line)
+        event = json.loads(line)
+        match event["event"]:
+            case "job_info":
+                self._start(str(event["jobid"]), event["rule_name"], _log(event))
+            case "job_finished":
+                self._finish(str(event["job_id"]))
+            case "job_error":
+                failure = Failure(event["rule_name"], _log(event), event["rule_msg"] or "")
+                self._fail(str(event["jobid"]), failure)
+            case "progress":
+                self._count = f"{event['done']:,} of {event['total']:,} jobs done. "
+                self._show()
+            case "error":
+                self.error = event["message"]
+            case None if event["message"].startswith(CAP_MARK):
+                self.caps.append(event["message"].removeprefix(CAP_MARK))
+                self.close()
+                print(event["message"], file=self._stream, flush=True)
 
     def close(self) -> None:
         if self._stream.isatty():
             print("\r\x1b[K", end="", file=self._stream, flush=True)
 
-    def _read_failure(self, failure: Failure, line: str) -> None:
-        if match := _JOB_ID.match(line):
-            earlier = self.failures.get(match[1])
-            failure.ran_before = earlier is not None and not earlier.never_ran
-            self.failures[match[1]] = failure
-            if tally := self._tallies.get(failure.rule):
-                tally.fail(self._batches.get(match[1], ""))
-        elif match := _LOG.match(line):
-            failure.log, self._failure = match[1], None
-        else:
-            failure.message += line
+    def _start(self, job: str, rule: str, log: str) -> None:
+        self._jobs[job] = rule, Path(log).stem
+        if tally := self._tally(rule):
+            tally.start(Path(log).stem, time.monotonic())
+        self._show()
 
-    def _read_start(self, line: str) -> None:
-        if match := _LOG.match(line):
-            self._batch = Path(match[1]).stem
-        elif match := _JOB_ID.match(line):
-            self._batches[match[1]] = self._batch
-            if tally := self._tally(self._starting):
-                tally.start(self._batch, time.monotonic())
-            self._starting = ""
-            self._show()
+    def _finish(self, job: str) -> None:
+        self.failures.pop(job, None)
+        rule, batch = self._jobs.pop(job, ("", ""))
+        if tally := self._tallies.get(rule):
+            tally.finish(batch, time.monotonic())
+
+    def _fail(self, job: str, failure: Failure) -> None:
+        failure.ran_before = job in self.failures and not self.failures[job].never_ran
+        self.failures[job] = failure
+        rule, batch = self._jobs.pop(job, ("", ""))
+        if tally := self._tallies.get(rule):
+            tally.fail(batch)
 
     def _tally(self, rule: str) -> Tally | None:
         if self._layout and rule in _TALLIED and rule not in self._tallies:
@@ -134,7 +117,7 @@ class Progress:
         return self._tallies.get(rule)
 
     def _show(self) -> None:
-        rules = sorted(set(+self._running) - {"all"})
+        rules = sorted({rule for rule, _ in self._jobs.values()} - {"all"})
         if not rules:
             return
         now = time.monotonic()
@@ -153,3 +136,8 @@ class Progress:
             print(text, file=self._stream, flush=True)
             self._seen.update(rules)
             self._printed = now
+
+
+def _log(event: dict[str, Any]) -> str:
+    """The rule's own log comes before any that the executor adds."""
+    return event["log"][0] if event["log"] else ""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,8 @@ from .scheduler import keep_one_timer
 
 def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> Plan:
     """Check the config and the inputs, and plan the run."""
+    # Most of what Snakemake makes, its rules and jobs, lives until it ends.
+    gc.set_threshold(100_000)
     expose_to_jobs(conda)
     with _without_traceback():
         config = resolve(given)
@@ -41,10 +44,11 @@ def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> 
         return make_plan(config, layout)
 
 
-def lock(layout: Layout) -> None:
-    """Claim the output folder as a run starts, and spare its jobs the need for a writable home."""
+def lock(folders: Iterable[Path]) -> None:
+    """Claim the output folders as a run starts, and spare its jobs the need for a writable home."""
     with _without_traceback():
-        claim(layout.out)
+        for folder in folders:
+            claim(folder)
     redirect_cache(Path.cwd())
 
 
@@ -82,7 +86,7 @@ class _UntilAnotherRule(str):
 
 def defer_to_parent(workflow: Any, earlier_target: str | None) -> None:
     """As a module, be the default target only of a workflow that has no rule of its own."""
-    if not (workflow.modifier.is_main_snakefile() or earlier_target) and workflow.default_target:
+    if workflow.modifier.base_snakefile and workflow.default_target and not earlier_target:
         workflow.default_target = _UntilAnotherRule(workflow.default_target)
 
 

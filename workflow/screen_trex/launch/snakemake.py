@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from typing import Any
 from screen_trex.pipeline.layout import Layout
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import digest, write_text
-from screen_trex.util.installation import workflow_root
+from screen_trex.util.installation import redirect_cache, user_cache, workflow_root
 
 from .failures import PER_PHENOTYPE, explain, record_dead_jobs
 from .progress import Progress
@@ -28,6 +29,7 @@ _SHOWS_OUTPUT = {
     *("-S", "--summary", "-D", "--detailed-summary", "-l", "--list", "--list-rules"),
 }
 _FORCES = {"-F", "--forceall", "-R", "--forcerun"}
+_LOGGER = ("--logger", "screen-trex")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Launch:
         if self.target == "paper" and find_spec("matplotlib") is None:
             raise UserError("The paper's figures need matplotlib. Run `make install` first.")
         command = self._command()
+        if not _can_write(user_cache() / "snakemake"):
+            redirect_cache(self.out)
         if any(_shows_output(argument) for argument in self.arguments):
             return subprocess.call(command)
         layout = Layout(self.out)
@@ -70,8 +74,15 @@ class Launch:
             write_text(config, json.dumps(self.config, indent=2))
         except OSError as error:
             raise UserError(f"Cannot write to {self.out}: {error.strerror}.") from None
-        command = [sys.executable, "-P", "-m", "screen_trex.launch.engine", str(self.out)]
-        command += [self.target, "--configfile", str(config)]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "snakemake",
+            self.target,
+            "--configfile",
+            str(config),
+        ]
         command += ["--snakefile", str(workflow_root() / "Snakefile")]
         command += ["--workflow-profile", str(workflow_root() / "profiles" / "default")]
         command += ["--directory", str(self.out.absolute()), "--nocolor"]
@@ -84,6 +95,21 @@ class Launch:
         if self.cores or not elsewhere:
             command += ["--cores", self.cores or "all"]
         return [*command, *self.arguments]
+
+
+def _can_write(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return os.access(folder, os.W_OK)
+
+
+def _with_logger(command: Sequence[str]) -> list[str]:
+    """Snakemake heeds only the last `--logger`, so ours joins any that the user gave."""
+    for at, argument in reversed(list(enumerate(command))):
+        flag, _, name = argument.partition("=")
+        if flag == "--logger":
+            return [*command[:at], *_LOGGER, *name.split(), *command[at + 1 :]]
+    return [*command, *_LOGGER]
 
 
 def _profile(name: str) -> str:
@@ -100,27 +126,36 @@ def _follow(command: Sequence[str], log: Path, layout: Layout) -> tuple[int, Pro
     log.parent.mkdir(parents=True, exist_ok=True)
     progress = Progress(sys.stderr, layout)
     received = []
-    with (
-        open(log, "ab", buffering=0) as copy,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process,
-    ):
+    process = None
+    # Snakemake computes nothing, and sets this anew for each job.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
 
-        def stop(number: int, _frame: object) -> None:
-            # Go on reading, so that Snakemake can cancel its jobs. Ctrl-C has reached it already.
-            received.append(number)
-            if number != signal.SIGINT:
-                process.send_signal(signal.SIGINT)
+    def stop(number: int, _frame: object) -> None:
+        # Go on reading, so that Snakemake can cancel its jobs. Ctrl-C has reached it already.
+        received.append(number)
+        if process and number != signal.SIGINT:
+            process.send_signal(signal.SIGINT)
 
-        before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
-        try:
-            for line in process.stdout or ():
-                with suppress(OSError):  # a full disk must not hide the message about it
-                    copy.write(line)
-                progress.read(line.decode(errors="replace"))
-        finally:
-            progress.close()
-            for number, handler in before.items():
-                signal.signal(number, handler)
+    # Set first: a script's `&` leaves SIGINT ignored, and Snakemake would inherit that.
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        reading, writing = os.pipe()
+        with open(reading) as events:
+            with open(writing, "w"), open(log, "ab") as output:
+                process = subprocess.Popen(
+                    _with_logger(command),
+                    stdout=output,
+                    stderr=output,
+                    pass_fds=[writing],
+                    env=environment | {"SCREEN_TREX_EVENTS": str(writing)},
+                )
+            for line in events:
+                progress.read(line)
+        status = process.wait()
+    finally:
+        progress.close()
+        for number, handler in before.items():
+            signal.signal(number, handler)
     if received:
         raise KeyboardInterrupt
-    return process.returncode, progress
+    return status, progress

@@ -3,47 +3,43 @@
 from __future__ import annotations
 
 import errno
-import fcntl
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from .errors import UserError
 from .files import digest
 
 _UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+_claims = ExitStack()  # never closed
 
 
 @contextmanager
 def exclusive(path: Path) -> Iterator[None]:
     """Wait for any other holder, such as a job that outlived its run."""
-    descriptor = _lock(path, fcntl.LOCK_EX)
-    try:
+    with ExitStack() as held:
+        _lock(held, path, blocking=True)
         yield
-    finally:
-        os.close(descriptor)
 
 
 def claim(out: Path) -> None:
     """Keep other runs out of `out` for as long as this process lives."""
     path = Path(".snakemake") / f"screen-trex.{digest(str(out.resolve()))}.lock"
     try:
-        _lock(path, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        _lock(_claims, path, blocking=False)
+    except Timeout:
         raise UserError(
             f"Another run is writing to {out.resolve()}. Wait for it, or choose another folder."
         ) from None
 
 
-def _lock(path: Path, operation: int) -> int:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+def _lock(held: ExitStack, path: Path, blocking: bool) -> None:
     try:
-        fcntl.flock(descriptor, operation)
+        # A soft lock is a file, which a killed run would leave behind.
+        held.enter_context(FileLock(path, blocking=blocking, fallback_to_soft=False))
     except OSError as error:
         # Some cluster file systems are mounted without locks; writes are atomic there too.
         if error.errno not in _UNSUPPORTED:
-            os.close(descriptor)
             raise
-    return descriptor
