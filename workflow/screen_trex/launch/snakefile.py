@@ -67,8 +67,9 @@ def uses_conda(workflow: Any) -> bool:
 
 def site(workflow: Any) -> Site:
     settings = workflow.resource_settings
+    defaults = settings.default_resources or {}  # before Snakemake 9.17, a wrapper of the mapping
     return Site(
-        memory_per_cpu="mem_mb_per_cpu" in (settings.default_resources or {}),
+        memory_per_cpu="mem_mb_per_cpu" in getattr(defaults, "parsed", defaults),
         own_memory=frozenset(
             rule
             for rule, resources in settings.overwrite_resources.items()
