@@ -6,7 +6,7 @@ Snakemake finds a plugin by the name of its package, and imports it at every sta
 import json
 import os
 from contextlib import suppress
-from logging import LogRecord
+from logging import Handler, LogRecord
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
@@ -16,6 +16,9 @@ _FIELDS = ("event", "jobid", "job_id", "rule_name", "rule_msg", "log", "done", "
 class LogHandler(LogHandlerBase):
     writes_to_stream = writes_to_file = needs_rulegraph = False
     has_filter = has_formatter = True  # so that Snakemake adds none
+
+    def __post_init__(self) -> None:
+        Handler.__init__(self)  # version 1 of the interface leaves this to the plugin
 
     def emit(self, record: LogRecord) -> None:
         fields = {name: getattr(record, name, None) for name in _FIELDS}

@@ -74,15 +74,8 @@ class Launch:
             write_text(config, json.dumps(self.config, indent=2))
         except OSError as error:
             raise UserError(f"Cannot write to {self.out}: {error.strerror}.") from None
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "snakemake",
-            self.target,
-            "--configfile",
-            str(config),
-        ]
+        command = [sys.executable, "-P", "-m", "snakemake", self.target]
+        command += ["--configfile", str(config)]
         command += ["--snakefile", str(workflow_root() / "Snakefile")]
         command += ["--workflow-profile", str(workflow_root() / "profiles" / "default")]
         command += ["--directory", str(self.out.absolute()), "--nocolor"]
@@ -150,7 +143,8 @@ def _follow(command: Sequence[str], log: Path, layout: Layout) -> tuple[int, Pro
                     env=environment | {"SCREEN_TREX_EVENTS": str(writing)},
                 )
             for line in events:
-                progress.read(line)
+                if line.endswith("\n"):  # unless Snakemake was killed in the middle of it
+                    progress.read(line)
         status = process.wait()
     finally:
         progress.close()
