@@ -16,6 +16,7 @@ GENOTYPE_FILES, TABLE_FILES = input_files(PLAN.config)
 LOGS = LAYOUT.logs
 STAMP = str(PLAN.stamp)
 GENOTYPES = str(PLAN.genotypes / "manifest.json")
+LINKAGE = str(PLAN.linkage)
 MODEL = PLAN.relatedness and str(PLAN.relatedness / "manifest.json")
 SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
 STATISTICS = [str(PLAN.result("statistics", batch)) for batch in PLAN.statistics]
@@ -29,7 +30,14 @@ DEMO_FILES = [
 # They are ancient: a table with one new trait must not rerun the others.
 ANALYSIS_INPUTS = [
     ancient(str(path))
-    for path in (GENOTYPES, LAYOUT.phenotypes_ready, PLAN.components, MODEL, LAYOUT.compiled)
+    for path in (
+        GENOTYPES,
+        LAYOUT.phenotypes_ready,
+        PLAN.components,
+        LINKAGE,
+        MODEL,
+        LAYOUT.compiled,
+    )
     if path
 ]
 

@@ -83,6 +83,27 @@ rule prepare_phenotypes:
         "python3 -m screen_trex.jobs prepare_phenotypes {params.out:q} 2> {log:q}"
 
 
+rule linkage:
+    """Measure how far linkage reaches, and how many null loci a null variant stands for."""
+    input:
+        ancient(GENOTYPES),
+        ancient(str(LAYOUT.phenotypes_ready)),
+        ancient(str(LAYOUT.compiled)),
+    output:
+        LINKAGE,
+    log:
+        f"{LOGS}/linkage.log",
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        **NEEDS.of("linkage"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs linkage {params.out:q} 2> {log:q}"
+
+
 if PLAN.components:
 
     rule principal_components:
@@ -90,7 +111,7 @@ if PLAN.components:
         input:
             ancient(GENOTYPES),
             ancient(str(LAYOUT.phenotypes_ready)),
-            ancient(str(LAYOUT.compiled)),
+            ancient(LINKAGE),
         output:
             str(PLAN.components),
         log:

@@ -5,7 +5,7 @@ if MODEL:
         input:
             ancient(GENOTYPES),
             ancient(str(LAYOUT.phenotypes_ready)),
-            ancient(str(LAYOUT.compiled)),
+            ancient(LINKAGE),
         output:
             str(PLAN.markers),
         log:

@@ -5,7 +5,7 @@ rule aggregate:
         STATISTICS,
         str(LAYOUT.triage),
         GENOTYPES,
-        ancient([MODEL] if MODEL else []),
+        ancient([LINKAGE, MODEL] if MODEL else [LINKAGE]),
         str(LAYOUT.phenotypes_ready),
     output:
         report(
@@ -28,7 +28,7 @@ rule aggregate:
             caption="../workflow/report/null_controls.rst",
             category="Tables",
         ),
-        str(LAYOUT.out / "proxies.tsv"),
+        [str(LAYOUT.out / f"{name}.tsv") for name in ("proxies", "phenome_loci")],
         [path for path in TABLES if path.endswith(".parquet")],
         str(LAYOUT.run),
     log:

@@ -16,10 +16,10 @@ PACKAGES = {
 
 # A part of a folder may import itself, and the parts before it.
 ORDER = {
-    "trex_core": "util _aliases kernels matrices regression likelihood path selectors by_chromosome relatives "
-    "fine_mapping batch api _public",
-    "screen_trex": "_aliases version util records results qc inputs linkage loci simulation demo "
-    "report pipeline config relatedness association analysis outputs jobs paper "
+    "trex_core": "util _aliases kernels matrices regression likelihood path selectors "
+    "by_chromosome relatives fine_mapping batch api _public",
+    "screen_trex": "_aliases version util records results qc inputs loci simulation demo "
+    "report pipeline config linkage relatedness association analysis outputs jobs paper "
     "launch cli",
     "screen_trex.inputs": "common tables formats genotypes phenotypes genes",
 }

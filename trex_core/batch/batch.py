@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -98,13 +98,13 @@ class Batch:
                 phenotype.scan = scan
 
     def screen(self, phenotypes: Sequence[Phenotype] | None = None) -> list[ScreenResult]:
-        return self._run(lambda problem: problem.screen(), phenotypes)
+        return self._run(lambda _, problem: problem.screen(), phenotypes)
 
     def trex(
         self, target_fdr: float = 0.1, phenotypes: Sequence[Phenotype] | None = None
     ) -> list[Selection]:
         check_target(target_fdr)
-        return self._run(lambda problem: problem.trex(target_fdr), phenotypes)
+        return self._run(lambda _, problem: problem.trex(target_fdr), phenotypes)
 
     def select(
         self, target_fdr: float = 0.1, fdr_bounds: tuple[float, float] = (0.05, 0.2)
@@ -117,12 +117,16 @@ class Batch:
         fallbacks = iter(self.trex(target_fdr, rest))
         return [chosen or next(fallbacks) for chosen in accepted]
 
+    def entries(self, depths: Mapping[Phenotype, float]) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The columns that enter each phenotype's paths above its |z|, in order, and their |z|."""
+        return self._run(lambda each, problem: problem.entries(depths[each]), list(depths))
+
     def _chosen(self, phenotypes: Sequence[Phenotype] | None) -> Sequence[Phenotype]:
         return self.phenotypes if phenotypes is None else phenotypes
 
     def _run(
         self,
-        selector: Callable[[AnyProblem], Solving[Result]],
+        selector: Callable[[Phenotype, AnyProblem], Solving[Result]],
         phenotypes: Sequence[Phenotype] | None,
     ) -> list[Result]:
         chosen = self._chosen(phenotypes)
@@ -130,7 +134,7 @@ class Batch:
         # A batch spreads its phenotypes over the threads; one alone spreads its products.
         own_threads = self._threads if len(chosen) == 1 else 1
         problems = map_in_threads(lambda each: each.problem(own_threads), chosen, self._threads)
-        return run_together(self._matrix, list(map(selector, problems)), self._threads)
+        return run_together(self._matrix, list(map(selector, chosen, problems)), self._threads)
 
 
 def _check_model(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..path.lars import END, OMEGA_SQUARES, RSS, Path
+from ..path.lars import Path
 from ..path.working_set import WorkingSet
 from ..regression.scale import Scale
 from ..regression.scanned import ScannedPhenotype
@@ -23,10 +23,8 @@ def joint_entry_scores(data: ScannedPhenotype, selected: np.ndarray) -> np.ndarr
     working.grow(selected)
     path = Path(working)
     path.run_down_to(0)
-    levels, rss, slopes = path.segments[: path.size, [END, RSS, OMEGA_SQUARES]].T
     scores = np.zeros(len(selected))
-    correlations = levels / np.sqrt(rss + levels**2 * slopes)
-    scores[path.places] = Scale(response.design.dimensions).score(correlations)
+    scores[path.places] = Scale(response.design.dimensions).score(path.entry_cosines())
     return scores
 
 

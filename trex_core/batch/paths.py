@@ -41,17 +41,25 @@ class BatchSettings:
         name: str,
         loci: Grouping | None,
         progress: Mapping[str, np.ndarray] | None,
+        loci_per_null_column: float,
     ) -> AnyProblem:
         asked = self.kinship is not None or self.paths == "by_chromosome"
         if data.parts and (asked or (len(data.parts) > 1 and _is_polygenic(data))):
             model = TwoRounds(data) if self.kinship is None else self.kinship.model(data)
             streams = Streams((self.seed, name))
-            setup = Setup(np.flatnonzero(data.eligible), self.n_experiments, streams, loci)
+            setup = Setup(
+                np.flatnonzero(data.eligible),
+                self.n_experiments,
+                streams,
+                loci,
+                loci_per_null_column,
+            )
             return ByChromosomeProblem(data, model, setup, progress)
         return JointProblem(
             self.matrix, data.response, data.scan, seed=self.seed, name=name, keep=data.eligible,
             n_experiments=self.n_experiments, tail_weights=self.tail_weights, grouping=loci,
             threads=data.threads, working_set_size=self.working_set_size, progress=progress,
+            loci_per_null_column=loci_per_null_column,
         )  # fmt: skip
 
 

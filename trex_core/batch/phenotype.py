@@ -35,6 +35,8 @@ class Phenotype:
         self.scan: Scan | None = None  # the first pass's results
         self.keep: np.ndarray | None = None  # a mask of the columns to use
         self.loci: Grouping | None = None
+        self.loci_per_null_column = 1.0  # below 1, T-Rex allows for that much linkage
+        self.untransformed: Response | None = None  # if `response` is a transform of y
         self._problem: AnyProblem | None = None
         self._progress: Mapping[str, np.ndarray] | None = None
 
@@ -91,6 +93,26 @@ class Phenotype:
         found = exact_correlations(self._options.matrix, self.response, selected)
         return Effects.of(*found, self.response)
 
+    def untransformed_effects(self, selected: np.ndarray) -> Effects:
+        """The same for `untransformed`, under the model that was fitted to `response`."""
+        assert self.untransformed is not None
+        kinship, data = self._options.kinship, replace(self.data(), response=self.untransformed)
+        if kinship is None or not isinstance(self._problem, ByChromosomeProblem):
+            return Effects.of(
+                *exact_correlations(data.matrix, data.response, selected), data.response
+            )
+        model, parts = kinship.model(data), data.part_numbers(selected)
+        model.background = self._problem.model.background
+        effects, groups = (
+            Effects(*np.empty((3, len(selected)))),
+            [parts == each for each in np.unique(parts)],
+        )
+        for own, local in zip(
+            groups, model.local_models([selected[own] for own in groups]), strict=True
+        ):
+            effects.put(own, local.effects())
+        return effects
+
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
         """Where selected columns entered their path, as |z| on the dummies' scale; else 0."""
         if isinstance(self._problem, ByChromosomeProblem):
@@ -131,7 +153,9 @@ class Phenotype:
     def problem(self, threads: int = 1) -> AnyProblem:
         if self._problem is None:
             data = self.data(threads)
-            self._problem = self._options.problem(data, self.name, self.loci, self._progress)
+            self._problem = self._options.problem(
+                data, self.name, self.loci, self._progress, self.loci_per_null_column
+            )
         return self._problem
 
     def progress(self) -> dict[str, np.ndarray]:

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ..matrices.matrix import Matrix
-from ..regression.effects import Effects
+from ..regression.effects import Effects, exact_correlations
 from ..regression.response import Response
 from .trace import Trace
 
@@ -50,6 +50,11 @@ class LocalModel:
     matrix: Matrix  # of these columns alone; whitened, under the dense model
     response: Response
     inflation: float = 1.0  # of a null score's variance
+
+    def effects(self) -> Effects:
+        found = exact_correlations(self.matrix, self.response, np.arange(self.matrix.shape[1]))
+        beta, errors, degrees = vars(Effects.of(*found, self.response)).values()
+        return Effects(beta, errors * self.inflation**0.5, degrees)
 
 
 class Model(Protocol):

@@ -21,6 +21,7 @@ from .model import Fit, Model
 logger = logging.getLogger(__name__)
 
 _BACKGROUND = "background "
+_LEAST_SHARE = 0.5  # of loci per null column, for the first guess at the depth
 
 
 class ByChromosomeProblem:
@@ -88,6 +89,13 @@ class ByChromosomeProblem:
         n_samples = len(self._data.response.direction)
         return await self._solve(lambda start: trex_with(start, self._setup, target_fdr, n_samples))
 
+    async def entries(self, depth: float) -> tuple[np.ndarray, np.ndarray]:
+        merged = self._merged
+        if merged is None or merged.depth > depth:
+            merged = await self._trace(1.01 * self.n_columns * p_of(depth))
+        above = merged.scores > depth
+        return merged.columns[above], merged.scores[above]
+
     async def _solve(self, selector: Callable[[Start], Solving[Result]]) -> Result:
         merged = self._merged or await self._trace(0)
         while True:
@@ -99,7 +107,8 @@ class ByChromosomeProblem:
 
     async def _trace(self, n_nulls: float) -> MergedPaths:
         """Down to where at least so many null columns would have entered."""
-        depth = z_of(max(n_nulls, self.model.first_round()) / self.n_columns)
+        guess = self.model.first_round() / max(self._setup.loci_per_null_column, _LEAST_SHARE)
+        depth = z_of(max(n_nulls, guess) / self.n_columns)
         logger.info("tracing %d paths down to z = %.2f", len(self._data.parts), depth)
         traces, self.fit = await self.model.second_round(depth)
         self._merged = MergedPaths.merge(depth, traces)

@@ -206,6 +206,22 @@ class Path:
         used = self.segments[: self.size + 1]
         used[:, REACH] = np.maximum(used[:, END], level)
 
+    def run_to_cosine(self, cosine: float) -> None:
+        """The same, to where a column needs just this cosine with the residual to enter."""
+        while True:
+            rss, slopes, end = self.segments[self.size, [RSS, OMEGA_SQUARES, END]].tolist()
+            level = cosine * math.sqrt(rss / max(1 - cosine**2 * slopes, 1e-300))
+            if end <= level:
+                return self.run_down_to(
+                    min(level, self.segments[self.size - 1, END] if self.size else 1)
+                )
+            self.add_next_column()
+
+    def entry_cosines(self) -> np.ndarray:
+        """For each step, the cosine with the residual that a dummy would have needed."""
+        levels, rss, slopes = self.segments[: self.size, [END, RSS, OMEGA_SQUARES]].T
+        return levels / np.sqrt(rss + levels**2 * slopes)
+
     def triangle(self) -> np.ndarray:
         """What has entered, as columns of coordinates on the basis."""
         triangle = np.zeros((self.size, self.size))

@@ -11,14 +11,13 @@ def voting_levels(n_experiments: int) -> np.ndarray:
 
 
 def estimate_fdp(
-    votes: np.ndarray, n_experiments: int, n_columns: int, n_dummies: int
+    votes: np.ndarray, n_experiments: int, n_columns: float, n_dummies: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """FDP̂ and the number selected at each voting level, for the last T of `votes` (T, unit)."""
     gains = np.diff(votes, axis=0, prepend=0) / n_experiments
     majority_gains = gains[:, 2 * votes[-1] > n_experiments].sum(axis=1)
-    nulls_per_dummy = (n_columns - votes.sum(axis=1) / n_experiments) / (
-        n_dummies - np.arange(len(votes))
-    )
+    nulls = np.maximum(n_columns - votes.sum(axis=1) / n_experiments, 0)
+    nulls_per_dummy = nulls / (n_dummies - np.arange(len(votes)))
     counted = majority_gains > 0
     deflation = np.where(counted, 1 - nulls_per_dummy / np.where(counted, majority_gains, 1), 0)
     selected = votes[-1] > voting_levels(n_experiments)[:, None]

@@ -14,6 +14,7 @@ from ..path.lars import Path
 from ..path.proof import Anchors, Prover
 from ..path.working_set import WorkingSet
 from ..regression.response import Response
+from ..regression.scale import Scale
 from ..regression.scan import Scan
 from ..regression.tail_weights import TailWeights
 from ..util.distributions import z_of
@@ -48,11 +49,16 @@ class JointProblem:
         threads: int = 1,
         working_set_size: int | None = None,
         progress: Mapping[str, np.ndarray] | None = None,
+        loci_per_null_column: float = 1.0,
     ) -> None:
         """`keep` masks the columns to use; `progress` is from an earlier problem on these data."""
         eligible = scan.varies if keep is None else scan.varies & keep
         self._setup = Setup(
-            np.flatnonzero(eligible), n_experiments, Streams((seed, name)), grouping
+            np.flatnonzero(eligible),
+            n_experiments,
+            Streams((seed, name)),
+            grouping,
+            loci_per_null_column,
         )
         self.n_columns = len(self._setup.eligible)
         weights = TailWeights(response, self.n_columns) if tail_weights else None
@@ -114,6 +120,18 @@ class JointProblem:
             with suppress(_WorkingSetGrew):
                 start = partial(Experiments, Path(self._working))
                 return await trex_with(start, self._setup, target_fdr, n_samples, self._prove)
+
+    async def entries(self, depth: float) -> tuple[np.ndarray, np.ndarray]:
+        """The columns that enter above the score `depth`, in order, and their scores."""
+        if not self.n_columns:
+            return np.empty(0, np.int64), np.empty(0)
+        scale = Scale(self._working.response.design.dimensions)
+        while True:
+            path = Path(self._working)
+            path.run_to_cosine(scale.correlation(depth))
+            if await self._prover.prove([path]):
+                scores = np.minimum.accumulate(scale.score(path.entry_cosines()))
+                return self._working.indices[path.places], scores
 
     async def _prove(self, paths: list[Path]) -> None:
         longest = max(path.size for path in paths)

@@ -24,6 +24,7 @@ class Setup:
     n_experiments: int
     streams: Streams
     grouping: Grouping | None
+    loci_per_null_column: float = 1.0  # below 1, T-Rex counts linked null columns as fewer
 
     def labels(self, columns: np.ndarray) -> np.ndarray:
         return columns if self.grouping is None else self.grouping(columns)
@@ -102,8 +103,9 @@ class _Ballot:
         gains = np.bincount(cells.ravel(), minlength=never * len(labels))
         votes = np.cumsum(gains.reshape(never, len(labels))[:-1], axis=0)
         self._locus_votes = votes[-1].copy()
+        n_effective = setup.loci_per_null_column * len(setup.eligible)
         self.fdp, self.sizes = estimate_fdp(
-            votes, setup.n_experiments, len(setup.eligible), experiments.n_dummies
+            votes, setup.n_experiments, n_effective, experiments.n_dummies
         )
 
     def selection(self, more_votes_than: int, target_fdr: float) -> Selection:
@@ -134,8 +136,9 @@ async def trex_with(
     most_stops = min(experiments.n_dummies, -(-n_samples // 2))
     while ballots[-1].fdp[-1] <= target_fdr and experiments.n_stops < most_stops:
         # Once new candidates only merge into old loci, the estimate never ends the search. But
-        # no good selection lies where an experiment holds more null columns than there are loci.
-        if setup.grouping and experiments.n_stops / multiple > ballots[-1].sizes[0] + 2:
+        # no good selection lies where an experiment holds more null loci than there are loci.
+        n_null_loci = setup.loci_per_null_column * experiments.n_stops / multiple
+        if setup.grouping and n_null_loci > ballots[-1].sizes[0] + 2:
             break
         if prove and experiments.n_stops == next_proof:
             next_proof *= 2

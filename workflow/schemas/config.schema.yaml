@@ -117,7 +117,7 @@ properties:
         zero_one_two:
           enum: [ask, plink, quantitative]
         inverse_normal:
-          type: boolean
+          enum: [auto, true, false]
         covariate_columns:
           type: [array, string]
           items: {type: [string, number]}
@@ -165,8 +165,8 @@ properties:
         type: [integer, 'null']
         minimum: 1
         default: null
-        description: The species' number of autosomes. By default 22, or the highest chromosome number
-          if that is above 26.
+        description: The species' number of autosomes. By default it is read from the chromosomes'
+          labels and calls.
       dosages:
         enum: [keep, hard_call]
         default: keep
@@ -275,9 +275,15 @@ properties:
     description: Keep the error rate on rare diseases and skewed traits. false gives the published
       method.
   inverse_normal:
-    type: boolean
-    default: false
-    description: Replace a quantitative trait by the normal scores of its ranks.
+    enum: [auto, true, false]
+    default: auto
+    description: Replace a quantitative trait by the normal scores of its ranks. auto does so for the
+      selection alone, and only if the trait is skewed or has heavy tails.
+  effective_variants:
+    enum: [auto, all]
+    default: auto
+    description: auto allows for linkage, under which null variants give fewer false loci. all counts
+      every variant as a test of its own, as published.
   principal_components:
     type: integer
     minimum: 0
@@ -345,7 +351,7 @@ properties:
         pattern: ^auto$
         minimum: 0
         maximum: 1
-        default: 0.95
+        default: auto
         description: The lowest share of samples with a call. auto chooses it from the genotypes.
       min_hwe_p:
         type: number
@@ -388,7 +394,7 @@ properties:
         type: [number, string]
         pattern: ^auto$
         minimum: 0
-        default: 250
+        default: auto
         description: Selected variants this close are one locus. auto takes the distance from the
           cohort's linkage.
       r2:

@@ -1,3 +1,3 @@
 """What the workflow's rules call: readers, analysis, tables, report and command line."""
 
-from . import _aliases  # noqa: F401
+from screen_trex import _aliases  # noqa: F401

@@ -6,13 +6,11 @@ import trex_core
 from screen_trex.association.binary import Z_95, BinaryTrait, neg_log_10_normal_p
 from screen_trex.association.marginal import Associations, neg_log_10_p_values
 from screen_trex.association.ratios import RatioTrait
-from screen_trex.association.trait_types import ratios_of
 from screen_trex.loci.grouping import Loci
 from screen_trex.qc.alleles import alleles_at
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.discovery import Discovery
 from screen_trex.records.outcome import Outcome, Region
-from screen_trex.records.trait import Trait
 from trex_core import Phenotype, Selection
 from trex_core.regression.conditional import conditional_effects
 from trex_core.regression.logistic import LogOdds
@@ -22,13 +20,40 @@ Fields = dict[str, np.ndarray]  # fields of `Discovery`, with an entry per selec
 
 
 def describe(
-    cohort: Cohort, trait: Trait, outcome: Outcome, phenotype: Phenotype, chosen: Selection | None
+    cohort: Cohort,
+    outcome: Outcome,
+    phenotype: Phenotype,
+    chosen: Selection | None,
+    ratios: RatioTrait | None,
 ) -> None:
     """Give the outcome its marginal statistics, and what is reported of the chosen variants."""
-    ratios = ratios_of(cohort, trait, phenotype)
     outcome.z_scores = ratios.z_scores() if ratios else phenotype.z_scores()
     if chosen and chosen.n_loci:
         outcome.discoveries, outcome.regions = describe_selection(cohort, phenotype, chosen, ratios)
+
+
+def describe_variants(
+    cohort: Cohort,
+    phenotype: Phenotype,
+    variants: np.ndarray,
+    scores: np.ndarray,
+    ratios: RatioTrait | None,
+) -> tuple[Fields, trex_core.Effects]:
+    """The marginal figures of increasing variants that entered at these scores, and their tests."""
+    linear = phenotype.effects(variants)
+    alleles = alleles_at(cohort, phenotype.samples, variants)
+    found = Associations.of(alleles.first / alleles.total, linear)
+    shown = phenotype.untransformed_effects(variants) if phenotype.untransformed else linear
+    columns = {
+        "variant": variants,
+        "effect_allele_frequency": found.frequency,
+        "beta": shown.beta,
+        "standard_error": shown.standard_error,
+        "neg_log_10_p_value": found.neg_log_10_p_value,
+        "info": alleles.info,
+        "entry_level": np.count_nonzero(phenotype.eligible) * np.array(list(map(p_of, scores))),
+    }
+    return columns | (_ratios(ratios, variants, linear) if ratios else {}), linear
 
 
 def describe_selection(
@@ -40,24 +65,10 @@ def describe_selection(
     """
     selected, loci, keep = chosen.selected, phenotype.loci, phenotype.eligible
     assert isinstance(loci, Loci)
-    linear = phenotype.effects(selected)
-    alleles = alleles_at(cohort, phenotype.samples, selected)
-    found = Associations.of(alleles.first / alleles.total, linear)
-    tails = [p_of(score) for score in phenotype.entry_scores(selected)]
-    columns = {
-        "variant": selected,
-        "locus": chosen.loci + 1,
-        "lead": chosen.leads,
-        "effect_allele_frequency": found.frequency,
-        "beta": found.beta,
-        "standard_error": found.standard_error,
-        "neg_log_10_p_value": found.neg_log_10_p_value,
-        "votes": chosen.votes,
-        "info": alleles.info,
-        "entry_level": np.count_nonzero(keep) * np.array(tails),
-    }
-    if binary:
-        columns |= _ratios(binary, selected, linear)
+    columns, linear = describe_variants(
+        cohort, phenotype, selected, phenotype.entry_scores(selected), binary
+    )
+    columns |= {"locus": chosen.loci + 1, "lead": chosen.leads, "votes": chosen.votes}
     members = [np.flatnonzero(chosen.loci == locus) for locus in range(chosen.n_loci)]
     columns |= _conditional(phenotype, binary, linear, columns, members)
 
@@ -112,7 +123,13 @@ def _conditional(
     for at, variants, gram in zip(several, groups, phenotype.grams(groups), strict=True):
         joint = conditional_effects(linear.take(at), gram)
         p_values = neg_log_10_p_values(joint.beta / joint.standard_error, joint.degrees)
-        found["beta"][at], found["standard_error"][at] = joint.beta, joint.standard_error
+        shown = joint
+        if phenotype.untransformed:
+            own = trex_core.Effects(
+                marginal["beta"][at], marginal["standard_error"][at], linear.degrees[at]
+            )
+            shown = conditional_effects(own, gram)
+        found["beta"][at], found["standard_error"][at] = shown.beta, shown.standard_error
         found["neg_log_10_p_value"][at] = p_values
         if ratios:
             together = ratios.of_selected(variants, joint, together=True)

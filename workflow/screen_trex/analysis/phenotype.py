@@ -13,6 +13,8 @@ from threadpoolctl import threadpool_limits
 from screen_trex.association.inflation import misfit_warning
 from screen_trex.association.marginal import inflation_factor
 from screen_trex.association.outliers import inflation_allowance
+from screen_trex.association.ratios import RatioTrait
+from screen_trex.association.trait_types import ratios_of
 from screen_trex.qc.filters import QualityControl, Verdict
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
@@ -21,8 +23,9 @@ from screen_trex.records.trait import Trait
 from trex_core import Batch, Phenotype, Scan, ScreenResult, Selection
 from trex_core.batch.evidence import tail_exponent
 
-from .admission import admit, new_batch
+from .admission import admit, allow_for_linkage, new_batch
 from .discoveries import describe
+from .path_loci import path_depth, path_loci, score_at
 from .reuse import Screened, pack, unpack
 from .second_look import look_again
 
@@ -64,12 +67,17 @@ def prepare_traits(
             outcome.warnings += verdict.warnings
             phenotype.keep, outcome.min_call_rate = verdict.keep, verdict.min_call_rate
             if not verdict.reason:
+                allow_for_linkage(cohort, settings, phenotype)
                 usable.append(Prepared(outcome, phenotype, verdict, trait))
     return [outcome for outcome, _ in begun], usable
 
 
 def _conclude_screen(
-    cohort: Cohort, settings: Settings, prepared: Prepared, result: ScreenResult
+    cohort: Cohort,
+    settings: Settings,
+    prepared: Prepared,
+    result: ScreenResult,
+    entries: tuple[np.ndarray, np.ndarray],
 ) -> None:
     outcome, phenotype = prepared.outcome, prepared.phenotype
     outcome.fdr_ordinary, outcome.fdr_confidence = result.ordinary.fdr, result.confidence.fdr
@@ -86,10 +94,12 @@ def _conclude_screen(
     allowance = 0 if outcome.n_cases else inflation_allowance(phenotype.response.direction)
     if warning := misfit_warning(cohort, phenotype, outcome.lambda_gc, allowance):
         outcome.warnings.append(warning)
+    ratios = ratios_of(cohort, prepared.trait, phenotype)
+    outcome.path_loci = path_loci(cohort, phenotype, *entries, ratios)
     if chosen := result.accepted(settings.fdr_bounds):
-        _resolve(cohort, settings, outcome, phenotype, chosen, prepared.trait)
+        _resolve(cohort, settings, outcome, phenotype, chosen, prepared.trait, ratios)
     else:
-        describe(cohort, prepared.trait, outcome, phenotype, None)
+        describe(cohort, outcome, phenotype, None, ratios)
         outcome.status = "unresolved"
         outcome.reason = "neither screen's FDR estimate lies within fdr_bounds"
         progress, estimates = phenotype.progress(), (result.ordinary.fdr, result.confidence.fdr)
@@ -120,7 +130,9 @@ def _resume(
     outcome.qc_removed, outcome.n_loci_ordinary = screened.qc_removed, screened.n_loci_ordinary
     outcome.fdr_ordinary, outcome.fdr_confidence = screened.estimates
     vars(outcome).update(screened.findings)
-    return phenotype.resume(screened.progress)
+    if resumed := phenotype.resume(screened.progress):
+        allow_for_linkage(cohort, settings, phenotype)
+    return resumed
 
 
 def _resolve(
@@ -130,11 +142,12 @@ def _resolve(
     phenotype: Phenotype,
     chosen: Selection,
     trait: Trait,
+    ratios: RatioTrait | None,
 ) -> None:
     outcome.status, outcome.reason, outcome.method = "resolved", "", chosen.method
     outcome.n_loci, outcome.fdr = chosen.n_loci, chosen.fdr
     outcome.expected_false_loci = chosen.fdr * chosen.n_loci
-    describe(cohort, trait, outcome, phenotype, chosen)
+    describe(cohort, outcome, phenotype, chosen, ratios)
     look_again(cohort, trait, outcome, phenotype, settings)
 
 
@@ -153,7 +166,12 @@ def screen_traits(
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
         outcomes, usable = prepare_traits(batch, cohort, traits, settings)
         results = batch.screen([each.phenotype for each in usable])
-        list(pool.map(partial(_conclude_screen, cohort, settings), usable, results))
+        for each, result in zip(usable, results, strict=True):
+            each.outcome.path_depth = path_depth(each.phenotype, result.ordinary.n_loci)
+        entries = batch.entries(
+            {each.phenotype: score_at(each.phenotype, each.outcome.path_depth) for each in usable}
+        )
+        list(pool.map(partial(_conclude_screen, cohort, settings), usable, results, entries))
     _share_time(outcomes, started)
     return outcomes
 
@@ -184,7 +202,8 @@ def resolve_traits(
 
         def conclude(at: int, chosen: Selection) -> None:
             outcomes[at].passes += waiting[at].n_passes
-            _resolve(cohort, settings, outcomes[at], waiting[at], chosen, traits[at])
+            ratios = ratios_of(cohort, traits[at], waiting[at])
+            _resolve(cohort, settings, outcomes[at], waiting[at], chosen, traits[at], ratios)
 
         list(pool.map(conclude, waiting, batch.trex(settings.target_fdr, list(waiting.values()))))
     _share_time(outcomes, started)

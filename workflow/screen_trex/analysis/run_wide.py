@@ -4,19 +4,22 @@ A level on a path is measured by the number of dummies, out of p, that are expec
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from screen_trex.records.cohort import TAILS, Linkage
 from screen_trex.records.settings import Settings
 
 Record = Mapping[str, Any]  # the fields of an `Outcome`
 
 # Unlinked variants are assumed until about this many phenotypes without signal say otherwise.
 _PRIOR_PHENOTYPES = 10
-# The approximations err by about a tenth, and the estimate must not be too low.
-_MARGIN = 1.2
+_MOST_DUMMIES_PER_VARIANT = 10
+# The phenome-wide list ends at this q-value.
+LISTED_Q = 0.2
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class RunEstimate:
     false_loci: np.ndarray  # expected, for each phenotype, whatever it reported
     q_values: list[np.ndarray]  # for each phenotype, by locus
     loci_per_variant: float  # among null variants that pass a level
+    path_q_values: list[np.ndarray] = field(default_factory=list)  # the same for its path's loci
+    trait_q_values: np.ndarray = field(default_factory=lambda: np.empty(0))  # for having any locus
 
 
 def _voting_level(n_experiments: int) -> tuple[float, float]:
@@ -32,13 +37,25 @@ def _voting_level(n_experiments: int) -> tuple[float, float]:
     return float(gaps.sum()), float(gaps @ gaps)
 
 
-def trex_reach(n_loci: int, settings: Settings) -> float:
-    """The level down to which T-Rex would report one locus more. The curve is from simulation."""
-    allowed = settings.target_fdr * (n_loci + 1)
-    return max(allowed / settings.n_experiments, allowed**2 / (allowed + 2))
+def trex_reach(n_loci: int, settings: Settings, theta: float = 1.0) -> float:
+    """The level down to which T-Rex, beside so many sure loci, would report one more.
+
+    Its estimate charges θ for each dummy per variant, and 1/K for each vote that a locus lacks.
+    A locus that lacks j votes lies at about the quantile (j + 1) / (K + 1) of the T-th dummy.
+    """
+    from scipy.special import gammaincinv
+
+    allowed, count = settings.target_fdr * (n_loci + 1), settings.n_experiments
+    lacking = np.arange((count + 1) // 2)
+    for_dummies = allowed - lacking / count + 1e-9
+    # The dummies are multiplied until a locus with three quarters of the votes is affordable.
+    multiple = np.ceil(theta / np.maximum(for_dummies, 1e-9)).clip(1, _MOST_DUMMIES_PER_VARIANT)
+    stops = np.floor(for_dummies * multiple / theta)
+    levels = gammaincinv(np.maximum(stops, 1), (lacking + 1) / (count + 1)) / multiple
+    return float(levels[stops >= 1].max(initial=0))
 
 
-def _reach(record: Record, settings: Settings) -> float:
+def _reach(record: Record, settings: Settings, theta: float) -> float:
     """The level down to which Algorithm 1 would have reported one null locus more."""
     if record["status"] not in ("resolved", "unresolved"):
         return 0.0
@@ -49,11 +66,11 @@ def _reach(record: Record, settings: Settings) -> float:
     if record["status"] == "unresolved":
         return 0.0
     # One locus more can also lift those that only the screen found.
-    return trex_reach(max(record["n_loci"], found), settings)
+    return trex_reach(max(record["n_loci"], found), settings, theta)
 
 
 def loci_per_variant(records: Sequence[Record], settings: Settings) -> float:
-    """Linked null variants pass a level together, so there are fewer null loci than dummies.
+    """θ from the screens themselves, where the genotypes' own does not apply.
 
     The screens that found one locus, over those that found none, give the mean of a Poisson count.
     Phenotypes with signal can only raise that ratio. One standard error is added.
@@ -76,26 +93,68 @@ def _locus_levels(record: Record) -> np.ndarray:
     return levels
 
 
-def _null_variants(levels: np.ndarray | float, record: Record) -> np.ndarray:
-    """How many of a phenotype's null variants are expected to pass these levels."""
-    return np.maximum(levels, levels ** record["tail_exponent"])
+def measured_linkage(linkage: Linkage, model: str, settings: Settings) -> Linkage | None:
+    """The linkage whose θ holds. The dense model changes the variants' correlations."""
+    if settings.effective_variants == "all":
+        return Linkage()
+    return None if model == "dense" else linkage
+
+
+def _pooled_q_values(own: Sequence[np.ndarray], limits: np.ndarray) -> list[np.ndarray]:
+    """For loci above which so many null ones are expected, each in a trait that goes so far."""
+    levels = np.concatenate([np.empty(0), *own]).clip(max=limits.max(initial=0))
+    order, ascending = np.argsort(levels), np.sort(limits)
+    # The list cut at a level has, from each phenotype, that many null loci or all up to its limit.
+    below = np.searchsorted(ascending, levels[order])
+    false = np.append(0, np.cumsum(ascending))[below] + levels[order] * (len(limits) - below)
+    rates = false / np.arange(1, len(levels) + 1)
+    q_values = np.empty(len(levels))
+    q_values[order] = np.minimum.accumulate(rates[::-1])[::-1].clip(max=1)
+    return np.split(q_values, np.cumsum([len(each) for each in own]))[:-1]
 
 
 def estimate_run(
-    records: Sequence[Record], settings: Settings, controls: Sequence[Record] = ()
+    records: Sequence[Record],
+    settings: Settings,
+    controls: Sequence[Record] = (),
+    linkage: Linkage | None = None,
 ) -> RunEstimate:
-    """Null controls help to measure the linkage, and count for nothing else."""
-    linkage = loci_per_variant([*records, *controls], settings)
-    share = _MARGIN * linkage
-    reaches = np.array([_null_variants(_reach(each, settings), each) for each in records])
-    own = [_null_variants(_locus_levels(each), each) for each in records]
-    levels = np.concatenate([np.empty(0), *own]).clip(max=reaches.max(initial=0))
-    order, ascending = np.argsort(levels), np.sort(reaches)
-    # The list cut at a level has, from each phenotype, that many null variants or all its reach.
-    below = np.searchsorted(ascending, levels[order])
-    false = np.append(0, np.cumsum(ascending))[below] + levels[order] * (len(reaches) - below)
-    rates = share * false / np.arange(1, len(levels) + 1)
-    q_values = np.empty(len(levels))
-    q_values[order] = np.minimum.accumulate(rates[::-1])[::-1].clip(max=1)
-    by_phenotype = np.split(q_values, np.cumsum([len(each) for each in own]))[:-1]
-    return RunEstimate(share * reaches, by_phenotype, linkage)
+    """Without a `linkage`, θ is estimated from the screens, those of the null controls included."""
+    linkage_is_measured = linkage is not None
+    if linkage is None:
+        linkage = Linkage(
+            null_loci=(loci_per_variant([*records, *controls], settings),) * len(TAILS)
+        )
+
+    def theta(record: Record, levels: ArrayLike) -> np.ndarray:
+        return linkage.loci_per_null_variant(np.divide(levels, max(record["n_variants"], 1)))
+
+    def null_loci(record: Record, levels: ArrayLike) -> np.ndarray:
+        """How many of a phenotype's are expected to pass these levels."""
+        passing = np.maximum(levels, np.power(levels, record["tail_exponent"]))
+        return theta(record, levels) * passing
+
+    thetas = [float(theta(each, settings.target_fdr)) for each in records]
+    of_trex = thetas if linkage_is_measured else [1.0] * len(records)
+    false = np.array(
+        [
+            null_loci(each, _reach(each, settings, own))
+            for each, own in zip(records, of_trex, strict=True)
+        ]
+    )
+    reported = [null_loci(each, _locus_levels(each)) for each in records]
+    paths = [
+        null_loci(each, [locus["lead"]["entry_level"] for locus in each["path_loci"]])
+        for each in records
+    ]
+    depths = np.array([null_loci(each, each["path_depth"]) for each in records])
+    # The chance that a trait without signal has a locus as early as this trait's first.
+    chances = [-np.expm1(-np.sort(own)[:1]) for own in paths]
+    any_locus = [each.min(initial=1) for each in _pooled_q_values(chances, 1.0 * (depths > 0))]
+    return RunEstimate(
+        false,
+        _pooled_q_values(reported, false),
+        float(np.median(thetas)) if thetas else 1.0,
+        _pooled_q_values(paths, depths),
+        np.where(depths > 0, any_locus, np.nan),
+    )

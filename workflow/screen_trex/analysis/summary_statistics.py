@@ -1,7 +1,7 @@
 """Every tested variant's marginal statistics, under the model that the selection uses."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -38,6 +38,8 @@ def summary_statistics(
 ) -> Iterator[tuple[Outcome, Statistics | None]]:
     """One trait at a time, after a pass that they share. A skipped trait has no statistics."""
     with threadpool_limits(1, "blas"):
+        # `auto` ranks a trait for the selection alone.
+        traits = [replace(each, inverse_normal=each.is_ranked(settings)) for each in traits]
         batch = new_batch(cohort, settings, threads)
         outcomes, usable = prepare_traits(batch, cohort, traits, settings)
         by_outcome = {id(each.outcome): each for each in usable}

@@ -19,11 +19,17 @@ def _held_by_outliers(direction: np.ndarray) -> np.ndarray:
     return largest if largest.sum() > _MUCH_FOR_THE_FEW else largest[:0]
 
 
-def outlier_warning(direction: np.ndarray) -> str | None:
+def outlier_warning(direction: np.ndarray, ranked: bool = False) -> str | None:
     """`direction` is the trait's residual, of unit length. The text holds no sample's value."""
     if not len(held := _held_by_outliers(direction)):
         return None
     who = "a single sample holds" if len(held) == 1 else f"{len(held):,} samples hold"
+    if ranked:
+        return (
+            f"Outliers: {who} {held.sum():.0%} of the trait's variance, which distorts beta but "
+            "not the selection. Correct any slip of units or typing, or list any code in "
+            "missing_values."
+        )
     return (
         f"Outliers: {who} {held.sum():.0%} of the trait's variance, which costs power and distorts "
         "lambda_gc. Correct any slip of units or typing, list any code in missing_values, or set "

@@ -44,7 +44,7 @@ def _wanted(rule: Mapping[str, Any]) -> str:
     if "title" in rule:
         return rule["title"]
     if "enum" in rule:
-        return "one of " + ", ".join(map(str, rule["enum"]))
+        return "one of " + ", ".join(json.dumps(each).strip('"') for each in rule["enum"])
     if "anyOf" in rule:
         return " or ".join(map(_wanted, rule["anyOf"]))
     if takes_auto(rule):

@@ -174,7 +174,8 @@ def _typed(value: Any, rule: Config) -> Any:
         kind = rule["type"][0]
     if kind == "array" and isinstance(value, list):
         return [_typed(each, rule["items"]) for each in value]
-    if kind in ("boolean", ["boolean", "array"]) and str(value).lower() in ("true", "false"):
+    takes_boolean = kind in ("boolean", ["boolean", "array"]) or True in rule.get("enum", ())
+    if takes_boolean and str(value).lower() in ("true", "false"):
         return str(value).lower() == "true"
     lists = "array", ["array", "null"], ["boolean", "array"]
     one_for_a_list = kind in lists and type(value) in (str, int, float)

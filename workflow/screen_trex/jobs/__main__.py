@@ -32,6 +32,7 @@ _STEPS = {
     "convert": ("jobs.prepare", ("piece",)),
     "prepare_genotypes": ("jobs.prepare", ()),
     "principal_components": ("jobs.prepare", ("threads",)),
+    "linkage": ("linkage.steps", ()),
     "kinship_markers": ("relatedness.steps", ()),
     "kinship": ("relatedness.steps", ("block", "threads")),
     "relatedness": ("relatedness.steps", ()),

@@ -48,6 +48,13 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
         "Loci": f"{totals['loci']:,}, of which {totals['loci_at_q_0_05']:,} have q_value ≤ 0.05",
         "False loci": f"{totals['run_false_loci']:,.1f} expected, over all the phenotypes",
     }
+    if "phenotypes_at_q_0_05" in totals:
+        lines["Phenome-wide"] = (
+            f"{totals['phenome_loci_at_q_0_05']:,} loci have q_value ≤ 0.05 in phenome_loci.tsv; "
+            f"{totals['phenotypes_at_q_0_05']:,} of the phenotypes have it for any locus"
+        )
+    if "loci" in run:
+        lines["A locus joins"] = run["loci"]["rule"]
     if genes := run.get("genes"):
         without = f"; none on chromosome {examples(genes['none_on'])}" * bool(genes["none_on"])
         lines["Genes"] = f"{genes['count']:,}{without}"
@@ -69,14 +76,22 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
         lines["Warnings"] = (
             f"on {totals['with_warnings']:,} of the phenotypes; read them before using the loci"
         )
+    if commonest := totals.get("commonest_warning"):
+        lines["Commonest"] = f"on {commonest['phenotypes']:,}, such as {commonest['example']}"
+    if totals.get("unreported"):
+        lines["Unreported"] = (
+            f"a very strong association is in no locus, for {totals['unreported']:,} of the "
+            "phenotypes"
+        )
     if (qc := totals.get("qc_warnings")) and qc["phenotypes"]:
         keys = ", ".join(f"{key} for {count:,}" for key, count in qc["keys"].items())
         lines["QC"] = (
             f"removed many variants, or a strong hit, for {qc['phenotypes']:,} of the phenotypes"
             + (f" ({keys})" if keys else "")
         )
-        lines["For example"] = qc["example"]
-    rows = [*lines.items(), *(("Note", note) for note in notes)]
+        if qc["example"] != (commonest or {}).get("example"):
+            lines["For example"] = qc["example"]
+    rows = [*lines.items(), *(("Note", note) for note in (*run.get("notes", ()), *notes))]
     return "".join(f"{label + ':':<15}{text}\n" for label, text in rows)
 
 
@@ -104,10 +119,10 @@ def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -
 def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -> None:
     layout = plan.layout
     current = {plan.genotypes, plan.phenotypes, plan.components, plan.analysis}
-    current |= {plan.kinship, plan.relatedness}
+    current |= {plan.linkage, plan.kinship, plan.relatedness}
     current |= {layout.converted / plan.converted.name} if plan.converted else set()
     stores = layout.genotypes, layout.phenotypes, layout.components, layout.analyses
-    for folder in (*stores, layout.kinship, layout.relatedness, layout.converted):
+    for folder in (*stores, layout.linkage, layout.kinship, layout.relatedness, layout.converted):
         for path in {*folder.glob(DIGEST_GLOB), *folder.glob(f"{DIGEST_GLOB}.*")} - current:
             _remove(path)
     _remove(plan.analysis / "reusable")

@@ -23,7 +23,7 @@ from screen_trex.util.startup import long_lived
 from . import handover
 from .__main__ import load, main
 
-_USE_KERNELS = ("warm_up", "kinship_markers", "screen", "trex")
+_USE_KERNELS = ("warm_up", "linkage", "kinship_markers", "screen", "trex")
 
 
 def serve(listener: socket.socket) -> None:

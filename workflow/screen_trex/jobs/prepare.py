@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from screen_trex.inputs.common.store import load_cohort, load_kept_samples
+from screen_trex.inputs.common.store import load_kept_samples
+from screen_trex.linkage.steps import planned_cohort
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.records.settings import Settings
@@ -46,7 +47,7 @@ def principal_components(layout: Layout, threads: int) -> None:
     plan = Plan.load(layout)
     assert plan.components is not None
     components = ancestry.principal_components(
-        load_cohort(plan.genotypes),
+        planned_cohort(plan),
         load_kept_samples(plan.phenotypes),
         plan.config["principal_components"],
         Settings.from_config(plan.config),

@@ -7,8 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from screen_trex.inputs.common.chromosomes import Karyotype
-from screen_trex.inputs.common.store import read_manifest
 from screen_trex.inputs.genes.index import Genes
 from screen_trex.pipeline.layout import Layout, is_demo
 from screen_trex.pipeline.plan import Plan
@@ -37,9 +35,6 @@ def report(layout: Layout) -> None:
                 plot |= plots_in(plan.result(step, batches[member])).get(plan.tasks[member].key, {})
         return plot or None
 
-    karyotype = Karyotype.from_manifest(
-        read_manifest(plan.genotypes), plan.config["inputs"]["autosomes"]
-    )
     results = load_results(layout.out)
     write_report(
         layout.report,
@@ -50,5 +45,6 @@ def report(layout: Layout) -> None:
         run=results.run,
         scores=pd.read_csv(layout.scores, sep="\t") if is_demo(plan.config) else None,
         proxies=results.proxies,
-        genes=Genes.from_config(layout.with_inputs(plan.config), karyotype),
+        phenome_loci=results.phenome_loci,
+        genes=Genes.from_config(layout.with_inputs(plan.config), plan.karyotype),
     )

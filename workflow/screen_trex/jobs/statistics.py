@@ -7,8 +7,6 @@ from typing import Any
 
 from screen_trex.analysis.study import Study
 from screen_trex.analysis.summary_statistics import summary_statistics
-from screen_trex.inputs.common.chromosomes import Karyotype
-from screen_trex.inputs.common.store import read_manifest
 from screen_trex.inputs.formats.variants import load_variants
 from screen_trex.outputs.gwas_ssf import SsfWriter
 from screen_trex.pipeline.layout import Layout
@@ -26,10 +24,7 @@ def statistics(layout: Layout, batch: str, threads: int) -> None:
     tasks = announce(plan, "statistics", batch)
     study, settings = Study(plan), Settings.from_config(plan.config)
     cohort = study.cohort()
-    karyotype = Karyotype.from_manifest(
-        read_manifest(plan.genotypes), plan.config["inputs"]["autosomes"]
-    )
-    writer = SsfWriter(load_variants(plan.genotypes), None, karyotype)
+    writer = SsfWriter(load_variants(plan.genotypes), None, plan.karyotype)
     files: dict[str, dict[str, Any]] = {}
 
     def write(some: Sequence[Task]) -> list[Outcome]:

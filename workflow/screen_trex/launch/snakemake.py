@@ -60,7 +60,10 @@ class Launch:
             raise UserError(explain(progress, layout, log))
         if self.target == "all" and layout.finished.exists():
             print(layout.finished.read_text(encoding="utf-8"), end="")
-            tables = (str(self.out / f"{name}.tsv") for name in ("summary", "loci", "discoveries"))
+            tables = (
+                str(self.out / f"{name}.tsv")
+                for name in ("summary", "loci", "discoveries", "phenome_loci")
+            )
             print(f"{'Tables:':<15}{', '.join(tables)}")
             print(f"{'Report:':<15}{layout.report}")
         else:

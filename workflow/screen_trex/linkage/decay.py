@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
-from trex_core import Columns, Streams
+from trex_core import Streams
 
 _LADDER = np.outer(10 ** np.arange(9), [1, 2.5, 5]).ravel()  # base pairs
 _PAIRS, _FEWEST_PAIRS = 1500, 30
@@ -24,18 +24,17 @@ def has_map(cohort: Cohort) -> bool:
     return not (0 < step <= _WIDEST_PLACEHOLDER_STEP and np.mean(gaps == step) > 0.9)
 
 
-def reach(cohort: Cohort, variants: np.ndarray, columns: Columns) -> float:
-    """In base pairs; 0 if even neighbours are unlinked. `columns` holds the common `variants`."""
+def reach(cohort: Cohort, variants: np.ndarray, units: np.ndarray) -> float:
+    """In base pairs; 0 if even neighbours are unlinked. `units` are the common `variants`."""
     rng = Streams(("decay of linkage",)).generator()
     position, groups = cohort.position[variants].astype(float), cohort.linkage_groups(variants)
     place = cohort.chromosome[variants] * 2.0**40 + position
     order, first = np.argsort(place), rng.integers(len(variants), size=_PAIRS)
-    units = columns.decode_unit(first)
 
     def typical(second: np.ndarray, usable: np.ndarray) -> float:
         if len(np.unique(first[usable])) < _FEWEST_PAIRS:
             return np.nan
-        r2 = np.vecdot(units[usable], columns.decode_unit(second[usable])) ** 2
+        r2 = np.vecdot(units[first[usable]], units[second[usable]]) ** 2
         return float(np.quantile(r2, _QUANTILE))
 
     others = rng.integers(len(variants), size=_PAIRS)

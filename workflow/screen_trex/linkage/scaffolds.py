@@ -3,7 +3,6 @@
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
-from trex_core import Columns
 from trex_core.util.arrays import spaced
 
 _MOST_SCAFFOLDS, _MOST_VARIANTS, _MOST_PER_SCAFFOLD = 4000, 6000, 32
@@ -12,8 +11,8 @@ _TIMES_USUAL, _STANDARD_ERRORS = 3, 20
 _VARIANTS_PER_PRODUCT = 512
 
 
-def linkage_groups(cohort: Cohort, variants: np.ndarray, columns: Columns) -> tuple[int, ...]:
-    """A label per chromosome code, or none if no two are linked. `columns` holds the `variants`.
+def linkage_groups(cohort: Cohort, variants: np.ndarray, units: np.ndarray) -> tuple[int, ...]:
+    """A label per chromosome code, or none if no two are linked. `units` are the `variants`.
 
     Structure and relatives raise r² between all scaffolds alike, and linkage between a few.
     """
@@ -28,7 +27,7 @@ def linkage_groups(cohort: Cohort, variants: np.ndarray, columns: Columns) -> tu
         return ()
     most = min(_MOST_VARIANTS // len(largest), _MOST_PER_SCAFFOLD)
     members = [spaced(np.flatnonzero(codes == code), most) for code in largest]
-    units = columns.decode_unit(np.concatenate(members)).astype(np.float32)
+    units = units[np.concatenate(members)]
     counts = np.array([len(each) for each in members])
     starts = np.cumsum(counts) - counts
     blocks = np.array_split(units, len(units) // _VARIANTS_PER_PRODUCT + 1)

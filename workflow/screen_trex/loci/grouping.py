@@ -58,7 +58,7 @@ class Loci:
             self._meet(new)
         chromosome, position = self._cohort.chromosome[variants], self._cohort.position[variants]
         # PLINK writes an unknown position as 0, and that says nothing about distance.
-        window_kb = self._cohort.window_kb(self._settings.window_kb)
+        window_kb = self._cohort.linkage.window(self._settings.window_kb)
         labels = join_loci(chromosome, position, window_kb, zero_is_unknown=True)
         present = np.isin(self._linked, variants).all(axis=0)
         for first, second in np.searchsorted(variants, self._linked[:, present]).T:

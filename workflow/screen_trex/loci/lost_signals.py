@@ -11,6 +11,7 @@ import numpy as np
 
 from screen_trex.qc.score_tails import calibrated
 from screen_trex.records.cohort import Cohort
+from screen_trex.records.outcome import UNREPORTED
 from screen_trex.util.names import quoted
 from trex_core import Design, Phenotype, Response, exact_correlations, t_statistics
 from trex_core.util.distributions import z_of
@@ -128,7 +129,7 @@ def lost_signal_warning(cohort: Cohort, lost: Sequence[LostSignal]) -> str:
         len(lost) > 1
     )
     return (
-        f"Unreported signal: the variant at {cohort.place(first.variant)} has "
+        f"{UNREPORTED}: the variant at {cohort.place(first.variant)} has "
         f"p < 1e-{int(exponent)} given your covariates alone, and no reported locus explains it: "
         f"{cause}.{others}"
     )

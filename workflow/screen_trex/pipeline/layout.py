@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-TABLES = ("summary", "discoveries", "proxies", "null_controls", "loci")
+TABLES = ("summary", "discoveries", "proxies", "null_controls", "loci", "phenome_loci")
 
 
 def is_demo(config: Mapping[str, Any]) -> bool:
@@ -35,6 +35,7 @@ class Layout:
         self.phenotypes = self.work / "phenotypes"
         self.phenotypes_ready = self.phenotypes / "ready"
         self.components = self.work / "components"
+        self.linkage = self.work / "linkage"
         self.kinship = self.work / "kinship"
         self.relatedness = self.work / "relatedness"
         self.compiled = self.work / "compiled"

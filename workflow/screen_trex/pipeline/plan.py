@@ -12,6 +12,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from screen_trex.inputs.common.chromosomes import Karyotype
+from screen_trex.inputs.common.store import read_manifest
 from screen_trex.util import files
 from screen_trex.util.names import file_stem
 
@@ -32,6 +34,7 @@ class Keys:
     analysis: str  # what all phenotypes' results share; a task's own key covers the rest
     kinship: str = ""
     relatedness: str = ""
+    linkage: str = ""
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,10 @@ class Plan:
         return self.layout.components / f"{self.keys.components}.npy"
 
     @property
+    def linkage(self) -> Path | None:
+        return self.layout.linkage / f"{self.keys.linkage}.json" if self.keys.linkage else None
+
+    @property
     def kinship(self) -> Path:
         return self.layout.kinship / self.keys.kinship
 
@@ -135,9 +142,13 @@ class Plan:
     @cached_property
     def tasks(self) -> dict[Member, Task]:
         """Needs the prepared phenotypes."""
-        from screen_trex.inputs.common.store import read_manifest
-
         return list_tasks(read_manifest(self.phenotypes), self.config)
+
+    @cached_property
+    def karyotype(self) -> Karyotype:
+        """Needs the prepared genotypes."""
+        autosomes = self.config["inputs"]["autosomes"]
+        return Karyotype.from_manifest(read_manifest(self.genotypes), autosomes)
 
     def batches_of(self, step: str) -> Batches:
         """The jobs of "screen" or "statistics", or of "trex" once the checkpoint has run."""

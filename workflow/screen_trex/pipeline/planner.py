@@ -149,17 +149,16 @@ def _keys(config: Mapping[str, Any], genotype_paths: list[str], table_paths: lis
         genotypes, params(config, PHENOTYPE_KEYS), _fingerprints(table_paths), touched
     )
     lists = [_fingerprints(path_list(config, key)) for key in ("keep_samples", "remove_samples")]
+    linkage = digest(genotypes, settings["qc"], settings["loci"]["r2"], lists)
     components = kinship = relatedness = ""
     if config["principal_components"]:
-        components = digest(
-            genotypes, config["principal_components"], settings["seed"], settings["qc"], lists
-        )
+        components = digest(linkage, config["principal_components"], settings["seed"])
     modelled = config["relatedness"] != "none"
     if modelled or config["null_controls"]:
-        kinship = digest(genotypes, settings["qc"], lists, _fingerprints(kinship_files(config)))
+        kinship = digest(linkage, _fingerprints(kinship_files(config)))
         relatedness = digest(kinship, settings["seed"], config["relatedness"])
-    analysis = digest(genotypes, components, settings, modelled and relatedness)
-    return Keys(genotypes, phenotypes, components, analysis, kinship, relatedness)
+    analysis = digest(linkage, components, settings, modelled and relatedness)
+    return Keys(genotypes, phenotypes, components, analysis, kinship, relatedness, linkage)
 
 
 def _fingerprints(paths: Iterable[str]) -> list[dict[str, Any]]:

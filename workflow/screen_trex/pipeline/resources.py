@@ -69,6 +69,7 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
         "join": (500 * p + 2000 * n, p / _INDEX_RATE + _SHARE_ON_X * n * p / _CONVERSION_RATE),
         "phenotypes": (1000 * _MB + 4000 * n, load.input_bytes / (60 * _MB)),
         "components": (200 * p + 400 * n * (10 + load.components), 40 * one_pass),
+        "linkage": (900 * _MB + 100 * p, n / _ANCESTRY_RATE / 4),
         "markers": (200 * p + _MARKER_BYTES * n, 2 * one_pass),
         "kinship": (_MARKER_BYTES * n, n * n / 2 / load.blocks / _PAIR_RATE),
         "relatedness": (

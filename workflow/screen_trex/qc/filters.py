@@ -9,7 +9,7 @@ from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
 from trex_core import Design, Response, Scan, t_statistics
 
-from .alleles import Alleles, count_alleles, on_chromosomes
+from .alleles import Alleles, alleles_at, count_alleles, on_chromosomes
 from .hardy_weinberg import departures, departures_in_controls
 from .imputation import unevenly_imputed
 from .missingness import follows_trait
@@ -75,6 +75,13 @@ def filter_variants(
     return causes == KEPT, _tally(causes, FILTERS[: FILTERS.index("hwe") + 1])
 
 
+def usable_variants(
+    cohort: Cohort, rows: np.ndarray, settings: QcSettings, among: np.ndarray
+) -> np.ndarray:
+    """Those that pass the filters on counts."""
+    return among[_first_failures(alleles_at(cohort, rows, among), settings) == KEPT]
+
+
 def common_variants(
     cohort: Cohort, rows: np.ndarray, settings: QcSettings, among: np.ndarray | None = None
 ) -> np.ndarray:
@@ -129,7 +136,7 @@ class QualityControl:
         self, verdict: Verdict, response: Response, scan: Scan, z_scores: np.ndarray
     ) -> list[str]:
         assert scan.counts is not None
-        window = self._cohort.window_kb(self._settings.loci.window_kb)
+        window = self._cohort.linkage.window(self._settings.loci.window_kb)
         warning = lost_hit_warning(
             self._cohort, verdict.causes, z_scores, scan.counts, response.direction, window
         )

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
 MOST_SAMPLES_FOR_DENSE = 10_000
+TAILS = 1e-3, 1e-5, 1e-7, 1e-9, 1e-12
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,16 @@ class Linkage:
     reach_kb: float = 0  # beyond it, r² is no higher than between unlinked variants
     groups: tuple[int, ...] = ()  # by chromosome code: linked scaffolds share a label
     has_map: bool = True  # False if the positions are placeholders
+    # Linked null variants pass a level together. This is the loci per variant, at each of TAILS.
+    null_loci: tuple[float, ...] = (1.0,) * len(TAILS)
+
+    def window(self, setting: float | str) -> float:
+        """`loci.window_kb`, as a number."""
+        return self.window_kb if isinstance(setting, str) else setting
+
+    def loci_per_null_variant(self, tail: np.ndarray | float) -> np.ndarray:
+        """At the level that this share of the null variants passes."""
+        return np.interp(-np.log(np.maximum(tail, 1e-300)), -np.log(TAILS), self.null_loci)
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,3 @@ class Cohort:
 
     def place(self, variant: int) -> str:
         return f"{self.chromosome_name(self.chromosome[variant])}:{self.position[variant]}"
-
-    def window_kb(self, setting: float | str) -> float:
-        return self.linkage.window_kb if isinstance(setting, str) else setting

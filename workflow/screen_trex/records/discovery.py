@@ -1,4 +1,4 @@
-"""What is reported of a selected variant."""
+"""What is reported of a selected variant, and of a locus of the phenome-wide list."""
 
 from __future__ import annotations
 
@@ -42,3 +42,11 @@ class Discovery:
     effect_allele_frequency_controls: float | None = None
     hazard_ratio: float | None = None
     conditional_hazard_ratio: float | None = None
+
+
+@dataclass(frozen=True)
+class PathLocus:
+    """A locus that entered a trait's path, whether or not the trait's own selection reports it."""
+
+    lead: Discovery
+    variants: tuple[int, ...]  # those that entered about as early as a selected one, and the lead

@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .discovery import Discovery
+from .discovery import Discovery, PathLocus
 
 if TYPE_CHECKING:
     pass
+
+
+UNREPORTED = "Unreported signal"  # starts the warning about one
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,11 @@ class Outcome:
 
     phenotype: str
     status: str  # resolved, unresolved or skipped
-    trait_type: str  # quantitative or binary
+    trait_type: str  # quantitative, binary, time_to_event or ordinal
     reason: str = ""
     method: str = ""  # ordinary, confidence or trex, once resolved
     n: int = 0
-    n_cases: int | None = None
+    n_cases: int | None = None  # or events
     n_variants: int = 0  # after QC
     n_loci: int = 0
     n_loci_ordinary: int | None = None  # what the ordinary screen found, accepted or not
@@ -55,3 +58,7 @@ class Outcome:
     tail_exponent: float = 1.0  # below 1 where null scores have heavier far tails than dummies
     regions: list[Region] = field(default_factory=list, compare=False)  # by locus
     min_call_rate: float | None = None  # as applied
+    inverse_normal: str = "none"  # or selection, or all
+    # From the screen: the loci on its path, down to where so many dummies out of p would enter.
+    path_loci: list[PathLocus] = field(default_factory=list)
+    path_depth: float = 0.0

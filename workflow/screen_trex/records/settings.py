@@ -44,10 +44,11 @@ class Settings:
     fdr_bounds: tuple[float, float] = (0.05, 0.2)
     n_experiments: int = 20
     tail_weights: bool = True
-    inverse_normal: bool = False
+    inverse_normal: bool | str = "auto"
     qc: QcSettings = QcSettings()
     loci: LociSettings = LociSettings()
     paths: str = "auto"
+    effective_variants: str = "auto"
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Settings:

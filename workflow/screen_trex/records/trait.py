@@ -18,7 +18,7 @@ class Trait:
     binary: bool = False
     covariates: np.ndarray | None = None  # numeric, no intercept; NaN leaves the sample out
     covariate_names: tuple[str, ...] = ()
-    inverse_normal: bool | None = None  # in place of the run's setting
+    inverse_normal: bool | str | None = None  # in place of the run's setting
     # For a time to an event, (sample, 2): when follow-up began, or -inf, and when it ended.
     follow_up: np.ndarray | None = None
     ordinal: bool = False  # whether the values only number ordered categories
@@ -34,6 +34,11 @@ class Trait:
         follow_up = None if self.follow_up is None else self.follow_up[rows]
         return replace(self, values=self.values[rows], follow_up=follow_up)
 
-    def is_ranked(self, settings: Settings) -> bool:
+    def ranking(self, settings: Settings) -> bool | str:
+        """Its `inverse_normal`: true, false or auto."""
         own = settings.inverse_normal if self.inverse_normal is None else self.inverse_normal
-        return own and self.trait_type == "quantitative"
+        return self.trait_type == "quantitative" and own
+
+    def is_ranked(self, settings: Settings) -> bool:
+        """Whether normal scores replace it throughout, its effects included."""
+        return self.ranking(settings) is True

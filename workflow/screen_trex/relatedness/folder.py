@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -74,9 +75,18 @@ def describe_relatedness(plan: Plan) -> dict[str, Any]:
 
 
 def run_covariates(plan: Plan) -> tuple[np.ndarray | None, tuple[str, ...]]:
+    """Those of every trait that has none of its own."""
+    names = store.read_manifest(plan.phenotypes)["covariates"]["names"]
+    return with_ancestry(
+        plan, store.load_array(plan.phenotypes, "covariates") if names else None, names
+    )
+
+
+def with_ancestry(
+    plan: Plan, covariates: np.ndarray | None, given: Sequence[str]
+) -> tuple[np.ndarray | None, tuple[str, ...]]:
     """The user's covariates, the components asked for, and those that the model lacks."""
-    names = list(store.read_manifest(plan.phenotypes)["covariates"]["names"])
-    parts = [store.load_array(plan.phenotypes, "covariates")] if names else []
+    parts, names = [] if covariates is None else [covariates], list(given)
     if plan.components is not None:
         parts.append(np.load(plan.components))
         names += [f"{PRINCIPAL_COMPONENT} {index + 1}" for index in range(parts[-1].shape[1])]

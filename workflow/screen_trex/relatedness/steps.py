@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from screen_trex.inputs.common import store
 from screen_trex.inputs.common.samples import Samples
 from screen_trex.inputs.genotypes.kinship import read_pairs
+from screen_trex.linkage.steps import planned_cohort
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.records.settings import Settings
@@ -29,7 +30,7 @@ _CONTRADICTORY = -0.2  # an eigenvalue of K
 
 def kinship_markers(layout: Layout) -> None:
     plan = Plan.load(layout)
-    cohort, kept = store.load_cohort(plan.genotypes), store.load_kept_samples(plan.phenotypes)
+    cohort, kept = planned_cohort(plan), store.load_kept_samples(plan.phenotypes)
     with threadpool_limits(1, "blas"):
         markers = Markers.find(cohort, kept, Settings.from_config(plan.config))
     log.info("%d common variants, %d unlinked ones.", len(markers.common), len(markers.unlinked))
@@ -69,7 +70,7 @@ def relatedness(layout: Layout) -> None:
     else:
         first, second, values, notes = read_pairs(plan.config, samples)
     pairs = SparseKinship(len(samples), first, second, values)
-    cohort, config = store.load_cohort(plan.genotypes), plan.config
+    cohort, config = planned_cohort(plan), plan.config
     with threadpool_limits(1, "blas"):
         found = assess(cohort, markers, pairs, sure_from, config["relatedness"], config["seed"])
     log.info("The model is %s: %s.", found.model, found.reason)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from screen_trex.qc.warnings import FILTER_KEYS, PREFIX
+from screen_trex.records.outcome import UNREPORTED
 
 QC_PREFIX = "removed_"
 QC_LABELS = {
@@ -62,6 +63,7 @@ def totals(summary: pd.DataFrame) -> dict[str, Any]:
         "inflated": len(inflated),
         "max_lambda": max(_numbers(inflated, "lambda_gc"), default=None),
         "qc_warnings": qc_warnings(summary),
+        "unreported": int(warnings.str.contains(UNREPORTED).sum()),
     }
 
 
@@ -73,6 +75,16 @@ def run_wide_totals(summary: pd.DataFrame, loci: pd.DataFrame) -> dict[str, Any]
     return {
         "run_false_loci": float(false.sum()),
         "loci_at_q_0_05": int((loci["q_value"] <= 0.05).sum()),
+    }
+
+
+def phenome_totals(summary: pd.DataFrame, phenome_loci: pd.DataFrame) -> dict[str, int]:
+    """Empty for the tables of a release that had no phenome-wide list."""
+    if not len(q_values := _numbers(summary, "q_value")):
+        return {}
+    return {
+        "phenome_loci_at_q_0_05": int((_numbers(phenome_loci, "q_value") <= 0.05).sum()),
+        "phenotypes_at_q_0_05": int((q_values <= 0.05).sum()),
     }
 
 

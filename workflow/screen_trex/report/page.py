@@ -10,6 +10,7 @@ import jinja2
 import pandas as pd
 
 from screen_trex.inputs.genes.index import Genes
+from screen_trex.records.cohort import Linkage
 from screen_trex.records.settings import Settings
 from screen_trex.results import columns
 from screen_trex.results.loading import completed
@@ -41,7 +42,11 @@ SUMMARY_COLUMNS = (
     "warnings",
     "relatedness",
     "paths",
+    "q_value",
 )
+PHENOME_ROWS = 5000
+PHENOME_COLUMNS = ["phenotype", "locus", "chromosome", "lead_position", "lead_variant_id"]
+PHENOME_COLUMNS += ["nearest_gene", "neg_log_10_p_value", "q_value"]
 CONTROL_COLUMNS = (
     "phenotype",
     "kind",
@@ -75,6 +80,7 @@ def write_report(
     scores: pd.DataFrame | None = None,
     proxies: pd.DataFrame | None = None,
     genes: Genes | None = None,
+    phenome_loci: pd.DataFrame | None = None,
 ) -> None:
     """Write the report, and for a large run a folder of plots beside it.
 
@@ -86,6 +92,8 @@ def write_report(
     discoveries, genes = completed(discoveries, columns.DISCOVERIES), genes or Genes([])
     config = run.get("config", {})
     settings = Settings.from_config(config)
+    window_kb = run.get("loci", {}).get("window_kb", Linkage().window(settings.loci.window_kb))
+    listed = pd.DataFrame(columns=PHENOME_COLUMNS) if phenome_loci is None else phenome_loci
     controls = summary.iloc[:0] if null_controls is None else null_controls
     phenotypes = summary["phenotype"].tolist()
     qc_filters = overview.qc_filters(summary)
@@ -102,15 +110,14 @@ def write_report(
         "scores": None if scores is None else to_records(scores, SCORE_COLUMNS),
         "shared": {
             "columns": shared_loci.COLUMNS,
-            "rows": shared_loci.shared_loci(
-                discoveries, phenotypes, 1000 * settings.loci.window_kb
-            ),
+            "rows": shared_loci.shared_loci(discoveries, phenotypes, 1000 * window_kb),
         },
         "positions": positions,
+        "phenome": to_records(listed[:PHENOME_ROWS], PHENOME_COLUMNS),
         "methodLabels": overview.METHOD_LABELS,
         "qcFilters": qc_filters,
         "variantColumns": details.VARIANT_COLUMNS,
-        "windowBases": 1000 * settings.loci.window_kb,
+        "windowBases": 1000 * window_kb,
         "chunkStarts": details.chunk_starts(phenotypes, discoveries),
         "chunks": [] if files else list(chunks),
         "chunkFiles": [f"{quote(folder.name)}/{name}" for name in files],
@@ -119,6 +126,10 @@ def write_report(
         data=to_script_json(data),
         settings=settings,
         relatedness=run.get("relatedness"),
+        run=run,
+        window_kb=window_kb,
+        phenome=overview.phenome_totals(summary, listed),
+        phenome_cut=PHENOME_ROWS * (len(listed) > PHENOME_ROWS),
         totals=overview.totals(summary),
         run_wide=overview.run_wide_totals(summary, discoveries[discoveries["lead"].astype(bool)]),
         positions=positions,

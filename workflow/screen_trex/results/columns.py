@@ -30,6 +30,7 @@ MODEL = {
 }
 REGION = {"phenotype_chromosome": "str", "phenotype_start": "Int64", "phenotype_end": "Int64"}
 OF_TRAITS = {"run_false_loci": "float64", "summary_statistics": "str", **REGION}
+OF_TRAITS |= {"q_value": "float64", "inverse_normal": "str"}
 OF_CONTROLS = {"kind": "str"}
 
 VARIANT = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,8 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.files import read_json
 
 from . import columns
+
+_LATER_TABLES = ("phenome_loci",)  # which earlier releases did not write
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,6 +27,7 @@ class Results:
     discoveries: pd.DataFrame
     proxies: pd.DataFrame
     null_controls: pd.DataFrame
+    phenome_loci: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return (
@@ -60,6 +63,11 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             pd.read_parquet(out / f"{name}.parquet")
             for name in ("summary", "discoveries", "proxies", "null_controls")
         )
+        later = {
+            name: pd.read_parquet(path)
+            for name in _LATER_TABLES
+            if (path := out / f"{name}.parquet").exists()
+        }
     except (FileNotFoundError, NotADirectoryError) as error:
         raise UserError(f"{out} is not the folder of a finished run: {error}.") from None
     except (ValueError, KeyError) as error:
@@ -73,6 +81,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         discoveries,
         proxies,
         completed(controls, columns.MODEL | columns.OF_CONTROLS),
+        later.get("phenome_loci", loci_table(discoveries[:0])),
     )
 
 
@@ -88,11 +97,13 @@ def completed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
 
 def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
     """A row per locus: the span of its selected variants, and its lead's figures."""
-    positions = discoveries.groupby(["phenotype", "locus"], sort=False)["base_pair_location"]
+    locus = ["phenotype", "locus"]
+    # A locus can span linked scaffolds, and its ends are those on its lead's.
+    positions = discoveries.groupby([*locus, "chromosome"], sort=False)["base_pair_location"]
     leads = discoveries.assign(
         start=positions.transform("min"),
         end=positions.transform("max"),
-        n_variants=positions.transform("size"),
+        n_variants=discoveries.groupby(locus, sort=False)["locus"].transform("size"),
         lead_variant_id=discoveries["variant_id"],
         lead_position=discoveries["base_pair_location"],
     )[discoveries["lead"].astype(bool)]

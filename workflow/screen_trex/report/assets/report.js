@@ -73,6 +73,7 @@ const phenotypeTable = mount("phenotype-table", {
     textColumn("label", "Method"),
     numberColumn("n_loci", "Loci"),
     numberColumn("fdr", "FDR", asPercent),
+    numberColumn("q_value", "q, any locus", asQValue),
     numberColumn("lambda_gc", "Inflation λ", asFixed),
     textColumn("notes", "Warnings", (notes, row) =>
       notes && html("span", { class: row.warnings ? "clip warning" : "clip muted", title: notes }, notes), "rest"),
@@ -94,6 +95,29 @@ function phenotypeList(indices, limit = 8) {
 }
 
 if (data.positions) document.getElementById("positions").append(positionsPlot(data.positions));
+
+const phenotypeNamed = new Map(phenotypes.map((row) => [row.phenotype, row]));
+mount("phenome-table", {
+  label: "Loci of the phenome",
+  rows: records(data.phenome).map((row) => {
+    const trait = phenotypeNamed.get(row.phenotype);
+    return { ...row, trait, place: `${row.chromosome}:${row.lead_position}`, reported: row.locus <= trait.n_loci ? "yes" : "no" };
+  }),
+  columns: [
+    textColumn("phenotype", "Phenotype", (name, { trait, locus, reported }) =>
+      html("button", { class: "link clip", title: name, click: () => show(trait, true, reported === "yes" ? locus : undefined) }, name)),
+    textColumn("lead_variant_id", "Lead"),
+    textColumn("place", "Position", (_, row) => `${row.chromosome}:${asCount(row.lead_position)}`),
+    textColumn("nearest_gene", "Nearest gene"),
+    numberColumn("neg_log_10_p_value", "p", asPValue),
+    numberColumn("q_value", "q", asQValue),
+    textColumn("reported", "Among its phenotype's loci"),
+  ],
+  searchText: (row) => [row.phenotype, row.lead_variant_id, row.place, row.nearest_gene].join("\n"),
+  searchHint: "Search phenotypes, leads and genes",
+  empty: "No locus has q ≤ 0.2.",
+  pageSize: 10,
+});
 
 mount("shared-table", {
   label: "Shared loci",

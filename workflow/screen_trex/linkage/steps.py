@@ -1,0 +1,37 @@
+"""The step that measures the linkage, and the cohort as later steps load it."""
+
+from dataclasses import asdict, replace
+
+from threadpoolctl import threadpool_limits
+
+from screen_trex.inputs.common.store import load_cohort, load_kept_samples
+from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.plan import Plan
+from screen_trex.records.cohort import Cohort, Linkage
+from screen_trex.records.settings import Settings
+from screen_trex.util.files import read_json, write_json
+
+
+def linkage(layout: Layout) -> None:
+    load_linkage(Plan.load(layout))
+
+
+def load_linkage(plan: Plan) -> Linkage:
+    """Measured now, if the step has not run. A plan of an earlier release has none."""
+    if plan.linkage is None:
+        return Linkage()
+    if not plan.linkage.exists():
+        from .survey import with_linkage
+
+        cohort, kept = load_cohort(plan.genotypes), load_kept_samples(plan.phenotypes)
+        with threadpool_limits(1, "blas"):
+            found = with_linkage(cohort, kept, Settings.from_config(plan.config)).linkage
+        write_json(plan.linkage, asdict(found))
+    saved = read_json(plan.linkage)
+    return Linkage(
+        groups=tuple(saved.pop("groups")), null_loci=tuple(saved.pop("null_loci")), **saved
+    )
+
+
+def planned_cohort(plan: Plan) -> Cohort:
+    return replace(load_cohort(plan.genotypes), linkage=load_linkage(plan))
