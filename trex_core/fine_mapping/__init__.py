@@ -1,0 +1,1 @@
+"""From a region's variants to those that may be causal, and to the signals that traits share."""

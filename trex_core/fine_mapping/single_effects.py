@@ -1,0 +1,125 @@
+"""The sum of single effects (Wang et al. 2020), with a background of small ones (Cui et al. 2024).
+
+y = X(b₁ + … + b_L + a) + e. Each b has one entry that is not 0, and a is Gaussian. Columns have
+unit length, so effects are in the units of z.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .linkage import Linkage
+
+_MOST_SWEEPS, _CONVERGED = 100, 0.01
+_MOST_PRIOR_STEPS, _PRIOR_CONVERGED = 10, 0.02
+# An effect with less evidence is spread over the region, and changes no other.
+_LEAST_LOG_BAYES_FACTOR = 0.5
+# A column becomes a pivot if so much of an effect's expected square is in it and outside the span.
+_UNSPANNED_EFFECT, _PIVOTS_AT_ONCE = 0.05, 6
+_LEAST_NOISE = 1e-4
+
+
+@dataclass(frozen=True)
+class SingleEffect:
+    """Each array has an entry per column."""
+
+    probabilities: np.ndarray  # that the column is the one
+    z_scores: np.ndarray  # given the other effects
+    means: np.ndarray  # of the effect, if the column is the one
+    squares: np.ndarray  # its expected square, times the column's probability
+    prior_variance: float
+    log_bayes_factor: float  # the mean over the columns, against no effect
+
+
+def _single_effect(
+    scores: np.ndarray, precisions: np.ndarray, prior: float | None
+) -> SingleEffect | None:
+    """From xᵀV⁻¹y and xᵀV⁻¹x. The prior variance climbs from `prior` to its likeliest value."""
+    z_squares = scores**2 / precisions
+    alone = (z_squares - 1) / precisions  # each column's own likeliest prior variance
+    variance = float(alone[z_squares.argmax()]) if prior is None else prior
+    for _ in range(_MOST_PRIOR_STEPS):
+        if variance <= 0:
+            return None
+        kept = 1 / (1 + variance * precisions)
+        logs = (np.log(kept) + z_squares * (1 - kept)) / 2
+        top = logs.max()
+        factors = np.exp(logs - top)
+        weights = factors * (precisions * kept) ** 2
+        used, variance = variance, float(weights @ alone / weights.sum())
+        if abs(variance - used) < _PRIOR_CONVERGED * used:
+            break
+    total = factors.sum()
+    evidence = float(top + np.log(total / len(scores)))
+    if evidence < _LEAST_LOG_BAYES_FACTOR:
+        return None
+    probabilities, means = factors / total, used * kept * scores
+    squares = probabilities * (means**2 + used * kept)
+    z_scores = scores / np.sqrt(precisions)
+    return SingleEffect(probabilities, z_scores, means, squares, variance, evidence)
+
+
+class _Whitened:
+    """A region's products under V = I + background · XXᵀ, with XXᵀ taken in the pivots' span."""
+
+    def __init__(self, linkage: Linkage, background: float) -> None:
+        factor, response = linkage.factor, linkage.response
+        self.factor, self.scores, self.total = factor, linkage.scores, linkage.n
+        self.squares = np.ones(len(self.scores))
+        if background and len(factor):
+            spread, axes = np.linalg.eigh(background * factor @ factor.T)
+            factor, response, taken = axes.T @ factor, response @ axes, spread / (1 + spread)
+            self.factor = np.sqrt(1 - taken)[:, None] * factor
+            self.scores = linkage.scores - (taken * response) @ factor
+            self.squares -= taken @ factor**2
+            self.total -= taken @ response**2
+
+    def residual_sum(self, effects: list[SingleEffect]) -> float:
+        """The expected sum of squares that the effects leave."""
+        means = np.array([each.probabilities * each.means for each in effects])
+        fits = means @ self.factor.T
+        between = (fits.sum(axis=0) ** 2).sum() - (fits**2).sum()
+        within = sum(each.squares @ self.squares for each in effects)
+        return float(self.total - 2 * means.sum(axis=0) @ self.scores + between + within)
+
+
+def fit_single_effects(
+    linkage: Linkage, max_effects: int, background: float = 0.0
+) -> list[SingleEffect]:
+    """Refit each effect to what the others leave, and add new ones, until nothing moves.
+
+    `background` is the variance of each column's small effect, as a multiple of the noise's.
+    """
+    data, noise = _Whitened(linkage, background), 1.0
+    effects: list[SingleEffect] = []
+    total = np.zeros(len(linkage.scores))
+    for _ in range(_MOST_SWEEPS):
+        earlier, effects, moved = effects, [], 0.0
+        for number in range(max_effects):
+            old = earlier[number] if number < len(earlier) else None
+            before = old.probabilities * old.means if old else np.zeros(len(total))
+            scores = data.scores - (data.factor @ (total - before)) @ data.factor
+            new = _single_effect(scores / noise, data.squares / noise, old and old.prior_variance)
+            if not (new or old):
+                break
+            change = new.probabilities * new.means - before if new else -before
+            total += change
+            moved = max(moved, float(np.abs(change).max()))
+            if new:
+                effects.append(new)
+                if linkage.add_pivots(_wanted_pivots(linkage, new)):
+                    data, moved = _Whitened(linkage, background), np.inf
+        if not effects:
+            break
+        before_noise, noise = noise, max(data.residual_sum(effects) / linkage.n, _LEAST_NOISE)
+        if moved < _CONVERGED and abs(noise / before_noise - 1) < _CONVERGED:
+            break
+    return effects
+
+
+def _wanted_pivots(linkage: Linkage, effect: SingleEffect) -> np.ndarray:
+    missed = effect.squares * linkage.unspanned
+    # Many columns that are alike can share an effect so finely that none would count alone.
+    least = _UNSPANNED_EFFECT * min(1, 10 * effect.probabilities.max())
+    wanted = np.flatnonzero(missed > least)
+    return wanted[np.argsort(-missed[wanted], kind="stable")[:_PIVOTS_AT_ONCE]]

@@ -1,0 +1,1 @@
+"""Each locus's credible sets, and the signals that traits share."""

@@ -1,0 +1,120 @@
+"""The credible sets of a trait's selected loci."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.credible_set import CredibleSet, MappedLocus
+from trex_core import Phenotype, Selection
+from trex_core.fine_mapping.credible_sets import Signal, map_region
+from trex_core.fine_mapping.linkage import Linkage, ScoredColumns
+
+from .regions import stretches
+
+# A region has room for so many effects, and for one more per other locus in it.
+_EFFECTS, _MOST_EFFECTS = 10, 30
+_LINKED_R2 = 0.2
+# Beyond its set, a signal keeps so many variants that have this probability.
+_MOST_KEPT, _LEAST_KEPT = 100, 1e-4
+BACKGROUND = 0.0
+
+WEAK = "the signal is too weak to be narrowed to closely correlated variants"
+SHADOWED = "too little of the signal is left, given that of locus {}"
+CROWDED = "the region has more signals than can be fitted, and the others are stronger"
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    """What a locus's own region gives it."""
+
+    locus: int
+    sets: list[CredibleSet]
+    reason: str  # in case it has none
+
+
+def fine_map_loci(
+    cohort: Cohort, phenotype: Phenotype, chosen: Selection, window_kb: float
+) -> list[MappedLocus]:
+    """A record per locus, in their order. Call it after the selector that gave `chosen`.
+
+    window_kb: the distance that joins variants into a locus; 0 if positions are no distances.
+    """
+    if not chosen.n_loci:
+        return []
+    groups = list(stretches(cohort, chosen, phenotype.z_scores(), window_kb))
+    models = phenotype.local_models([each.variants for each in groups])
+    fitted: list[_Fitted] = []
+    for stretch, model in zip(groups, models, strict=True):
+        columns = ScoredColumns(model.matrix, model.response, model.inflation)
+        for variants, loci in stretch.regions:
+            linkage = Linkage(columns, np.searchsorted(stretch.variants, variants))
+            position = cohort.position[variants].astype(np.int64) if window_kb else None
+            fitted += _fit_region(linkage, variants, position, chosen, loci, BACKGROUND)
+    return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
+
+
+def _fit_region(
+    linkage: Linkage,
+    variants: np.ndarray,
+    position: np.ndarray | None,
+    chosen: Selection,
+    loci: list[int],
+    background: float,
+) -> Iterator[_Fitted]:
+    """A signal goes to the locus that is linked to it, or else to the nearest."""
+    _, selected, at = np.intersect1d(variants, chosen.selected, True, return_indices=True)
+    labels = chosen.loci[at]
+    max_effects = min(_EFFECTS + len(set(labels.tolist())) - 1, _MOST_EFFECTS)
+    found = map_region(linkage, max_effects, background)
+    leads = np.array([signal.credible_set[0] for signal in found.signals], np.int64)
+    r2 = np.array([linkage.correlations(lead, selected) ** 2 for lead in leads.tolist()])
+    owners = []
+    for lead, linked in zip(leads, r2, strict=True):
+        if position is None or linked.max() >= _LINKED_R2:
+            owners.append(labels[linked.argmax()])
+        else:
+            owners.append(labels[np.abs(position[selected] - position[lead]).argmin()])
+    for locus in loci:
+        sets = [
+            _record(signal, found.pips, variants)
+            for signal, owner in zip(found.signals, owners, strict=True)
+            if owner == locus
+        ]
+        reason = WEAK
+        if len(owners) == max_effects:
+            reason = CROWDED
+        elif owners:
+            reason = SHADOWED.format(owners[r2[:, labels == locus].max(axis=1).argmax()] + 1)
+        yield _Fitted(locus + 1, sets, reason)
+
+
+def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray) -> CredibleSet:
+    members, probabilities = signal.credible_set, signal.probabilities
+    others = np.argsort(-probabilities, kind="stable")[len(members) :][:_MOST_KEPT]
+    kept = np.append(members, others[probabilities[others] >= _LEAST_KEPT])
+    return CredibleSet(
+        0,
+        tuple(variants[kept].tolist()),
+        tuple(probabilities[kept].round(6).tolist()),
+        tuple(np.where(signal.z_scores[kept] < 0, -1, 1).tolist()),
+        tuple(pips[members].round(6).tolist()),
+        signal.log_bayes_factor + math.log(len(variants)),
+    )
+
+
+def _without_repeats(fitted: list[_Fitted]) -> Iterator[MappedLocus]:
+    """Number the sets. Of two that share a variant across loci, the earlier locus's is kept."""
+    holders: dict[int, int] = {}
+    count = 0
+    for each in fitted:
+        sets, reason = [], each.reason
+        for one in each.sets:
+            if others := {holders.get(variant, each.locus) for variant in one.members} - {each.locus}:
+                reason = SHADOWED.format(min(others))
+            else:
+                holders |= dict.fromkeys(one.members, each.locus)
+                sets.append(replace(one, number=(count := count + 1)))
+        yield MappedLocus(each.locus, tuple(sets), "" if sets else reason)
