@@ -15,7 +15,7 @@ _MOST_PRIOR_STEPS, _PRIOR_CONVERGED = 10, 0.02
 # An effect with less evidence is spread over the region, and changes no other.
 _LEAST_LOG_BAYES_FACTOR = 0.5
 # A column becomes a pivot if so much of an effect's expected square is in it and outside the span.
-_UNSPANNED_EFFECT, _PIVOTS_AT_ONCE = 0.05, 6
+_UNSPANNED_EFFECT, _PIVOTS_AT_ONCE = 0.04, 6
 _LEAST_NOISE = 1e-4
 
 
@@ -118,8 +118,8 @@ def fit_single_effects(
 
 
 def _wanted_pivots(linkage: Linkage, effect: SingleEffect) -> np.ndarray:
-    missed = effect.squares * linkage.unspanned
+    missed = (effect.probabilities * effect.means) ** 2 * linkage.unspanned
     # Many columns that are alike can share an effect so finely that none would count alone.
-    least = _UNSPANNED_EFFECT * min(1, 10 * effect.probabilities.max())
+    least = _UNSPANNED_EFFECT * min(1, 5 * effect.probabilities.max()) ** 2
     wanted = np.flatnonzero(missed > least)
     return wanted[np.argsort(-missed[wanted], kind="stable")[:_PIVOTS_AT_ONCE]]

@@ -17,6 +17,7 @@ from .regions import stretches
 # A region has room for so many effects, and for one more per other locus in it.
 _EFFECTS, _MOST_EFFECTS = 10, 30
 _LINKED_R2 = 0.2
+_SHADOW = 4.0  # the χ² that another locus's signal must give a locus, to be named as the reason
 # Beyond its set, a signal keeps so many variants that have this probability.
 _MOST_KEPT, _LEAST_KEPT = 100, 1e-4
 BACKGROUND = 0.0
@@ -68,6 +69,8 @@ def _fit_region(
     _, selected, at = np.intersect1d(variants, chosen.selected, True, return_indices=True)
     labels = chosen.loci[at]
     max_effects = min(_EFFECTS + len(set(labels.tolist())) - 1, _MOST_EFFECTS)
+    # The fit will ask for most of these, and they are cheaper together.
+    linkage.add_pivots(selected[:_MOST_EFFECTS])
     found = map_region(linkage, max_effects, background)
     leads = np.array([signal.credible_set[0] for signal in found.signals], np.int64)
     r2 = np.array([linkage.correlations(lead, selected) ** 2 for lead in leads.tolist()])
@@ -83,11 +86,11 @@ def _fit_region(
             for signal, owner in zip(found.signals, owners, strict=True)
             if owner == locus
         ]
-        reason = WEAK
-        if len(owners) == max_effects:
-            reason = CROWDED
-        elif owners:
-            reason = SHADOWED.format(owners[r2[:, labels == locus].max(axis=1).argmax()] + 1)
+        reason = CROWDED if len(owners) == max_effects else WEAK
+        if owners:
+            shadows = r2[:, labels == locus].max(axis=1) * linkage.scores[leads] ** 2
+            if shadows.max() >= _SHADOW:
+                reason = SHADOWED.format(owners[shadows.argmax()] + 1)
         yield _Fitted(locus + 1, sets, reason)
 
 

@@ -42,15 +42,22 @@ def stretches(
             if len(places) > most:
                 first = np.lexsort((-strength[places], loci[places] < 0))
                 places = np.sort(places[first[:most]])
-            regions.setdefault(places.tobytes(), (tested[places], []))[1].append(locus)
-        stretch = Stretch(tested[:0], [])
-        for region in regions.values():
-            variants = np.union1d(stretch.variants, region[0])
-            if len(variants) > most:
-                yield stretch
-                stretch, variants = Stretch(tested[:0], []), region[0]
-            stretch = Stretch(variants, [*stretch.regions, region])
-        yield stretch
+            regions.setdefault(places.tobytes(), (places, []))[1].append(locus)
+        yield from _packed(tested, sorted(regions.values(), key=lambda each: each[0][0]), most)
+
+
+def _packed(
+    tested: np.ndarray, regions: list[tuple[np.ndarray, list[int]]], most: int
+) -> Iterator[Stretch]:
+    """From regions given as places in `tested`."""
+    used, members = np.zeros(len(tested), bool), list[tuple[np.ndarray, list[int]]]()
+    for places, loci in regions:
+        if np.count_nonzero(used) + np.count_nonzero(~used[places]) > most:
+            yield Stretch(tested[used], members)
+            used[:], members = False, []
+        used[places] = True
+        members.append((tested[places], loci))
+    yield Stretch(tested[used], members)
 
 
 def _region(position: np.ndarray, loci: np.ndarray, locus: int, window: float) -> np.ndarray:
