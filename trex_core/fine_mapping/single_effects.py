@@ -13,7 +13,7 @@ from .linkage import Linkage
 _MOST_SWEEPS, _CONVERGED = 100, 0.01
 _MOST_PRIOR_STEPS, _PRIOR_CONVERGED = 10, 0.02
 # An effect with less evidence is spread over the region, and changes no other.
-_LEAST_LOG_BAYES_FACTOR = 0.5
+_LEAST_LOG_BAYES_FACTOR = 0.05
 # A column becomes a pivot if so much of an effect's expected square is in it and outside the span.
 _UNSPANNED_EFFECT, _PIVOTS_AT_ONCE = 0.04, 6
 _LEAST_NOISE = 1e-4

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from screen_trex.association.marginal import inflation_factor
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import CredibleSet, MappedLocus
 from trex_core import Phenotype, Selection
 from trex_core.fine_mapping.credible_sets import Signal, map_region
 from trex_core.fine_mapping.linkage import Linkage, ScoredColumns
+from trex_core.util.arrays import spaced
 
 from .regions import stretches
 
@@ -20,7 +22,9 @@ _LINKED_R2 = 0.2
 _SHADOW = 4.0  # the χ² that another locus's signal must give a locus, to be named as the reason
 # Beyond its set, a signal keeps so many variants that have this probability.
 _MOST_KEPT, _LEAST_KEPT = 100, 1e-4
-BACKGROUND = 0.0
+# The share of a trait's genome-wide inflation that is put down to effects too small to be fitted.
+# More of it buys little coverage, and costs many sets.
+_SHARE_OF_BACKGROUND = 0.1
 
 WEAK = "the signal is too weak to be narrowed to closely correlated variants"
 SHADOWED = "too little of the signal is left, given that of locus {}"
@@ -45,7 +49,9 @@ def fine_map_loci(
     """
     if not chosen.n_loci:
         return []
-    groups = list(stretches(cohort, chosen, phenotype.z_scores(), window_kb))
+    z_scores = phenotype.z_scores()
+    excess = _SHARE_OF_BACKGROUND * max(inflation_factor(z_scores[~np.isnan(z_scores)]) - 1, 0)
+    groups = list(stretches(cohort, chosen, z_scores, window_kb))
     models = phenotype.local_models([each.variants for each in groups])
     fitted: list[_Fitted] = []
     for stretch, model in zip(groups, models, strict=True):
@@ -53,7 +59,7 @@ def fine_map_loci(
         for variants, loci in stretch.regions:
             linkage = Linkage(columns, np.searchsorted(stretch.variants, variants))
             position = cohort.position[variants].astype(np.int64) if window_kb else None
-            fitted += _fit_region(linkage, variants, position, chosen, loci, BACKGROUND)
+            fitted += _fit_region(linkage, variants, position, chosen, loci, excess)
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
 
 
@@ -63,15 +69,19 @@ def _fit_region(
     position: np.ndarray | None,
     chosen: Selection,
     loci: list[int],
-    background: float,
+    excess: float,
 ) -> Iterator[_Fitted]:
-    """A signal goes to the locus that is linked to it, or else to the nearest."""
+    """A signal goes to the locus that is linked to it, or else to the nearest.
+
+    `excess` is what the background adds to a variant's χ².
+    """
     _, selected, at = np.intersect1d(variants, chosen.selected, True, return_indices=True)
     labels = chosen.loci[at]
     max_effects = min(_EFFECTS + len(set(labels.tolist())) - 1, _MOST_EFFECTS)
-    # The fit will ask for most of these, and they are cheaper together.
-    linkage.add_pivots(selected[:_MOST_EFFECTS])
-    found = map_region(linkage, max_effects, background)
+    pivots = spaced(selected, _MOST_EFFECTS)
+    linkage.add_pivots(pivots)
+    ld_score = ((linkage.factor[:, pivots].T @ linkage.factor) ** 2).sum() / len(pivots)
+    found = map_region(linkage, max_effects, excess / max(ld_score, 1))
     leads = np.array([signal.credible_set[0] for signal in found.signals], np.int64)
     r2 = np.array([linkage.correlations(lead, selected) ** 2 for lead in leads.tolist()])
     owners = []
@@ -115,7 +125,9 @@ def _without_repeats(fitted: list[_Fitted]) -> Iterator[MappedLocus]:
     for each in fitted:
         sets, reason = [], each.reason
         for one in each.sets:
-            if others := {holders.get(variant, each.locus) for variant in one.members} - {each.locus}:
+            if others := {holders.get(variant, each.locus) for variant in one.members} - {
+                each.locus
+            }:
                 reason = SHADOWED.format(min(others))
             else:
                 holders |= dict.fromkeys(one.members, each.locus)

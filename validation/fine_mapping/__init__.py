@@ -1,0 +1,1 @@
+"""Credible sets and shared signals, against known causes and against susieR."""
