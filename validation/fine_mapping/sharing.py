@@ -44,7 +44,7 @@ def run_pair(cohort: Cohort, correlation: float) -> pd.DataFrame:
     ):
         columns = cohort.genotypes.columns(np.arange(n))
         columns.append(causal)
-        sizes = signs * np.abs(rng.standard_normal(_N_SITES)) / np.sqrt(columns.squares)
+        sizes = signs * np.sqrt(rng.uniform(0.2, 1.8, _N_SITES) / columns.squares)
         genetic = columns.combine(np.arange(_N_SITES), sizes)
         values = np.sqrt(_HERITABILITY / (1 - _HERITABILITY)) * genetic / genetic.std() + error
         records[name] = fine_map_loci(cohort, *select(cohort, Trait(name, values)), 250)

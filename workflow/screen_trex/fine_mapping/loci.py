@@ -12,13 +12,13 @@ from screen_trex.records.credible_set import CredibleSet, MappedLocus
 from trex_core import Phenotype, Selection
 from trex_core.fine_mapping.credible_sets import Signal, map_region
 from trex_core.fine_mapping.linkage import Linkage, ScoredColumns
+from trex_core.fine_mapping.sharing import LINKED_R2
 from trex_core.util.arrays import spaced
 
 from .regions import stretches
 
 # A region has room for so many effects, and for one more per other locus in it.
 _EFFECTS, _MOST_EFFECTS = 10, 30
-_LINKED_R2 = 0.2
 _SHADOW = 4.0  # the χ² that another locus's signal must give a locus, to be named as the reason
 # Beyond its set, a signal keeps so many variants that have this probability.
 _MOST_KEPT, _LEAST_KEPT = 100, 1e-4
@@ -58,7 +58,7 @@ def fine_map_loci(
         columns = ScoredColumns(model.matrix, model.response, model.inflation)
         for variants, loci in stretch.regions:
             linkage = Linkage(columns, np.searchsorted(stretch.variants, variants))
-            position = cohort.position[variants].astype(np.int64) if window_kb else None
+            position = cohort.position[variants].astype(np.int64) * bool(window_kb)
             fitted += _fit_region(linkage, variants, position, chosen, loci, excess)
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
 
@@ -66,14 +66,14 @@ def fine_map_loci(
 def _fit_region(
     linkage: Linkage,
     variants: np.ndarray,
-    position: np.ndarray | None,
+    position: np.ndarray,
     chosen: Selection,
     loci: list[int],
     excess: float,
 ) -> Iterator[_Fitted]:
     """A signal goes to the locus that is linked to it, or else to the nearest.
 
-    `excess` is what the background adds to a variant's χ².
+    A `position` of 0 is unknown. `excess` is what the background adds to a variant's χ².
     """
     _, selected, at = np.intersect1d(variants, chosen.selected, True, return_indices=True)
     labels = chosen.loci[at]
@@ -82,29 +82,27 @@ def _fit_region(
     linkage.add_pivots(pivots)
     ld_score = ((linkage.factor[:, pivots].T @ linkage.factor) ** 2).sum() / len(pivots)
     found = map_region(linkage, max_effects, excess / max(ld_score, 1))
-    leads = np.array([signal.credible_set[0] for signal in found.signals], np.int64)
-    r2 = np.array([linkage.correlations(lead, selected) ** 2 for lead in leads.tolist()])
-    owners = []
-    for lead, linked in zip(leads, r2, strict=True):
-        if position is None or linked.max() >= _LINKED_R2:
-            owners.append(labels[linked.argmax()])
+    sets, shadows = list[tuple[int, CredibleSet]](), []
+    for signal in found.signals:
+        lead = signal.credible_set[0]
+        r2 = linkage.correlations(lead, np.arange(len(variants))) ** 2
+        if r2[selected].max() >= LINKED_R2:
+            owner = labels[r2[selected].argmax()]
+        elif position[selected].all():
+            owner = labels[np.abs(position[selected] - position[lead]).argmin()]
         else:
-            owners.append(labels[np.abs(position[selected] - position[lead]).argmin()])
+            continue
+        sets.append((owner, _record(signal, found.pips, variants, r2)))
+        shadows.append(r2[selected] * linkage.scores[lead] ** 2)
     for locus in loci:
-        sets = [
-            _record(signal, found.pips, variants)
-            for signal, owner in zip(found.signals, owners, strict=True)
-            if owner == locus
-        ]
-        reason = CROWDED if len(owners) == max_effects else WEAK
-        if owners:
-            shadows = r2[:, labels == locus].max(axis=1) * linkage.scores[leads] ** 2
-            if shadows.max() >= _SHADOW:
-                reason = SHADOWED.format(owners[shadows.argmax()] + 1)
-        yield _Fitted(locus + 1, sets, reason)
+        cast = [each[labels == locus].max() for each in shadows]
+        reason = CROWDED if len(found.signals) == max_effects else WEAK
+        if max(cast, default=0) >= _SHADOW:
+            reason = SHADOWED.format(sets[np.argmax(cast)][0] + 1)
+        yield _Fitted(locus + 1, [one for owner, one in sets if owner == locus], reason)
 
 
-def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray) -> CredibleSet:
+def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray, r2: np.ndarray) -> CredibleSet:
     members, probabilities = signal.credible_set, signal.probabilities
     others = np.argsort(-probabilities, kind="stable")[len(members) :][:_MOST_KEPT]
     kept = np.append(members, others[probabilities[others] >= _LEAST_KEPT])
@@ -115,6 +113,7 @@ def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray) -> CredibleS
         tuple(np.where(signal.z_scores[kept] < 0, -1, 1).tolist()),
         tuple(pips[members].round(6).tolist()),
         signal.log_bayes_factor + math.log(len(variants)),
+        int(np.count_nonzero(r2 >= LINKED_R2)),
     )
 
 

@@ -55,12 +55,14 @@ def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
     sets = [one for _, one in named]
     traits = np.unique([name for name, _ in named], return_inverse=True)[1]
     factors = np.array([one.log_bayes_factor for one in sets])
+    n_linked = np.array([one.n_linked for one in sets])
     signed, members = _probabilities(sets)
     pairs = _pairs(members, traits, factors)
     for start in range(0, len(pairs), _SETS_AT_ONCE * MOST_PARTNERS):
         first, second = pairs[start : start + _SETS_AT_ONCE * MOST_PARTNERS].T
         both = abs(signed[first] * signed[second])
-        shared = probability_shared(both.sum(axis=1), factors[first], factors[second])
+        linked = np.maximum(n_linked[first], n_linked[second])
+        shared = probability_shared(both.sum(axis=1), linked, factors[first], factors[second])
         variants = both.argmax(axis=1).ravel()
         signs = (np.sign(signed[each, variants]).astype(int).tolist() for each in (first, second))
         for one, other, *rest in zip(

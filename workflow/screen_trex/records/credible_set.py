@@ -17,6 +17,7 @@ class CredibleSet:
     signs: tuple[int, ...]  # 1 or -1: each one's first allele's effect, given the other signals
     pips: tuple[float, ...]  # each member's probability of being the cause of any signal
     log_bayes_factor: float  # of the sum over the region's variants
+    n_linked: int  # the region's variants that are linked to the likeliest
 
     @property
     def members(self) -> tuple[int, ...]:

@@ -1,0 +1,95 @@
+import json
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+
+from screen_trex.fine_mapping import regions
+from screen_trex.fine_mapping.loci import SHADOWED, WEAK, fine_map_loci
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.credible_set import MappedLocus
+from tests.trex_core.helpers import linked_dosages
+from trex_core import Batch, DenseKinship, PackedGenotypes, Selection, SparseKinship
+
+N, P = 500, 600
+CAUSES = {100: 0.9, 110: -0.9, 400: 0.9}
+
+
+@pytest.fixture(scope="module")
+def data():
+    """Two chromosomes with a variant each 10 kb. Variant 140 casts a shadow of 100."""
+    rng, index = np.random.default_rng(0), np.arange(P)
+    dosages = linked_dosages(rng, N, P, missing=0.005)
+    dosages[:, [*CAUSES, 140]] = rng.binomial(2, 0.4, (N, 4))
+    dosages[:200, 140] = dosages[:200, 100]
+    dosages[:, 101] = dosages[:, 100]
+    y = dosages[:, list(CAUSES)] @ list(CAUSES.values()) + rng.standard_normal(N)
+    genotypes = PackedGenotypes.from_dosages(dosages)
+    return Cohort(genotypes, index // 300, 10_000 * (1 + index % 300), index >= 0), y
+
+
+def mapped(cohort, y, leads, window_kb=250, left_out=(), **options):
+    batch = Batch(
+        cohort.genotypes, chromosomes=cohort.chromosome, kinship=cohort.kinship, **options
+    )
+    phenotype = batch.add(y)
+    phenotype.keep = ~np.isin(np.arange(P), left_out)
+    batch.screen()
+    order, ones = np.argsort(leads), np.ones(len(leads), bool)
+    chosen = Selection(np.array(leads, int)[order], 0.1, "trex", 20 * ones, order, ones)
+    return fine_map_loci(cohort, phenotype, chosen, window_kb)
+
+
+def members(loci):
+    return [sorted(sorted(one.members) for one in locus.sets) for locus in loci]
+
+
+@pytest.mark.parametrize("model", ["joint", "by_chromosome", "sparse", "dense"])
+def test_each_signal_gets_a_set_with_its_direction_under_every_model(data, model):
+    cohort, y = data
+    options = {}
+    if model == "sparse":
+        cohort = replace(cohort, relatedness=model, kinship=SparseKinship(N, [0], [1], [0.25]))
+    elif model == "dense":
+        kinship = DenseKinship.from_genotypes(cohort.genotypes)
+        cohort = replace(cohort, relatedness=model, kinship=kinship)
+    else:
+        options["paths"] = model
+    loci = mapped(cohort, y, [400, 100], **options)
+    assert members(loci) == [[[400]], [[100, 101], [110]]]
+    sets = [one for locus in loci for one in locus.sets]
+    assert [one.number for one in sets] == [1, 2, 3]
+    assert {min(one.members): one.signs[0] for one in sets} == {400: 1, 100: 1, 110: -1}
+    assert [(locus.locus, locus.reason) for locus in loci] == [(1, ""), (2, "")]
+    assert [MappedLocus.from_json(json.loads(json.dumps(asdict(each)))) for each in loci] == loci
+
+
+@pytest.mark.parametrize("window_kb", [0, 120, 250, 20_000])
+def test_neighbours_report_no_signal_twice_and_say_why_they_have_none(data, window_kb):
+    loci = mapped(*data, [140, 100, 110, 550, 400], window_kb)
+    assert members(loci) == [[], [[100, 101]], [[110]], [], [[400]]]
+    assert [locus.reason for locus in loci] == [SHADOWED.format(2), "", "", WEAK, ""]
+
+
+def test_a_variant_that_qc_removed_is_in_no_set(data):
+    assert members(mapped(*data, [100], left_out=[101])) == [[[100], [110]]]
+
+
+def test_a_lead_of_unknown_position_gets_only_the_signals_that_are_linked_to_it(data):
+    cohort, y = data
+    position = np.where(np.arange(P) == 100, 0, cohort.position)
+    assert members(mapped(replace(cohort, position=position), y, [100])) == [[[100, 101]]]
+
+
+def test_a_trait_without_loci_has_no_records(data):
+    assert mapped(*data, []) == []
+
+
+def test_a_region_that_is_too_large_keeps_its_strongest_variants(data, monkeypatch):
+    cohort, y = data
+    monkeypatch.setattr(regions, "_MOST_VARIANTS", 20)
+    assert members(mapped(cohort, y, [100, 250])) == [[[100, 101], [110]], []]
+    two = np.ones(2, bool)
+    chosen = Selection(np.array([100, 250]), 0.1, "trex", two, np.arange(2), two)
+    found = regions.stretches(cohort, chosen, np.ones(P), 250)
+    assert [len(each.variants) for each in found] == [20, 20]
