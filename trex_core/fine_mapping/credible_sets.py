@@ -13,7 +13,7 @@ from .linkage import Linkage, ScoredColumns
 from .single_effects import fit_single_effects
 
 # A set is dropped if two of its columns are correlated less than this, in either direction.
-LEAST_PURITY = 0.5
+_LEAST_PURITY = 0.5
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,6 @@ def _is_pure(linkage: Linkage, members: np.ndarray) -> bool:
         tried.add(at)
         sizes = np.abs(linkage.correlations(members[at], members))
         at = int(sizes.argmin())
-        if sizes[at] < LEAST_PURITY:
+        if sizes[at] < _LEAST_PURITY:
             return False
     return True

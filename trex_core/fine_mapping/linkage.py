@@ -8,7 +8,7 @@ from ..matrices.matrix import Matrix, PassRequest
 from ..regression.response import Response
 from ..util.arrays import reciprocal_root
 
-MOST_PIVOTS = 200
+_MOST_PIVOTS = 200
 # Rounding a vector adds noise to it, here at most 1e-6 and 6e-4 of its variance.
 _RESPONSE_TOLERANCE, _COVARIATE_TOLERANCE = 1e-3, 0.025
 # A unit column that keeps less than this square lies in the span taken out of it.
@@ -53,6 +53,10 @@ class Linkage:
         self.response = np.empty(0)  # its coordinates in the pivots' span
         self.unspanned = np.ones(len(places))  # the squared length of a column outside that span
 
+    @property
+    def is_full(self) -> bool:
+        return len(self.factor) >= _MOST_PIVOTS
+
     def correlations(self, column: int, others: np.ndarray) -> np.ndarray:
         """Exact ones, which cost no product if the pivots span either side."""
         if min(self.unspanned[column], self.unspanned[others].max()) <= _SPANNED:
@@ -62,11 +66,11 @@ class Linkage:
     def add_pivots(self, pivots: np.ndarray) -> bool:
         """False if the factor is as it was: it is full, or spans them already."""
         before = size = len(self.factor)
-        pivots = pivots[self.unspanned[pivots] > _SPANNED][: MOST_PIVOTS - size]
+        pivots = pivots[self.unspanned[pivots] > _SPANNED][: _MOST_PIVOTS - size]
         if not len(pivots):
             return False
         rows = self._columns.correlations(self._places[pivots], self._places)
-        factor, response = np.vstack([self.factor, rows]), np.append(self.response, pivots)
+        factor, response = np.vstack([self.factor, rows]), np.pad(self.response, (0, len(rows)))
         for pivot, row in zip(pivots.tolist(), rows, strict=True):
             known = factor[:size, pivot]
             rest = row - known @ factor[:size]

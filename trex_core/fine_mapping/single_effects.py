@@ -14,7 +14,7 @@ _MOST_SWEEPS, _CONVERGED = 100, 0.01
 _MOST_PRIOR_STEPS, _PRIOR_CONVERGED = 10, 0.02
 # An effect with less evidence is spread over the region, and changes no other.
 _LEAST_LOG_BAYES_FACTOR = 0.05
-# A column becomes a pivot if so much of an effect's expected square is in it and outside the span.
+# A column becomes a pivot if the square of its expected effect outside their span is larger.
 _UNSPANNED_EFFECT, _PIVOTS_AT_ONCE = 0.04, 6
 _LEAST_NOISE = 1e-4
 
@@ -97,6 +97,8 @@ def fit_single_effects(
         earlier, effects, moved = effects, [], 0.0
         for number in range(max_effects):
             old = earlier[number] if number < len(earlier) else None
+            if linkage.is_full and not old:
+                break  # a new effect could not be taken out of the others' scores
             before = old.probabilities * old.means if old else np.zeros(len(total))
             scores = data.scores - (data.factor @ (total - before)) @ data.factor
             new = _single_effect(scores / noise, data.squares / noise, old and old.prior_variance)

@@ -50,12 +50,10 @@ _HOUSEHOLD = 0.5  # the standard deviation of what four neighbouring samples sha
 
 
 def imputed(calls: PackedGenotypes, rng: np.random.Generator) -> DosageGenotypes:
-    blocks = np.array_split(
-        np.arange(calls.n_variants), calls.n_variants // _VARIANTS_PER_BLOCK + 1
-    )
-    coded = [
-        encode(impute(calls.to_dense(each).T.astype(np.int8), _QUALITY, rng)) for each in blocks
-    ]
+    coded = []
+    for start in range(0, calls.n_variants, _VARIANTS_PER_BLOCK):
+        block = calls.to_dense(np.arange(calls.n_variants)[start : start + _VARIANTS_PER_BLOCK])
+        coded.append(encode(impute(np.nan_to_num(block.T, False).astype(np.int8), _QUALITY, rng)))
     mask, rows, dosages = map(np.concatenate, zip(*coded, strict=True))
     return DosageGenotypes(PackedGenotypes(rows, calls.n_samples), [dosages], mask)
 

@@ -138,12 +138,12 @@ def test_few_rows_of_the_correlations_are_computed_and_never_too_many(monkeypatc
     y = X[:, [100, 400, 700]].sum(axis=1) + rng.standard_normal(len(X))
     linkage = linkage_of(X, y)
     assert len(map_region(linkage, 10, 0).signals) == 3 and len(linkage.factor) < 50
-    monkeypatch.setattr(linkage_module, "MOST_PIVOTS", 2)
+    monkeypatch.setattr(linkage_module, "_MOST_PIVOTS", 2)
     linkage = linkage_of(X, y)
     found = map_region(linkage, 10, 0)
     assert len(linkage.factor) == 2
-    assert all(not each.isdisjoint([100, 400, 700]) for each in sets_of(found))
-    assert found.pips.sum() < 4
+    assert {each.isdisjoint([100, 400, 700]) for each in sets_of(found)} == {False}
+    assert found.pips.sum() < 2.01
 
 
 @pytest.mark.parametrize("options", [{"max_effects": 0}, {"coverage": 1}, {"background": -0.1}])

@@ -96,7 +96,7 @@ def _fit_region(
         shadows.append(r2[selected] * linkage.scores[lead] ** 2)
     for locus in loci:
         cast = [each[labels == locus].max() for each in shadows]
-        reason = CROWDED if len(found.signals) == max_effects else WEAK
+        reason = CROWDED if linkage.is_full or len(found.signals) == max_effects else WEAK
         if max(cast, default=0) >= _SHADOW:
             reason = SHADOWED.format(sets[np.argmax(cast)][0] + 1)
         yield _Fitted(locus + 1, [one for owner, one in sets if owner == locus], reason)
