@@ -57,7 +57,9 @@ def test_one_run_gives_what_the_next_step_needs(cohort, out):
         "4",
         "23",
     ]
-    assert every.loc["'=a:'b", "variant_id"] == "_a__b" and every["rsid"].isna().sum() == 1
+    assert every["rsid"].isna().sum() == 1
+    for source, code, row in (("'=a:'b", 1, bim[5]), ("rs150", 23, bim[150])):
+        assert every.loc[source, "variant_id"] == f"{code}_{row[3]}_{row[5]}_{row[4]}"
     for name in ("beta", "standard_error", "neg_log_10_p_value"):
         own = found.loc["many", name]
         np.testing.assert_allclose(every.loc[own.index, name], own, rtol=1e-3)
@@ -78,6 +80,18 @@ def test_one_run_gives_what_the_next_step_needs(cohort, out):
     assert len(list((out / "summary_statistics").iterdir())) == 4
     with pytest.raises(UserError, match="no summary statistics"):
         load_results(out).summary_statistics("exact")
+
+
+def test_a_sheeps_chromosomes_keep_their_numbers_and_their_genes(cohort, out):
+    bim = [line.split() for line in (cohort.folder / "g.bim").read_text().splitlines()]
+    rows = (f"{1 + j * 26 // len(bim)} {' '.join(row[1:])}\n" for j, row in enumerate(bim))
+    (cohort.folder / "g.bim").write_text("".join(rows))
+    (cohort.folder / "genes.bed").write_text("1\t5\t9\tA\nX\t5\t9\tB\n")
+    genes = str(cohort.folder / "genes.bed")
+    run_steps(cohort.config(out, traits=["many"], genes=genes, summary_statistics=True, **FAST))
+    results, numbers = load_results(out), [str(each) for each in range(1, 27)]
+    assert list(results.summary_statistics("many")["chromosome"].unique()) == numbers
+    assert results.run["genes"]["none_on"] == numbers[1:]
 
 
 def test_what_cannot_work_is_refused_before_any_job(cohort, out):

@@ -7,6 +7,7 @@ import json
 import os
 import resource
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ import numpy as np
 
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.trait import Trait
+from screen_trex.util import files
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import nearest
 
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 Folder = str | os.PathLike[str]
 Manifest = dict[str, Any]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = files.FORMAT_VERSION
 MANIFEST = "manifest.json"
 BED_MAGIC = b"\x6c\x1b\x01"
 DOSAGE_MAGIC = b"screen-trex dosages 1\n".ljust(32, b"\0")
@@ -48,10 +50,13 @@ def digest_of(*parts: object) -> str:
 
 
 def save_array(folder: Folder, name: str, array: np.ndarray) -> None:
-    partial = Path(folder, f"{name}.partial")
-    with open(partial, "wb") as file:
+    with files.atomic_path(Path(folder, f"{name}.npy")) as partial, open(partial, "wb") as file:
         np.save(file, array)
-    partial.replace(Path(folder, f"{name}.npy"))
+
+
+def save_column(folder: Folder, digest: str, array: np.ndarray) -> None:
+    """Not synced, as tens of thousands would take minutes. No job looks before the manifest."""
+    np.save(Path(folder, TRAIT_FOLDER, f"{digest}.npy"), array)
 
 
 def load_array(folder: Folder, name: str) -> np.ndarray:
@@ -71,25 +76,16 @@ def start_folder(folder: Folder) -> Path:
 
 def write_manifest(folder: Folder, content: Mapping[str, Any]) -> Manifest:
     manifest = {"format_version": FORMAT_VERSION, **content}
-    partial = Path(folder, f"{MANIFEST}.partial")
-    partial.write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
-    partial.replace(Path(folder, MANIFEST))
+    files.write_json(Path(folder, MANIFEST), manifest, indent=1)
     return manifest
 
 
 def read_manifest(folder: Folder) -> Manifest:
     path = Path(folder, MANIFEST)
     try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
-        version = manifest["format_version"]
-    except (OSError, ValueError, KeyError, TypeError):
+        return {"format_version": FORMAT_VERSION, **files.read_json(path)}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise UserError(f"{path} is missing or damaged. {_prepare_again(folder)}") from None
-    if version > FORMAT_VERSION:
-        raise UserError(
-            f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}. "
-            "Upgrade screen-trex."
-        )
-    return manifest
 
 
 def load_genotypes(folder: Folder, manifest: Mapping[str, Any]) -> Genotypes:
@@ -142,25 +138,42 @@ def _map_rows(folder: Folder, entry: Mapping[str, Any], magic: bytes, width: int
     return np.memmap(path, np.uint8, "r", offset=len(magic), shape=shape)
 
 
+def trait_type(entry: Mapping[str, Any]) -> str:
+    """Of a trait in the manifest, which names only the types that the config declares."""
+    return entry.get("trait_type", "binary" if entry["binary"] else "quantitative")
+
+
 def load_traits(folder: Folder, names: Iterable[str]) -> list[Trait]:
-    """These traits, which share one covariate array. A skipped trait has no values."""
+    """These traits. Those with the same covariates share an array. A skipped one has no values."""
     manifest = read_manifest(folder)
     entries = {entry["name"]: entry for entry in manifest["traits"]}
-    covariate_names = tuple(manifest["covariates"]["names"])
-    covariates = load_array(folder, "covariates") if covariate_names else None
+
+    @cache
+    def joined(*arrays: str) -> np.ndarray | None:
+        parts = [load_array(folder, each) for each in arrays]
+        return np.hstack(parts) if len(parts) > 1 else next(iter(parts), None)
+
     traits = []
     for name in names:
         if name not in entries:
             raise UserError(f'{folder} holds no trait "{name}".{nearest(name, entries)}')
-        entry = entries[name]
+        entry, follow_up = entries[name], None
         if entry["skip_reason"]:
             values = np.full(manifest["n_samples"], np.nan)
         else:
             values = load_array(folder, f"{TRAIT_FOLDER}/{entry['digest']}")
             if entry["binary"]:
                 values = np.where(values == MISSING_STATUS, np.nan, values.astype(np.float64))
-        ranked = entry.get("inverse_normal")
-        traits.append(Trait(name, values, entry["binary"], covariates, covariate_names, ranked))
+            elif trait_type(entry) == "time_to_event":
+                values, follow_up = values[:, 0].copy(), values[:, 1:]
+        labels = manifest["covariates"]["names"]
+        arrays = ["covariates"] if labels else []
+        if "covariates" in entry:
+            labels = [label for block in entry["covariates"] for label in block["names"]]
+            arrays = [f"{TRAIT_FOLDER}/{block['digest']}" for block in entry["covariates"]]
+        given = name, values, entry["binary"], joined(*arrays), tuple(labels)
+        ordinal = trait_type(entry) == "ordinal"
+        traits.append(Trait(*given, entry.get("inverse_normal"), follow_up, ordinal))
     return traits
 
 
