@@ -101,7 +101,8 @@ def fit_single_effects(
                 break  # a new effect could not be taken out of the others' scores
             before = old.probabilities * old.means if old else np.zeros(len(total))
             scores = data.scores - (data.factor @ (total - before)) @ data.factor
-            new = _single_effect(scores / noise, data.squares / noise, old and old.prior_variance)
+            prior = old.prior_variance if old else None
+            new = _single_effect(scores / noise, data.squares / noise, prior)
             if not (new or old):
                 break
             change = new.probabilities * new.means - before if new else -before

@@ -64,7 +64,7 @@ def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
         linked = np.maximum(n_linked[first], n_linked[second])
         shared = probability_shared(both.sum(axis=1), linked, factors[first], factors[second])
         variants = both.argmax(axis=1).ravel()
-        signs = (np.sign(signed[each, variants]).astype(int).tolist() for each in (first, second))
+        signs = (np.where(signed[each, variants] < 0, -1, 1).tolist() for each in (first, second))
         for one, other, *rest in zip(
             first, second, variants.tolist(), shared.tolist(), *signs, strict=True
         ):
