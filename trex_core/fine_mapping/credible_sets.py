@@ -9,7 +9,7 @@ from ..matrices.dense import as_matrix
 from ..matrices.matrix import Matrix
 from ..regression.response import prepare_response
 from ..util.checks import check_integer
-from .linkage import Linkage, ScoredColumns
+from .linkage import RegionLinkage, ScoredColumns
 from .single_effects import fit_single_effects
 
 # A set is dropped if two of its columns are correlated less than this, in either direction.
@@ -58,12 +58,12 @@ def fine_map(
     if matrix.shape[1] == 0:
         raise ValueError(f"X has no columns: its shape is {matrix.shape}")
     columns = ScoredColumns(matrix, prepare_response(y, covariates, matrix.shape[0]))
-    linkage = Linkage(columns, np.arange(matrix.shape[1]))
+    linkage = RegionLinkage(columns, np.arange(matrix.shape[1]))
     return map_region(linkage, max_effects, background * linkage.n, coverage)
 
 
 def map_region(
-    linkage: Linkage, max_effects: int, background: float, coverage: float = 0.95
+    linkage: RegionLinkage, max_effects: int, background: float, coverage: float = 0.95
 ) -> FineMapping:
     """`background` is as `fit_single_effects` takes it."""
     effects = fit_single_effects(linkage, max_effects, background)
@@ -86,7 +86,7 @@ def _likeliest(probabilities: np.ndarray, coverage: float) -> np.ndarray:
     return order[ordered >= last * (1 - 1e-6)]
 
 
-def _is_pure(linkage: Linkage, members: np.ndarray) -> bool:
+def _is_pure(linkage: RegionLinkage, members: np.ndarray) -> bool:
     """Tries the likeliest column against the others, and then the furthest from it, and so on."""
     tried, at = set[int](), 0
     while at not in tried:

@@ -39,7 +39,7 @@ class ScoredColumns:
         return self._scales[some, None] * products - shared
 
 
-class Linkage:
+class RegionLinkage:
     """A pivoted Cholesky factor of a region's correlations, which grows on demand.
 
     factor.T @ factor is exact in the pivots' rows. Elsewhere it is the correlation that two

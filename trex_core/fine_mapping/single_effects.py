@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .linkage import Linkage
+from .linkage import RegionLinkage
 
 _MOST_SWEEPS, _CONVERGED = 100, 0.01
 _MOST_PRIOR_STEPS, _PRIOR_CONVERGED = 10, 0.02
@@ -62,7 +62,7 @@ def _single_effect(
 class _Whitened:
     """A region's products under V = I + background · XXᵀ, with XXᵀ taken in the pivots' span."""
 
-    def __init__(self, linkage: Linkage, background: float) -> None:
+    def __init__(self, linkage: RegionLinkage, background: float) -> None:
         factor, response = linkage.factor, linkage.response
         self.factor, self.scores, self.total = factor, linkage.scores, linkage.n
         self.squares = np.ones(len(self.scores))
@@ -84,7 +84,7 @@ class _Whitened:
 
 
 def fit_single_effects(
-    linkage: Linkage, max_effects: int, background: float = 0.0
+    linkage: RegionLinkage, max_effects: int, background: float = 0.0
 ) -> list[SingleEffect]:
     """Refit each effect to what the others leave, and add new ones, until nothing moves.
 
@@ -120,7 +120,7 @@ def fit_single_effects(
     return effects
 
 
-def _wanted_pivots(linkage: Linkage, effect: SingleEffect) -> np.ndarray:
+def _wanted_pivots(linkage: RegionLinkage, effect: SingleEffect) -> np.ndarray:
     missed = (effect.probabilities * effect.means) ** 2 * linkage.unspanned
     # Many columns that are alike can share an effect so finely that none would count alone.
     least = _UNSPANNED_EFFECT * min(1, 5 * effect.probabilities.max()) ** 2

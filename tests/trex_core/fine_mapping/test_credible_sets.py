@@ -5,7 +5,7 @@ from tests.trex_core.helpers import centred
 from trex_core import DosageGenotypes, PackedGenotypes
 from trex_core.fine_mapping import linkage as linkage_module
 from trex_core.fine_mapping.credible_sets import fine_map, map_region
-from trex_core.fine_mapping.linkage import Linkage, ScoredColumns
+from trex_core.fine_mapping.linkage import RegionLinkage, ScoredColumns
 from trex_core.fine_mapping.single_effects import _Whitened
 from trex_core.regression.response import prepare_response
 
@@ -22,7 +22,7 @@ def region(rng, n=500, p=80):
 def linkage_of(dosages, y, covariates=None):
     response = prepare_response(y, covariates, len(y))
     columns = ScoredColumns(PackedGenotypes.from_dosages(dosages), response)
-    return Linkage(columns, np.arange(dosages.shape[1]))
+    return RegionLinkage(columns, np.arange(dosages.shape[1]))
 
 
 def unit(columns):

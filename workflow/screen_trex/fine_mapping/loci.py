@@ -11,7 +11,7 @@ from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import CredibleSet, MappedLocus
 from trex_core import Phenotype, Selection
 from trex_core.fine_mapping.credible_sets import Signal, map_region
-from trex_core.fine_mapping.linkage import Linkage, ScoredColumns
+from trex_core.fine_mapping.linkage import RegionLinkage, ScoredColumns
 from trex_core.fine_mapping.sharing import LINKED_R2
 from trex_core.util.arrays import spaced
 
@@ -57,14 +57,14 @@ def fine_map_loci(
     for stretch, model in zip(groups, models, strict=True):
         columns = ScoredColumns(model.matrix, model.response, model.inflation)
         for variants, loci in stretch.regions:
-            linkage = Linkage(columns, np.searchsorted(stretch.variants, variants))
+            linkage = RegionLinkage(columns, np.searchsorted(stretch.variants, variants))
             position = cohort.position[variants].astype(np.int64) * bool(window_kb)
             fitted += _fit_region(linkage, variants, position, chosen, loci, excess)
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
 
 
 def _fit_region(
-    linkage: Linkage,
+    linkage: RegionLinkage,
     variants: np.ndarray,
     position: np.ndarray,
     chosen: Selection,
@@ -124,9 +124,8 @@ def _without_repeats(fitted: list[_Fitted]) -> Iterator[MappedLocus]:
     for each in fitted:
         sets, reason = [], each.reason
         for one in each.sets:
-            if others := {holders.get(variant, each.locus) for variant in one.members} - {
-                each.locus
-            }:
+            held = {holders[variant] for variant in one.members if variant in holders}
+            if others := held - {each.locus}:
                 reason = SHADOWED.format(min(others))
             else:
                 holders |= dict.fromkeys(one.members, each.locus)
