@@ -4,6 +4,7 @@
 from .api import screen, select, trex, warm_up
 from .batch.batch import Batch
 from .batch.phenotype import Phenotype, is_progress_of
+from .fine_mapping.credible_sets import FineMapping, Signal, fine_map
 from .matrices.dosages import DosageGenotypes
 from .matrices.genotypes import Genotypes
 from .matrices.matrix import Columns

@@ -15,6 +15,7 @@ from screen_trex.association.marginal import inflation_factor
 from screen_trex.association.outliers import inflation_allowance
 from screen_trex.association.ratios import RatioTrait
 from screen_trex.association.trait_types import ratios_of
+from screen_trex.fine_mapping.loci import fine_map_loci
 from screen_trex.qc.filters import QualityControl, Verdict
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
@@ -149,6 +150,9 @@ def _resolve(
     outcome.expected_false_loci = chosen.fdr * chosen.n_loci
     describe(cohort, outcome, phenotype, chosen, ratios)
     look_again(cohort, trait, outcome, phenotype, settings)
+    if chosen.n_loci and settings.fine_maps(trait.name):
+        window_kb = cohort.linkage.window(settings.loci.window_kb)
+        outcome.mapped_loci = fine_map_loci(cohort, phenotype, chosen, window_kb)
 
 
 def _share_time(outcomes: Sequence[Outcome], started: float) -> None:

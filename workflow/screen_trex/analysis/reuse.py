@@ -26,7 +26,7 @@ class Screened:
 
 def _stamp(settings: Settings) -> str:
     # The screen does not depend on T-Rex's target.
-    return f"{_FORMAT_VERSION} {replace(settings, target_fdr=0)!r}"
+    return f"{_FORMAT_VERSION} {replace(settings, target_fdr=0, fine_mapping=False)!r}"
 
 
 def pack(screened: Screened, settings: Settings) -> dict[str, np.ndarray]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .credible_set import MappedLocus
 from .discovery import Discovery, PathLocus
 
 if TYPE_CHECKING:
@@ -62,3 +63,4 @@ class Outcome:
     # From the screen: the loci on its path, down to where so many dummies out of p would enter.
     path_loci: list[PathLocus] = field(default_factory=list)
     path_depth: float = 0.0
+    mapped_loci: list[MappedLocus] = field(default_factory=list)

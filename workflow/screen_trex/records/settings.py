@@ -49,11 +49,19 @@ class Settings:
     loci: LociSettings = LociSettings()
     paths: str = "auto"
     effective_variants: str = "auto"
+    fine_mapping: bool | tuple[str, ...] = True
+
+    def fine_maps(self, trait: str) -> bool:
+        return (
+            self.fine_mapping if isinstance(self.fine_mapping, bool) else trait in self.fine_mapping
+        )
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Settings:
         given = {each.name: config[each.name] for each in fields(cls) if each.name in config}
         given["fdr_bounds"] = tuple(given.get("fdr_bounds", cls.fdr_bounds))
+        if isinstance(given.get("fine_mapping"), list):
+            given["fine_mapping"] = tuple(map(str, given["fine_mapping"]))
         given["qc"] = QcSettings(**given.get("qc", {}))
         given["loci"] = LociSettings(**given.get("loci", {}))
         return cls(**given)
