@@ -91,7 +91,7 @@ def _simulate(scenarios: list[AnyScenario], options: argparse.Namespace) -> None
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("results/validation"))
-    parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/, mice/ and rice/")
+    parser.add_argument("--data", type=Path, default=DATA, help="holds the public data sets")
     parser.add_argument(
         "--runs", type=int, default=200, help="per scenario; half for the dense model"
     )
@@ -116,7 +116,7 @@ def main() -> int:
 
     runs = pd.concat(pd.read_csv(_runs_file(options.out, each), sep="\t") for each in scenarios)
     checks = run_checks(scenarios, runs)
-    measures = ["loci", "false", "stated", "fdp", "tpp"]
+    measures = ["loci", "false", "stated", "fdp", "tpp", "alarm"]
     methods = runs.groupby(["scenario", "family", "method"], sort=False)[measures].mean()
     checks.to_csv(options.out / "checks.tsv", sep="\t", index=False)
     methods.to_csv(options.out / "methods.tsv", sep="\t")

@@ -1,4 +1,7 @@
-"""The run's false loci and q-values, on phenomes of 1,000 traits: python -m validation.phenome"""
+"""The run-wide figures and the phenome-wide list, on simulated phenomes.
+
+Run as python -m validation.phenome; exits with 1 if a check fails.
+"""
 
 import argparse
 import math
@@ -10,38 +13,53 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
+from scipy.stats import false_discovery_control
 
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
-from screen_trex.analysis.run_wide import Record, estimate_run
+from screen_trex.analysis.run_wide import Record, estimate_run, measured_linkage
+from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
-from screen_trex.simulation.scoring import score_loci
-from trex_core import Streams
+from trex_core import PackedGenotypes, Streams
 
 from . import DATA
-from .cohorts import unrelated as cohorts
+from .cohorts import unrelated
+from .cohorts.related import RELATED
 from .error_rates.scenarios import observe
 
-N_TRAITS, N_SAMPLES = 1000, 2000
-NULL_SHARES = 1.0, 0.9, 0.5
-CUTS = 0.01, 0.05
-SETTINGS = Settings()
+N_TRAITS, N_SAMPLES = 256, 2000
+SIGNAL_SHARES = 0, 0.05, 0.3, 1
+CUTS = 0.01, 0.05, 0.1
+SETTINGS = Settings(fine_mapping=False)
 # Shapes and shares of cases, as often as a group of traits has them.
 _KINDS = [("gaussian", None)] * 2 + [("log-normal", None), ("gaussian", 0.1), ("gaussian", 0.02)]
 _CORRELATION, _GROUP_SIZES = 0.6, (1, 1, 1, 1, 1, 5)
 _N_CAUSAL, _MEAN_SHARE = (1, 3, 10, 20), 0.015
-_Z = 1.96
+_NEAR = 100_000
+_Z, _MOST_OVERSTATED = 1.96, 1.25
+
+
+@dataclass(frozen=True)
+class Population:
+    cohort: Cohort
+    complete: PackedGenotypes
+    common: np.ndarray  # the variants that may be causal
+    clusters: np.ndarray  # a variant tags a cause in its cluster, or near it
+    families: np.ndarray  # each shares an environment
 
 
 @dataclass(frozen=True)
 class Analysed:
     record: Record
-    false: np.ndarray  # for each locus
+    false: np.ndarray  # for each reported locus
+    tags: np.ndarray  # (locus of the path, cause)
+    best_p: np.ndarray  # of the marginal scan, after Bonferroni: overall, then at each cause
     group: int  # traits of different groups are independent
 
 
 def _group(
-    population: cohorts.Population, covariates: np.ndarray, name: str, signal: bool
+    population: Population, covariates: np.ndarray, name: str, signal: bool
 ) -> tuple[list[Trait], np.ndarray]:
     """Traits that share their causal variants and part of their noise."""
     rng, n = Streams((name,)).generator(), len(covariates)
@@ -51,7 +69,10 @@ def _group(
     # Exponential shares of the variance, so that many loci are near the limit of detection.
     shares = rng.exponential(_MEAN_SHARE * (3 if case_share else 1), len(causal))
     shared = dosages @ (rng.choice([-1, 1], len(causal)) * np.sqrt(shares) / dosages.std(axis=0))
-    shared += 0.3 * covariates[:, 0] + math.sqrt(_CORRELATION) * rng.standard_normal(n)
+    shared += (
+        0.3 * covariates[:, 0]
+        + math.sqrt(_CORRELATION) * rng.standard_normal(n)[population.families]
+    )
     traits = []
     for number in range(rng.choice(_GROUP_SIZES)):
         liability = shared - shared.mean() + math.sqrt(1 - _CORRELATION) * rng.standard_normal(n)
@@ -61,88 +82,137 @@ def _group(
     return traits, causal
 
 
-def analyse(population: cohorts.Population, name: str, signal: bool) -> Iterator[Analysed]:
+def _tags(population: Population, causal: np.ndarray) -> np.ndarray:
+    """(variant, cause)"""
+    place = population.cohort.chromosome * 1e12 + population.cohort.position
+    near = np.abs(np.subtract.outer(place, place[causal])) <= _NEAR
+    return near | np.equal.outer(population.clusters, population.clusters[causal])
+
+
+def analyse(population: Population, name: str, signal: bool) -> Iterator[Analysed]:
     """Algorithm 1 on ever more traits, as the workflow's jobs run it."""
     cohort = population.cohort
     covariates = Streams((name,)).generator().standard_normal((cohort.genotypes.n_samples, 2))
     for group in count():
         traits, causal = _group(population, covariates, f"phenome {name} {signal} {group}", signal)
-        for trait, outcome in zip(traits, screen_traits(cohort, traits, SETTINGS), strict=True):
-            if outcome.status == "unresolved":
-                (outcome,) = resolve_traits(cohort, [trait], SETTINGS, [outcome.reusable])
-            false = [
-                not score_loci(
-                    [each.variant for each in outcome.discoveries if each.locus == locus],
-                    causal,
-                    cohort.position,
-                    population.clusters,
-                    chromosome=cohort.chromosome,
-                ).found
-                for locus in range(1, outcome.n_loci + 1)
-            ]
-            record = asdict(replace(outcome, z_scores=None, reusable=None, regions=[]))
-            yield Analysed(record, np.array(false, bool), 2 * group + signal)
+        tags = _tags(population, causal)
+        for trait, screened in zip(traits, screen_traits(cohort, traits, SETTINGS), strict=True):
+            outcome = screened
+            if screened.status == "unresolved":
+                (outcome,) = resolve_traits(cohort, [trait], SETTINGS, [screened.reusable])
+                outcome.path_loci, outcome.path_depth = screened.path_loci, screened.path_depth
+            if outcome.status == "skipped":
+                continue
+            true = {each.locus for each in outcome.discoveries if tags[each.variant].any()}
+            false = ~np.isin(1 + np.arange(outcome.n_loci), list(true))
+            of_path = [tags[list(each.variants)].any(axis=0) for each in outcome.path_loci]
+            strength = np.nan_to_num(np.abs(screened.z_scores)).astype(float)
+            best = np.append(strength.max(), (strength[:, None] * tags).max(axis=0))
+            yield Analysed(
+                asdict(replace(outcome, z_scores=None, reusable=None, regions=[])),
+                false,
+                np.array(of_path, bool).reshape(len(of_path), len(causal)),
+                (2 * ndtr(-best) * outcome.n_variants).clip(max=1),
+                2 * group + signal,
+            )
 
 
-def measure(traits: Sequence[Analysed]) -> Iterator[dict[str, object]]:
-    """For the whole list and for each cut: the loci, the false ones, and how many were stated."""
-    estimate = estimate_run([each.record for each in traits], SETTINGS)
-    q_values = np.concatenate(estimate.q_values)
-    false = np.concatenate([each.false for each in traits])
-    groups = np.repeat([each.group for each in traits], [len(each.false) for each in traits])
-    for cut in (1, *CUTS):
-        kept = q_values <= cut
-        stated = kept.sum() * q_values[kept].max(initial=0)
-        yield {
-            "list": f"q ≤ {cut}" if cut < 1 else "all",
-            "loci": kept.sum(),
-            "false": (false & kept).sum(),
-            "stated": stated if cut < 1 else estimate.false_loci.sum(),
-            "variance": (np.bincount(groups[false & kept]) ** 2).sum(),
+def _scan(traits: Sequence[Analysed], cut: float) -> int:
+    """The causes that pass Bonferroni within a trait, and Benjamini and Hochberg across them."""
+    best = np.array([each.best_p[0] for each in traits])
+    threshold = cut * np.mean(false_discovery_control(best) <= cut)
+    return sum(int((each.best_p[1:] <= threshold).sum()) for each in traits)
+
+
+def measure(cohort: Cohort, traits: Sequence[Analysed]) -> Iterator[dict[str, object]]:
+    """A row for the traits' own loci, and one for each cut of the phenome-wide list."""
+    linkage = measured_linkage(cohort.linkage, cohort.relatedness, SETTINGS)
+    estimate = estimate_run([each.record for each in traits], SETTINGS, (), linkage)
+
+    def counts(false: Sequence[np.ndarray]) -> dict[str, object]:
+        by_group = np.bincount([each.group for each in traits], [own.sum() for own in false])
+        loci = sum(map(len, false))
+        return {
+            "loci": loci,
+            "false": by_group.sum(),
+            "variance": by_group @ by_group,
+            "fdp": by_group.sum() / max(loci, 1),
+        }
+
+    yield {"cut": 0, "stated": estimate.false_loci.sum(), **counts([each.false for each in traits])}
+    for cut in CUTS:
+        kept = [each.tags[q <= cut] for each, q in zip(traits, estimate.path_q_values, strict=True)]
+        chosen = [each for each, q in zip(traits, estimate.trait_q_values, strict=True) if q <= cut]
+        yield counts([~own.any(axis=1) for own in kept]) | {
+            "cut": cut,
+            "causes": sum(int(own.any(axis=0).sum()) for own in kept),
+            "scan": _scan(traits, cut),
+            "trait fdp": sum(not each.tags.shape[1] for each in chosen) / max(len(chosen), 1),
         }
 
 
-def judge(rows: pd.DataFrame) -> pd.DataFrame:
-    """Totals over the repeats. A count's variance is at least Poisson's at the limit tested."""
-    table = rows.groupby(["genotypes", "null", "list"], sort=False).sum()
+def judge_totals(rows: pd.DataFrame) -> pd.DataFrame:
+    """A count's variance is at least Poisson's at the limit tested."""
+    table = rows.groupby(["genotypes", "signal"], sort=False)[
+        ["loci", "false", "stated", "variance"]
+    ].sum()
     false, stated = table["false"], table["stated"]
     low = false - _Z * np.sqrt(np.maximum(table["variance"], stated)) > stated
-    high = false + _Z * np.sqrt(np.maximum(table["variance"], stated / 2)) < stated / 2
+    least = stated / _MOST_OVERSTATED
+    high = false + _Z * np.sqrt(np.maximum(table["variance"], least)) < least
     table["margin"] = _Z * np.sqrt(table.pop("variance"))
-    table["verdict"] = np.select([low, high], ["FAIL: too low", "FAIL: too high"], "pass")
-    return table
+    return table.assign(verdict=np.select([low, high], ["FAIL: too low", "FAIL: too high"], "pass"))
 
 
-def population_of(name: str, data: Path) -> cohorts.Population:
+def judge_list(rows: pd.DataFrame) -> pd.DataFrame:
+    groups = rows.groupby(["genotypes", "signal", "cut"], sort=False)
+    table = groups[["loci", "false", "causes", "scan"]].sum().astype(int)
+    too_high = pd.Series(False, table.index)
+    for name, column in (("FDR", "fdp"), ("traits' FDR", "trait fdp")):
+        table[name], table[f"{name} ±"] = groups[column].mean(), _Z * groups[column].sem()
+        too_high |= table[name] - table[f"{name} ±"] > table.index.get_level_values("cut")
+    weak = table["causes"] < table["scan"]
+    return table.assign(verdict=np.select([too_high, weak], ["FAIL: FDR", "FAIL: power"], "pass"))
+
+
+def population_of(name: str, data: Path) -> Population:
     rng = Streams(("phenome", name)).generator()
+    if name in RELATED:
+        related = RELATED[name](data, rng)
+        clusters = np.arange(related.complete.n_variants)
+        families = np.unique(related.environments[0], return_inverse=True)[1]
+        return Population(
+            related.cohort, related.complete, related.markers.common, clusters, families
+        )
     if name == "independent":
-        return cohorts.independent(N_SAMPLES, 10_000, rng).with_missing_calls(0.005, rng)
-    linked = cohorts.from_hapmap(data / "hapmap3", [name], N_SAMPLES, 1, rng)
-    return linked.with_missing_calls(0.005, rng)
+        found = unrelated.independent(N_SAMPLES, 10_000, rng)
+    else:
+        found = unrelated.from_hapmap(data / "hapmap3", [name], N_SAMPLES, 1, rng)
+    cohort = found.with_missing_calls(0.005, rng).cohort
+    return Population(cohort, found.complete, found.common, found.clusters, np.arange(N_SAMPLES))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m validation.phenome", description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/")
-    names = ["CEU", "independent"]
+    names = ["CEU", "independent", "small sibships"]
     parser.add_argument("--genotypes", nargs="+", choices=names, default=names)
-    parser.add_argument("--repeats", type=int, default=1, help="phenomes of each kind")
+    parser.add_argument("--repeats", type=int, default=4, help="phenomes of each kind")
     options, rows = parser.parse_args(), []
     for name in options.genotypes:
         population = population_of(name, options.data)
         streams = analyse(population, name, False), analyse(population, name, True)
         for _ in range(options.repeats):
-            null, others = (
-                list(islice(streams[0], N_TRAITS)),
-                list(islice(streams[1], N_TRAITS // 2)),
-            )
-            for share in NULL_SHARES:
-                n_null = round(share * N_TRAITS)
-                found = measure(null[:n_null] + others[: N_TRAITS - n_null])
-                rows += [{"genotypes": name, "null": f"{share:.0%}"} | row for row in found]
-    table = judge(pd.DataFrame(rows))
-    print(table.to_string(float_format="%.1f"))
-    return int((table["verdict"] != "pass").any())
+            null, others = (list(islice(each, N_TRAITS)) for each in streams)
+            for share in SIGNAL_SHARES:
+                n_signal = round(share * N_TRAITS)
+                found = measure(population.cohort, null[n_signal:] + others[:n_signal])
+                rows += [{"genotypes": name, "signal": f"{share:.0%}"} | row for row in found]
+    table = pd.DataFrame(rows)
+    judged = judge_totals(table[table["cut"] == 0]), judge_list(table[table["cut"] > 0])
+    for each in judged:
+        print(each.to_string(float_format="%.3f"))
+    return int(any((each["verdict"] != "pass").any() for each in judged))
 
 
 if __name__ == "__main__":

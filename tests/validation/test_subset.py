@@ -25,7 +25,7 @@ def test_checks_pass_for_us_and_fail_for_the_published_method(tmp_path):
         row for each in scenarios for run in range(25) for row in run_once(each, population, run)
     )
     checks = run_checks(scenarios, runs)
-    assert list(checks.verdict) == ["pass"] * 9
+    assert list(checks.verdict) == ["pass"] * 10
     swapped = runs.replace({"family": {"ours": "published", "published": "ours"}})
     verdicts = run_checks(scenarios, swapped).set_index(["scenario", "check"]).verdict
     assert verdicts[NAMES[0], "false loci, ordinary"] == "FAIL"
@@ -52,5 +52,5 @@ def test_the_checks_for_relatives_pass_with_a_model_and_fail_without():
         chosen = scenarios if peer else scenarios[:1]
         rows = [run_related(each, population, peer, run) for each in chosen for run in range(8)]
         verdicts[model] = list(run_checks(chosen, pd.concat(map(pd.DataFrame, rows))).verdict)
-    assert verdicts["sparse"] == ["pass"] * 7
+    assert verdicts["sparse"] == ["pass"] * 8
     assert verdicts["none"][::2] == ["FAIL", "FAIL"]

@@ -7,7 +7,7 @@ import numpy as np
 from screen_trex.simulation.imputation import impute
 from trex_core import DosageGenotypes, PackedGenotypes
 
-from .unrelated import Population
+from .unrelated import Population, surveyed
 
 _TYPED_EVERY = 20
 _VARIANTS_PER_BLOCK = 2000
@@ -23,6 +23,8 @@ def with_imputation(population: Population, quality: float, rng: np.random.Gener
     guesses = PackedGenotypes.from_dosages(np.rint(dosages).astype(np.int8).T)
     return replace(
         population,
-        cohort=replace(population.cohort, genotypes=DosageGenotypes.from_dosages(dosages.T)),
-        best_guesses=replace(population.cohort, genotypes=guesses),
+        cohort=surveyed(
+            replace(population.cohort, genotypes=DosageGenotypes.from_dosages(dosages.T))
+        ),
+        best_guesses=surveyed(replace(population.cohort, genotypes=guesses)),
     )

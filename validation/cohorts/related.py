@@ -1,7 +1,7 @@
 """Genotypes with relatives or structure, and the model that the workflow's defaults give them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +10,15 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
-from screen_trex.relatedness.ancestry import takes_axes
+from screen_trex.records.trait import Trait
+from screen_trex.relatedness.ancestry import ADDED_COMPONENT, takes_axes
 from screen_trex.relatedness.choice import Markers, Relatedness, assess, thresholds
 from screen_trex.simulation.li_stephens import sample_population
 from screen_trex.simulation.panel import Panel, hapmap_panel
 from screen_trex.simulation.pedigree import Pedigree
 from trex_core import MarkerBits, PackedGenotypes
 
-from .unrelated import with_missing_calls
+from .unrelated import surveyed, with_missing_calls
 
 # Just above the size up to which the dense model is chosen.
 N_LARGE, N_SMALL = 10_400, 1200
@@ -38,6 +39,12 @@ class RelatedPopulation:
         """The variants of every second chromosome, on which nothing is causal."""
         return self.cohort.chromosome % 2 == 1
 
+    def trait(self, name: str, values: np.ndarray, binary: bool) -> Trait:
+        covariates = self.covariates
+        count = 0 if covariates is None else covariates.shape[1]
+        names = tuple(f"{ADDED_COMPONENT} {number + 1}" for number in range(count))
+        return Trait(name, values, binary, covariates, names)
+
     @property
     def covariates(self) -> np.ndarray | None:
         """Those that the workflow adds."""
@@ -52,6 +59,7 @@ def examine(
     environments: Iterable[np.ndarray],
     model: str = "auto",
 ) -> RelatedPopulation:
+    cohort = surveyed(cohort)
     markers = Markers.find(cohort, np.ones(complete.n_samples, bool), Settings())
     bits = MarkerBits.from_genotypes(cohort.genotypes, markers.unlinked)
     least, sure_from = thresholds(bits)
@@ -75,6 +83,16 @@ def _real(prefix: Path, n_groups: int) -> RelatedPopulation:
     columns.append(np.flatnonzero(cohort.autosomal)[::4])
     tree = linkage(columns.decode(np.arange(len(columns.squares))).T, "ward")
     return examine(cohort, cohort.genotypes, [fcluster(tree, n_groups, "maxclust")])
+
+
+def _soy(data: Path) -> RelatedPopulation:
+    """Every fifth line. Calls are missing by family, and each family shares an environment."""
+    whole = read_plink(data / "soy" / "soy")
+    genotypes = PackedGenotypes.from_dosages(whole.genotypes.to_dense()[::5])
+    lines = pd.read_csv(data / "soy" / "soy.fam", sep=r"\s+", header=None, dtype=str)[1][::5]
+    table = pd.read_csv(data / "soy" / "soy.pheno.tsv", sep="\t", dtype=str, index_col="IID")
+    families = pd.factorize(table["family"].reindex(lines))[0]
+    return examine(replace(whole, genotypes=genotypes), genotypes, [families])
 
 
 def simulated(
@@ -141,22 +159,41 @@ def _deep_family(pedigree: Pedigree, rng: np.random.Generator) -> list[list[int]
     return households
 
 
-def _families(data: Path, family: Family, rng: np.random.Generator) -> RelatedPopulation:
+def _families(
+    data: Path, family: Family, rng: np.random.Generator, n: int = N_LARGE, lacking: float = 0
+) -> RelatedPopulation:
+    """`lacking` is the share of the families that have no call at a variant, on average."""
     pedigree, rows = Pedigree(), list[tuple[int, int, int]]()
-    while len(rows) < N_LARGE:
+    while len(rows) < n:
         households = family(pedigree, rng)
         rows += [(each, home[0], households[0][0]) for home in households for each in home]
-    people, homes, clans = np.array(rows[:N_LARGE]).T
+    people, homes, clans = np.array(rows[:n]).T
     panel = _panel(data, "CEU")
     chromosomes = (pedigree.dosages(panel, rng)[people] for _ in range(_N_CHROMOSOMES))
-    return examine(*simulated(chromosomes, panel.position, rng), [homes, clans])
+    cohort, complete = simulated(chromosomes, panel.position, rng)
+    if lacking:
+        calls, members = (
+            cohort.genotypes.to_dense().astype(np.float16),
+            np.unique(clans, return_inverse=True)[1],
+        )
+        shares = rng.uniform(0, 2 * lacking, calls.shape[1])
+        calls[(rng.random((members.max() + 1, len(shares))) < shares)[members]] = np.nan
+        cohort = replace(cohort, genotypes=PackedGenotypes.from_dosages(calls))
+    return examine(cohort, complete, [homes, clans])
 
 
 RELATED: dict[str, Callable[[Path, np.random.Generator], RelatedPopulation]] = {
     "mice": lambda data, rng: _real(data / "mice" / "mice", 170),
     "rice": lambda data, rng: _real(data / "rice" / "rice", 6),
+    "magic": lambda data, rng: _real(data / "magic" / "magic", 20),
+    "bxd": lambda data, rng: _real(data / "bxd" / "bxd", 10),
+    "soy": lambda data, rng: _soy(data),
     "small CEU+MKK": lambda data, rng: _two_populations(data, N_SMALL, rng),
     "large CEU+MKK": lambda data, rng: _two_populations(data, N_LARGE, rng),
+    "small sibships": lambda data, rng: _families(data, _sibship, rng, N_SMALL),
+    "small pedigrees, calls missing by family": lambda data, rng: _families(
+        data, _deep_family, rng, N_SMALL, 0.25
+    ),
     "sibships": lambda data, rng: _families(data, _sibship, rng),
     "biobank mix": lambda data, rng: _families(data, _biobank_family, rng),
     "deep pedigrees": lambda data, rng: _families(data, _deep_family, rng),

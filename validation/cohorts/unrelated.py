@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from screen_trex.linkage.survey import with_linkage
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.relatedness.ancestry import principal_components
@@ -38,6 +39,11 @@ class Population:
     def with_missing_calls(self, share: float, rng: np.random.Generator) -> "Population":
         genotypes = with_missing_calls(self.complete, share, rng)
         return replace(self, cohort=replace(self.cohort, genotypes=genotypes))
+
+
+def surveyed(cohort: Cohort) -> Cohort:
+    """With its linkage, as a run measures it."""
+    return with_linkage(cohort, np.ones(cohort.genotypes.n_samples, bool), Settings())
 
 
 def with_missing_calls(
@@ -79,7 +85,7 @@ def _assemble(
     genotypes = PackedGenotypes(np.concatenate(parts), len(group))
     autosomal = np.ones(genotypes.n_variants, bool)
     return Population(
-        Cohort(genotypes, np.concatenate(codes), np.concatenate(positions), autosomal),
+        surveyed(Cohort(genotypes, np.concatenate(codes), np.concatenate(positions), autosomal)),
         genotypes,
         np.flatnonzero(np.abs(np.concatenate(frequencies) - 0.5) <= 0.5 - _MIN_CAUSAL_MAF),
         np.concatenate(clusters),

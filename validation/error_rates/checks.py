@@ -1,4 +1,7 @@
-"""The named checks. One fails if its whole 95% Monte Carlo interval lies above its limit."""
+"""The named checks. One fails if its whole 95% Monte Carlo interval lies above its limit.
+
+Of the false alarms, a single one fails.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +15,7 @@ AnyScenario = Scenario | RelatedScenario
 TPP_SHORTFALL = "TPP below the mixed model, T-Rex"
 TPP_BELOW_GUESSES = "TPP below best guesses, T-Rex"
 
+FALSE_ALARMS = "warnings of an unreported signal"
 _Z = 1.96
 _MOST_TPP_LOST = 0.03
 
@@ -19,10 +23,14 @@ _MOST_TPP_LOST = 0.03
 def _quantities(
     scenario: AnyScenario, runs: pd.DataFrame
 ) -> Iterator[tuple[str, pd.Series, float]]:
-    table = runs.pivot(index="run", columns=["family", "method"], values=["false", "fdp", "tpp"])
+    table = runs.pivot(
+        index="run", columns=["family", "method"], values=["false", "fdp", "tpp", "alarm"]
+    ).astype(float)
     for method in ("ordinary", "confidence"):
         yield f"false loci, {method}", table["false", "ours", method], 1
     yield "FDR, T-Rex", table["fdp", "ours", "T-Rex"], SETTINGS.target_fdr
+    if scenario.name.endswith("no causal"):
+        yield FALSE_ALARMS, table["alarm", "ours", "T-Rex"], 0
     if isinstance(scenario, RelatedScenario):
         if scenario.has_signal:
             theirs = table["tpp", "mixed model", "Bonferroni"]
@@ -40,7 +48,7 @@ def run_checks(scenarios: Sequence[AnyScenario], runs: pd.DataFrame) -> pd.DataF
     rows = []
     for scenario in scenarios:
         for check, values, limit in _quantities(scenario, runs[runs.scenario == scenario.name]):
-            mean, margin = values.mean(), _Z * values.sem()
+            mean, margin = values.mean(), _Z * values.sem() * (check != FALSE_ALARMS)
             verdict = "pass" if mean - margin <= limit else "FAIL"
             verdict = verdict if scenario.promised else "not promised"
             rows.append((scenario.name, check, len(values), mean, margin, limit, verdict))

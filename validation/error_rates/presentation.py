@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .checks import TPP_BELOW_GUESSES, TPP_SHORTFALL
+from .checks import FALSE_ALARMS, TPP_BELOW_GUESSES, TPP_SHORTFALL
 
 _COLOURS = {"pass": "#0072b2", "FAIL": "#d55e00", "not promised": "#999999"}
 _COMPARED = {
@@ -120,7 +120,9 @@ def update_docs(checks: pd.DataFrame, methods: pd.DataFrame, out: Path, docs: Pa
         "![Each check against its limit](validation/checks.png)",
         _markdown(wide[_PROMISES]),
         "## Cost of the tail weights",
-        _markdown(wide.drop(columns=[*_PROMISES, TPP_SHORTFALL, TPP_BELOW_GUESSES]).dropna()),
+        _markdown(
+            wide.drop(columns=[*_PROMISES, TPP_SHORTFALL, TPP_BELOW_GUESSES, FALSE_ALARMS]).dropna()
+        ),
         "## Beside other methods\n\nEach cell is mean FDP (%) / TPP (%) / false loci.",
         "![False loci, FDP and TPP of each method](validation/methods.png)",
         _side_by_side(methods, {key: each[0] for key, each in _COMPARED.items()}, "published"),

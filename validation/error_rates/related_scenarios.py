@@ -7,7 +7,7 @@ import numpy as np
 from ..cohorts.related import RelatedPopulation
 from .scenarios import observe
 
-DENSE = ("mice", "rice", "small CEU+MKK")
+DENSE = ("mice", "rice", "magic", "bxd", "soy")
 _BACKGROUND_VARIANTS = 1000
 
 
@@ -23,6 +23,7 @@ class RelatedScenario:
     background: float = 0
     major_gene: float = 0
     n_causal: int = 10
+    untyped: bool = False  # the causes, each on a chromosome of its own, are not among the markers
 
     promised = True  # the defaults answer for every one of them
 
@@ -34,6 +35,7 @@ class RelatedScenario:
             f"{self.n_causal} loci": self.loci,
             "background": self.background,
             "major gene": self.major_gene,
+            "untyped": self.untyped,
             "no causal": not self.has_signal,
         }
         words = [kind.replace("gaussian", "Gaussian"), *(word for word, on in parts.items() if on)]
@@ -49,6 +51,7 @@ def related_scenarios() -> list[RelatedScenario]:
     null = RelatedScenario("", environment=0.4)
     skewed, common = replace(null, shape="log-normal"), replace(null, case_share=0.1)
     rare = replace(null, case_share=0.01)
+    one_qtl = replace(null, environment=0, major_gene=0.25, untyped=True)
     by_cohort = {
         "mice": [
             null,
@@ -56,6 +59,7 @@ def related_scenarios() -> list[RelatedScenario]:
             replace(null, environment=0.2, loci=0.25, background=0.15),
             replace(common, environment=0.2, loci=0.5),
             replace(skewed, environment=0, loci=0.3, major_gene=0.3),
+            replace(null, environment=0.1, loci=0.35, n_causal=6, untyped=True),
         ],
         "rice": [
             null,
@@ -63,6 +67,18 @@ def related_scenarios() -> list[RelatedScenario]:
             common,
             replace(null, environment=0.2, loci=0.55, background=0.1),
             replace(null, environment=0.1, major_gene=0.7),
+        ],
+        "magic": [
+            null,
+            one_qtl,
+            replace(null, environment=0.1, loci=0.5, n_causal=3, untyped=True),
+        ],
+        "bxd": [one_qtl],
+        "soy": [null, common, replace(null, environment=0.3, loci=0.3, n_causal=6, untyped=True)],
+        "small sibships": [null, replace(null, environment=0.2, loci=0.25, background=0.15)],
+        "small pedigrees, calls missing by family": [
+            null,
+            replace(null, environment=0.2, loci=0.35),
         ],
         "small CEU+MKK": [common, replace(null, environment=0.2, loci=0.25, background=0.15)],
         "large CEU+MKK": [rare, replace(skewed, environment=0.2, loci=0.06, background=0.1)],
@@ -95,8 +111,13 @@ def draw_related_trait(
     n = population.complete.n_samples
     allowed = population.markers.common[~population.null[population.markers.common]]
 
+    chromosomes = population.cohort.chromosome[allowed]
+
     def genetic(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         variants = np.sort(rng.choice(allowed, len(sizes), replace=False))
+        if scenario.untyped and len(sizes) <= len(codes := np.unique(chromosomes)):
+            chosen = np.sort(rng.choice(codes, len(sizes), replace=False))
+            variants = np.array([rng.choice(allowed[chromosomes == each]) for each in chosen])
         columns = population.complete.columns(np.arange(n))
         columns.append(variants)
         return columns.combine(np.arange(len(sizes)), sizes / np.sqrt(columns.squares)), variants

@@ -22,6 +22,7 @@ class Scenario:
     population_shift: float = 0
     components: bool = False
     imputation_r2: float | None = None
+    untyped: bool = False  # the causal variants are not among those screened
 
     @property
     def name(self) -> str:
@@ -36,7 +37,7 @@ class Scenario:
     def needs_no_weights(self) -> bool:
         """Whether tail weights have nothing to repair, so that they should cost little."""
         plain = self.shape == "gaussian" and self.case_share in (None, 0.5)
-        plain &= not self.imputation_r2
+        plain &= not (self.imputation_r2 or self.untyped)
         return plain and self.promised and self.n_causal == 10 and not self.covariate_spread
 
 
@@ -90,6 +91,10 @@ def all_scenarios() -> list[Scenario]:
     scenarios += [
         Scenario("Gaussian", name, n_causal=200, heritability=0.7)
         for name in ("independent", "CEU")
+    ]
+    scenarios += [
+        Scenario(f"untyped, {strength}", "CEU", heritability=share, untyped=True)
+        for strength, share in (("weak", 0.1), ("strong", 0.5))
     ]
     scenarios.append(replace(structured[0], label="Gaussian, uncorrected"))
     return sorted(

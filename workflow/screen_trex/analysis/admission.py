@@ -4,13 +4,13 @@ import numpy as np
 
 from screen_trex.association.outliers import outlier_warning
 from screen_trex.association.trait_types import screened_values
-from screen_trex.association.transform import has_costly_tails, inverse_normal, is_more_normal
+from screen_trex.association.transform import inverse_normal, normalised
 from screen_trex.loci.grouping import Loci
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
 from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
-from trex_core import Batch, Phenotype, Response, UnusablePhenotype, complete_samples
+from trex_core import Batch, Phenotype, UnusablePhenotype, complete_samples
 
 from .run_wide import measured_linkage
 from .sex_covariate import with_sex
@@ -55,19 +55,6 @@ def _reason_to_skip(
     return too_few if count < qc.min_cases else ""
 
 
-def _rank_if_it_helps(phenotype: Phenotype) -> None:
-    measured = phenotype.response
-    if has_costly_tails(measured.direction):
-        scores = inverse_normal(phenotype.values[phenotype.samples])
-        rest = measured.design.project(measured.design.project(scores))
-        length = float(np.linalg.norm(rest))
-        # Ranks can bend the trait's relation to a strong covariate, and so make matters worse.
-        if length > 1e-6 and is_more_normal(rest, than=measured.direction):
-            phenotype.untransformed = measured
-            phenotype.response = Response(measured.design, rest / length, length)
-            phenotype.values[phenotype.samples] = scores
-
-
 def allow_for_linkage(cohort: Cohort, settings: Settings, phenotype: Phenotype) -> None:
     """Once QC has run. The level is about the highest at which T-Rex cuts a path."""
     if linkage := measured_linkage(cohort.linkage, cohort.relatedness, settings):
@@ -104,8 +91,9 @@ def admit(
         )
     as_measured = trait.trait_type == "quantitative" and not ranked
     measured = phenotype.response
-    if trait.ranking(settings) == "auto":
-        _rank_if_it_helps(phenotype)
+    if trait.ranking(settings) == "auto" and (scores := normalised(values[samples], measured)):
+        phenotype.untransformed, phenotype.response = measured, scores
+        phenotype.values[samples] = inverse_normal(values[samples])
     outcome.inverse_normal = "all" if ranked else "selection" if phenotype.untransformed else "none"
     if as_measured and (
         warning := outlier_warning(measured.direction, bool(phenotype.untransformed))

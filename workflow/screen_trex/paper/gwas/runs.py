@@ -59,7 +59,9 @@ def _workflow_rows(study: DataSet, seed: int, settings: JobSettings) -> list[Row
     genotypes = PackedGenotypes.from_dosages(study.dosages)
     cohort = Cohort(genotypes, np.zeros(p, np.int64), study.position, np.ones(p, bool))
     trait = Trait("disease", study.status, binary=True)
-    options = Settings(seed, settings["target_fdr"], tuple(settings["fdr_bounds"]))
+    options = Settings(
+        seed, settings["target_fdr"], tuple(settings["fdr_bounds"]), fine_mapping=False
+    )
     screen_traits(cohort, [trait], options)  # loads the kernels outside the timing
     start = process_time()
     (outcome,) = screen_traits(cohort, [trait], options)
