@@ -32,7 +32,8 @@ def _quantities(
     if scenario.name.endswith("no causal"):
         yield FALSE_ALARMS, table["alarm", "ours", "T-Rex"], 0
     if isinstance(scenario, RelatedScenario):
-        if scenario.has_signal:
+        # With untyped causes that model reports several false loci for each true one.
+        if scenario.has_signal and not scenario.untyped:
             theirs = table["tpp", "mixed model", "Bonferroni"]
             yield TPP_SHORTFALL, theirs - table["tpp", "ours", "T-Rex"], 0
     elif scenario.imputation_r2 and scenario.n_causal:
