@@ -2,8 +2,10 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
+from scipy.stats import false_discovery_control
 
 from screen_trex.analysis.run_wide import estimate_run, loci_per_variant
+from screen_trex.records.cohort import Linkage
 from screen_trex.records.outcome import Outcome
 from screen_trex.records.settings import Settings
 
@@ -31,7 +33,7 @@ def test_q_values_are_the_least_rate_of_a_list_that_holds_the_locus(seed):
     rng = np.random.default_rng(seed)
     levels = [10 ** rng.uniform(-8, 0.5, rng.choice([0, 0, 1, 6, 30])) for _ in range(30)]
     estimate = estimate_run(list(map(record, levels)), SETTINGS)
-    every, share = np.concatenate(levels), 1.2 * estimate.loci_per_variant
+    every, share = np.concatenate(levels), estimate.loci_per_variant
     rates = np.array(
         [np.minimum(share * cut, estimate.false_loci).sum() / (every <= cut).sum() for cut in every]
     )
@@ -51,3 +53,23 @@ def test_linkage_is_read_from_the_screens_of_null_phenotypes(share):
 def test_a_heavy_tail_makes_a_locus_less_sure():
     plain, skewed = (estimate_run([record([1e-4], tail_exponent=e)], SETTINGS) for e in (1, 0.75))
     assert skewed.q_values[0][0] == pytest.approx(10 * plain.q_values[0][0])
+
+
+def on_path(levels, depth=3.0):
+    loci = [{"lead": {"entry_level": level}} for level in sorted(levels) if level < depth]
+    return record(path_loci=loci, path_depth=depth, n_variants=10_000)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_list_and_the_traits_are_cut_as_benjamini_and_hochberg_would(seed):
+    rng, linkage = np.random.default_rng(seed), Linkage(null_loci=(0.4,) * 5)
+    records = [on_path(10 ** rng.uniform(-6, 1, rng.integers(4))) for _ in range(40)]
+    estimate = estimate_run([*records, record(status="skipped")], SETTINGS, (), linkage)
+    levels = [[locus["lead"]["entry_level"] for locus in each["path_loci"]] for each in records]
+    p_values = np.concatenate(levels) / 10_000
+    tests = np.append(p_values, np.ones(round(40 * 0.4 * 10_000) - len(p_values)))
+    expected = false_discovery_control(tests)[: len(p_values)]
+    np.testing.assert_allclose(np.concatenate(estimate.path_q_values), expected)
+    any_locus = [-np.expm1(-0.4 * min(own, default=np.inf)) for own in levels]
+    np.testing.assert_allclose(estimate.trait_q_values[:-1], false_discovery_control(any_locus))
+    assert np.isnan(estimate.trait_q_values[-1])

@@ -197,8 +197,9 @@ def test_what_qc_takes_is_said_with_its_key(spoilt, words, status):
     trait = Trait("t", dosages[:, 0] + rng.standard_normal(500))
     dosages[:50, spoilt] = np.nan
     cohort = cohort_of(dosages)
-    reusable = screen_traits(cohort, [trait], Settings())[0].reusable
-    outcome = resolve_with_trex(cohort, trait, Settings(), reusable)
+    strict = Settings(qc=QcSettings(min_call_rate=0.95))
+    reusable = screen_traits(cohort, [trait], strict)[0].reusable
+    outcome = resolve_with_trex(cohort, trait, strict, reusable)
     assert outcome.status == status
     assert outcome.warnings[0].startswith(words)
     warnings = ["; ".join(["a note", *outcome.warnings, "about qc.min_maf"]), ""]
@@ -225,8 +226,17 @@ def test_outliers_are_named_and_not_taken_for_structure(slips, words, seed):
     cohort = cohort_of(2.0 * rng.binomial(1, 0.5, (500, 1000)))
     height = 170 + 7 * rng.standard_normal(500)
     slipped = height * np.where(np.arange(500) < slips, 10, 1)
-    traits = [Trait("a", height), Trait("b", slipped), Trait("c", slipped, inverse_normal=True)]
-    clean, spoilt, ranked = screen_traits(cohort, traits, Settings())
+    traits = [
+        Trait("a", height),
+        Trait("b", slipped, inverse_normal=False),
+        Trait("c", slipped, inverse_normal=True),
+    ]
+    clean, spoilt, ranked, auto = screen_traits(cohort, [*traits, Trait("d", slipped)], Settings())
+    assert (
+        words in auto.warnings[0]
+        and "not the selection" in auto.warnings[0]
+        and auto.lambda_gc < 1.3
+    )
     assert not clean.warnings + ranked.warnings
     (warning,) = spoilt.warnings
     assert words in warning
@@ -256,4 +266,4 @@ def test_rice_keeps_the_variants_at_its_known_genes(shared_data):
         near = (chromosome == on) & (np.abs(position - at) < 700_000)
         assert outcome.n_variants > 20_000
         assert np.nanmax(np.abs(outcome.z_scores[near])) > 7
-        assert any("qc.min_call_rate" in each for each in outcome.warnings)
+        assert outcome.qc_removed["call_rate"] == 0 and outcome.min_call_rate < 0.95

@@ -137,7 +137,12 @@ def most_axes(n_samples: int) -> int:
 
 
 def count_axes(
-    cohort: Cohort, rows: np.ndarray, variants: np.ndarray, pairs: SparseKinship, seed: int
+    cohort: Cohort,
+    rows: np.ndarray,
+    variants: np.ndarray,
+    pairs: SparseKinship,
+    seed: int,
+    tolerated: float = _TOLERATED_INFLATION,
 ) -> int:
     """How many components are real structure, beyond the pairs of relatives among `rows`.
 
@@ -151,7 +156,7 @@ def count_axes(
     inflation = _inflation(cohort, rows, second, axes).mean(axis=1)
     inflation /= [max(1 + axis @ pairs.of_relatives(axis), 1) for axis in axes.T]
     logger.info("inflation by each axis: %s", np.round(inflation, 2).tolist())
-    real = inflation > _TOLERATED_INFLATION + _INFLATION_NOISE / math.sqrt(len(second))
+    real = inflation > tolerated + _INFLATION_NOISE / math.sqrt(len(second))
     return int(np.flatnonzero(real).max(initial=-1)) + 1
 
 

@@ -14,7 +14,7 @@ from screen_trex.util.errors import UserError
 from trex_core import DenseKinship, MarkerBits, SparseKinship
 from trex_core.util.arrays import spaced
 
-from .ancestry import MOST_AXES, ancestry_axes, as_covariates, count_axes, most_axes
+from .ancestry import MOST_AXES, ancestry_axes, as_covariates, count_axes, most_axes, takes_axes
 from .markers import halves, thin
 
 _MOST_CANDIDATES = 60_000
@@ -25,6 +25,8 @@ _DENSE_LIMIT = 46_000
 _NEGLIGIBLE_RELATEDNESS = 0.01
 _FIRST_DEGREE = 2**-2.5
 _NEARLY_ALL = 0.8
+_STRONG_AXIS = 4.0  # its mean χ² on the other half of the genome
+_ENOUGH_FOR_AXES = 400  # unlinked variants
 # The lines beyond which a cohort needs the dense model.
 _LONG_LINKAGE_KB, _MOST_OF_THE_AXES, _INBRED = 1000, 0.75, 0.5
 _ONE_FAMILY, _SMALL_FAMILY = 0.25, 50
@@ -98,7 +100,7 @@ def assess(
     axes = ancestry_axes(cohort, rows, markers.unlinked, count_on, seed)
     n_axes = axes.shape[1]
     resemble = bool(related or n_axes)
-    findings = f"{relatives}, and {_structure(n_axes, can_look)}"
+    findings = f"{relatives}, and {_structure(n_axes, can_look, len(markers.unlinked))}"
     model, reason = wanted, f"set in the config; {findings}"
     if wanted == "auto":
         model, reason = "sparse" if resemble else "none", findings
@@ -109,6 +111,9 @@ def assess(
             reason += f"; {need}, but dense is for up to {MOST_SAMPLES_FOR_DENSE:,} samples"
         elif sure.any() and not resemble:
             reason += "; so few pairs cannot inflate the tests"
+    if model == "dense" and n_axes and takes_axes(model, n_axes, len(rows)):
+        # K has the weak axes. As covariates they would take from every variant, most in a cross.
+        axes = axes[:, : count_on(markers.unlinked, tolerated=_STRONG_AXIS)]
     dense = _dense_kinship(cohort, markers) if model == "dense" else None
     return Relatedness(model, reason, pairs, as_covariates(axes, rows, n_samples), resemble, dense)
 
@@ -141,9 +146,11 @@ def _relatives(pairs: SparseKinship, sure_from: float) -> str:
     return f"no close relatives among {pairs.n_samples:,} samples"
 
 
-def _structure(n_axes: int, can_look: bool) -> str:
+def _structure(n_axes: int, can_look: bool, n_unlinked: int) -> str:
     if not can_look:
         return "too little of the genome to look for population structure"
+    if not n_axes and n_unlinked < _ENOUGH_FOR_AXES:
+        return "too few unlinked variants to rule out population structure"
     axes = {0: "no", 1: "one axis of", MOST_AXES: f"{MOST_AXES} or more axes of"}
     return f"{axes.get(n_axes, f'{n_axes} axes of')} population structure"
 

@@ -5,19 +5,20 @@ import numpy as np
 from screen_trex.records.cohort import Cohort
 from trex_core.util.arrays import spaced
 
-_THINNING_R2 = 0.2
+_THINNING_R2, _NEAR_COPY_R2 = 0.2, 0.8
 _THINNING_WINDOW = 128
 _THINNING_SAMPLES = 2000
 _SPAN_IN_REACHES = 8
 
 
-def _may_be_linked(cohort: Cohort, some: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Further apart, a high r² is the structure itself, which thinning must not remove."""
+def _most_r2(cohort: Cohort, some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Beyond linkage, r² is the structure itself, so there only near-copies are thinned."""
     linkage, position = cohort.linkage, cohort.position
     gaps = np.abs(np.subtract.outer(position[some], position[others], dtype=float))
     far = linkage.has_map & (gaps > 2000 * max(linkage.reach_kb, linkage.window_kb))
     far &= np.equal.outer(cohort.chromosome[some], cohort.chromosome[others])
-    return np.equal.outer(cohort.linkage_groups(some), cohort.linkage_groups(others)) & ~far
+    together = np.equal.outer(cohort.linkage_groups(some), cohort.linkage_groups(others))
+    return np.where(together, np.where(far, _NEAR_COPY_R2, _THINNING_R2), np.inf)
 
 
 def thin(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarray:
@@ -30,8 +31,9 @@ def thin(cohort: Cohort, samples: np.ndarray, variants: np.ndarray) -> np.ndarra
         new = np.arange(start, min(start + _THINNING_WINDOW, len(variants)))
         places = np.concatenate([recent, new])
         unit = np.vstack([recent_unit, columns.decode_unit(new)])
-        linked = (unit[len(recent) :] @ unit.T) ** 2 >= _THINNING_R2
-        linked &= _may_be_linked(cohort, variants[new], variants[places])
+        linked = (unit[len(recent) :] @ unit.T) ** 2 >= _most_r2(
+            cohort, variants[new], variants[places]
+        )
         blocked = linked[:, : len(recent)].any(axis=1)
         taken = np.arange(len(places)) < len(recent)
         for at in np.flatnonzero(~blocked).tolist():

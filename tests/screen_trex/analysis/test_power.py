@@ -1,0 +1,87 @@
+"""Normal scores by default, the allowance for linkage, and the loci of a trait's path."""
+
+import numpy as np
+import pytest
+
+from screen_trex.analysis.phenotype import screen_traits
+from screen_trex.analysis.summary_statistics import summary_statistics
+from screen_trex.records.trait import Trait
+from tests import reference
+from tests.screen_trex.hard_cohorts import (
+    SETTINGS,
+    cohort_of,
+    examined,
+    outcome_of,
+    sibships,
+    unlinked,
+)
+from trex_core import Batch
+
+
+@pytest.mark.parametrize("model", ["none", "sparse", "dense"])
+def test_a_skewed_trait_is_selected_on_ranks_and_keeps_its_units(model):
+    rng = np.random.default_rng(0)
+    calls = sibships(rng, 600, 900)
+    y = 50 * np.exp(1.5 * (0.4 * calls[:, ::150].sum(axis=1) + rng.standard_normal(600)))
+    population = examined(cohort_of(calls, np.arange(900) // 100), model)
+    auto, plain = (outcome_of(population, y, inverse_normal=each) for each in ("auto", False))
+    assert (auto.inverse_normal, plain.inverse_normal) == ("selection", "none")
+    assert auto.n_loci > plain.n_loci + 2
+    ((_, written),) = summary_statistics(
+        population.cohort, [population.trait("y", y, False)], SETTINGS
+    )
+    at = np.searchsorted(written.variants, [each.variant for each in auto.discoveries])
+    beta, error = written.effects.beta[at], written.effects.standard_error[at]
+    # Under a model for relatives the two are given different fits of the other chromosomes.
+    gaps = np.abs([each.beta for each in auto.discoveries] - beta) / error
+    assert gaps.max() < (0.01 if model == "none" else 1)
+
+
+def test_normal_and_two_peaked_traits_stay_as_they_are():
+    rng = np.random.default_rng(1)
+    cohort, sex = cohort_of(unlinked(rng, 500, 200), 0), (rng.random((500, 1)) < 0.2) * 1.0
+    noise = rng.standard_normal(500)
+    traits = [Trait("normal", noise), Trait("peaks", 5.0 * rng.integers(2, size=500) + noise)]
+    traits.append(Trait("by sex", 8 * sex[:, 0] + noise, covariates=sex))
+    assert {each.inverse_normal for each in screen_traits(cohort, traits, SETTINGS)} == {"none"}
+
+
+def test_t_rex_finds_more_when_it_counts_copies_once():
+    rng = np.random.default_rng(2)
+    calls = unlinked(rng, 1200, 400)
+    population = examined(cohort_of(calls.repeat(8, axis=1), np.arange(3200) // 320), "none")
+    found = np.zeros((2, 2))
+    for _ in range(4):
+        y = calls[:, :40] @ rng.choice([-0.2, 0.2], 40) + rng.standard_normal(1200)
+        for row, setting in zip(found, ("auto", "all"), strict=True):
+            outcome = outcome_of(population, y, effective_variants=setting, fdr_bounds=(0, 0))
+            leads = np.array([each.variant for each in outcome.discoveries if each.lead])
+            row += np.sum(leads < 320), np.sum(leads >= 320)
+    assert found[0, 0] > found[1, 0] and found[0, 1] <= 0.15 * found[0].sum()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_entries_are_those_of_plain_least_angle_regression(seed):
+    rng = np.random.default_rng(seed)
+    calls = unlinked(rng, 300, 900)
+    y = 0.5 * calls[:, :5].sum(axis=1) + rng.standard_normal(300)
+    batch = Batch(calls, working_set_size=2)
+    ((entered, scores),) = batch.entries({batch.add(y): 2.6})
+    X, unit = reference.standardise(calls, y, np.empty((300, 0)))
+    order, beta = reference.lars(X, unit, max_steps=len(entered))
+    assert list(entered) == list(order) and len(order) > 5 and scores.min() > 2.6
+    rest = unit - X @ beta
+    cosine = np.abs(X.T @ rest).max() / np.linalg.norm(rest)
+    assert np.sqrt(-297.5 * np.log1p(-(cosine**2))) < 2.6
+
+
+def test_a_path_holds_the_reported_loci_and_more():
+    rng = np.random.default_rng(3)
+    calls = unlinked(rng, 800, 600)
+    y = 0.5 * calls[:, ::60].sum(axis=1) + rng.standard_normal(800)
+    (outcome,) = screen_traits(cohort_of(calls, 0), [Trait("y", y)], SETTINGS)
+    leads = {each.lead.variant: each.lead for each in outcome.path_loci}
+    assert outcome.n_loci >= 10 and len(leads) > outcome.n_loci
+    for each in outcome.discoveries:
+        assert leads[each.variant].beta == pytest.approx(each.beta)
+        assert leads[each.variant].entry_level == pytest.approx(each.entry_level, rel=1e-6)
