@@ -66,13 +66,21 @@ class Relationships:
             return [genome, close]
         return [genome, close, np.equal.outer(families, families).astype(np.float32)]
 
+    def roots(
+        self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float
+    ) -> Iterator[np.ndarray]:
+        """Blocks of rows Z, such that ZᵀZ is `amount` times these markers' part of K."""
+        places, scale = self._places(samples), np.float32((amount / len(self.markers)) ** 0.5)
+        for block in _standardised(matrix, self.samples, markers):
+            block *= scale
+            yield block if len(places) == len(self.samples) else block.take(places, axis=1)
+
     def take_out(
         self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float, V: np.ndarray
     ) -> None:
         """Subtract `amount` times these markers' part of K from the upper triangle of V."""
-        places = self._places(samples)
-        for block in _standardised(matrix, self.samples, markers):
-            _add_products(V, block.take(places, axis=1), -amount / len(self.markers))
+        for block in self.roots(matrix, markers, samples, amount):
+            _add_products(V, block, -1.0)
 
 
 def _cluster(relationships: np.ndarray) -> np.ndarray:

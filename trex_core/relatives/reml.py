@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from ..util.streams import Streams
+from ..util.threads import map_in_threads
 from .whitening import Whitening
 
 # The least share of noise, which keeps V well within single precision.
@@ -14,6 +15,8 @@ NOISE_FLOOR = 0.02
 _PROBES = 64
 _MOST_ITERATIONS = 20
 _NEGLIGIBLE_GAIN = 0.05  # in log likelihood
+# In so many samples, a step that gains less than this is taken without a factorisation to check it.
+_MANY_SAMPLES, _SMALL_GAIN = 2500, 1.0
 
 
 def covariance(kernels: Sequence[np.ndarray], shares: np.ndarray) -> np.ndarray:
@@ -27,40 +30,62 @@ def covariance(kernels: Sequence[np.ndarray], shares: np.ndarray) -> np.ndarray:
     return total
 
 
-def fit_shares(
-    kernels: Sequence[np.ndarray], y: np.ndarray, covariates: np.ndarray, start: np.ndarray
-) -> tuple[np.ndarray, Whitening]:
-    """The shares of the variance, which add up to 1, and the whitening by their covariance.
+class Reml:
+    """The shares of the variance, which add up to 1. A fit starts where the last one stopped."""
 
-    `covariates` has a row each, without the intercept.
-    """
-    n, shares = len(y), start
-    probes = Streams(("REML",)).generator().choice([-1.0, 1.0], (_PROBES, n))
-    least = np.append(np.zeros(len(kernels)), NOISE_FLOOR)
-    for iteration in range(_MOST_ITERATIONS):
-        whitening = Whitening(covariance(kernels, shares))
+    def __init__(self, kernels: Sequence[np.ndarray], start: np.ndarray, threads: int = 1) -> None:
+        self._kernels, self._threads = kernels, threads
+        self._least = np.append(np.zeros(len(kernels)), NOISE_FLOOR)
+        generator = Streams(("REML",)).generator()
+        self._probes = generator.choice([-1.0, 1.0], (_PROBES, len(kernels[0])))
+        self._move_to(start)
+
+    def _move_to(self, shares: np.ndarray) -> None:
+        self._shares = shares
+        self.whitening = Whitening(covariance(self._kernels, shares), self._threads)
+
+    def fit(self, y: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+        """`covariates` has a row each, without the intercept."""
+        for iteration in range(_MOST_ITERATIONS - 1):
+            step, gain = self._step(y, covariates)
+            if gain < _NEGLIGIBLE_GAIN:
+                break
+            # Late steps are shortened, since a trait far from Gaussian can make them swing.
+            shares = self._shares + step * (1 if iteration < 6 else 0.5)
+            shares = np.maximum(shares / shares.sum(), self._least)
+            if gain < _SMALL_GAIN and len(y) >= _MANY_SAMPLES:
+                return shares
+            self._move_to(shares)
+        return self._shares
+
+    def _step(self, y: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, float]:
+        """Newton's, and what it is expected to gain."""
+        n, whitening = len(y), self.whitening
         fixed = np.vstack([np.ones(n), whitening.apply(covariates)])
         basis, lengths, _ = np.linalg.svd((fixed / np.linalg.norm(fixed, axis=1)[:, None]).T, False)
         basis = basis[:, lengths > 1e-5]
 
-        def project(rows: np.ndarray, basis: np.ndarray = basis) -> np.ndarray:
+        def project(rows: np.ndarray) -> np.ndarray:
             return rows - rows @ basis @ basis.T
 
         # Row 0 is y and the others are what y would be under this V, all of the same length.
-        rows = project(np.vstack([whitening.apply(y[None]), probes]))
+        rows = project(np.vstack([whitening.apply(y[None]), self._probes]))
         rows *= np.sqrt(n - basis.shape[1]) / np.linalg.norm(rows, axis=1)[:, None]
         solved = whitening.apply_transposed(rows)
-        images = np.array([*(solved @ kernel for kernel in kernels), solved])
+        images = np.array([*map_in_threads(solved.dot, self._kernels, self._threads), solved])
         forms = np.einsum("kij,ij->ki", images, solved, dtype=float)
         gradient = (forms[:, 0] - forms[:, 1:].mean(axis=1)) / 2
         directions = project(whitening.apply(images[:, 0]))
-        step = _bounded_step(directions @ directions.T / 2, gradient, least - shares)
-        if gradient @ step < 2 * _NEGLIGIBLE_GAIN or iteration == _MOST_ITERATIONS - 1:
-            break
-        # Late steps are shortened, since a trait far from Gaussian can make them swing.
-        shares = shares + step * (1 if iteration < 6 else 0.5)
-        shares = np.maximum(shares / shares.sum(), least)
-    return shares, whitening
+        step = _bounded_step(directions @ directions.T / 2, gradient, self._least - self._shares)
+        return step, float(gradient @ step) / 2
+
+
+def fit_shares(
+    kernels: Sequence[np.ndarray], y: np.ndarray, covariates: np.ndarray, start: np.ndarray
+) -> tuple[np.ndarray, Whitening]:
+    """One fit, and the whitening by its covariance."""
+    shares = Reml(kernels, start).fit(y, covariates)
+    return shares, Whitening(covariance(kernels, shares))
 
 
 def _bounded_step(information: np.ndarray, gradient: np.ndarray, least: np.ndarray) -> np.ndarray:

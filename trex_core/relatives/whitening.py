@@ -1,8 +1,40 @@
 """Whitening by a dense covariance, in single precision."""
 
+from __future__ import annotations
+
+import copy
 import math
+from collections.abc import Iterable
 
 import numpy as np
+
+from .triangle import Triangle, cholesky
+
+# An update that magnifies a direction's variance more than this loses too many digits.
+_MOST_MAGNIFIED = 3000
+_POWER_STEPS = 3
+
+
+class _Update:
+    """From whitening by V to whitening by V − ZᵀZ, given U, the whitened rows of Z.
+
+    With RᵀR = I − UUᵀ, the matrix I + UᵀR⁻¹(R + I)⁻ᵀU times its transpose is (I − UᵀU)⁻¹.
+    """
+
+    def __init__(self, whitened: np.ndarray) -> None:
+        self._whitened, identity = whitened, np.eye(len(whitened), dtype=np.float32)
+        root = cholesky(identity - whitened @ whitened.T)
+        self._root, self._shifted = Triangle(root), Triangle(root + identity)
+        vector = np.ones((1, len(root)), np.float32)
+        for _ in range(_POWER_STEPS):
+            vector = self._root.solve_transposed(self._root.solve(vector / np.linalg.norm(vector)))
+        if np.linalg.norm(vector) > _MOST_MAGNIFIED:
+            raise np.linalg.LinAlgError("too little of the covariance is left for an update")
+
+    def apply(self, rows: np.ndarray, transposed: bool = False) -> np.ndarray:
+        first, second = (self._shifted, self._root) if transposed else (self._root, self._shifted)
+        rows += second.solve_transposed(first.solve(rows @ self._whitened.T)) @ self._whitened
+        return rows
 
 
 class Whitening:
@@ -11,22 +43,31 @@ class Whitening:
     The solver centres everything, and so still projects the intercept out.
     """
 
-    def __init__(self, covariance: np.ndarray) -> None:
+    def __init__(self, covariance: np.ndarray, threads: int = 1) -> None:
         """Overwrites `covariance`, a float32 array of which the upper triangle is read."""
-        from scipy.linalg.lapack import spotrf
+        self._factor, self._n = Triangle(cholesky(covariance, threads)), len(covariance)
+        self._updates: list[_Update] = []
+        self._mirror = self._find_mirror()
 
-        self._factor, failed = spotrf(covariance.T, lower=1, clean=0, overwrite_a=1)
-        if failed:
-            raise np.linalg.LinAlgError("the samples' covariance is not positive definite")
-        n = len(covariance)
-        intercept = self._solve(np.ones((1, n), np.float32))[0].astype(float)
-        mirror = intercept / np.linalg.norm(intercept) + 1 / math.sqrt(n)
-        self._mirror = (mirror / np.linalg.norm(mirror)).astype(np.float32)
+    def without(self, blocks: Iterable[np.ndarray]) -> Whitening:
+        """By V − ZᵀZ, for these blocks of rows of Z. A LinAlgError if that would be inexact."""
+        if not (whitened := [self._solve(each) for each in blocks]):
+            return self
+        other = copy.copy(self)
+        other._updates = [*self._updates, _Update(np.concatenate(whitened))]
+        other._mirror = other._find_mirror()
+        return other
 
-    def _solve(self, rows: np.ndarray, transposed: bool = False) -> np.ndarray:
-        from scipy.linalg.blas import strsm
+    def _find_mirror(self) -> np.ndarray:
+        intercept = self._solve(np.ones((1, self._n)))[0].astype(float)
+        mirror = intercept / np.linalg.norm(intercept) + 1 / math.sqrt(self._n)
+        return (mirror / np.linalg.norm(mirror)).astype(np.float32)
 
-        return strsm(1.0, self._factor, rows.T, lower=1, trans_a=transposed, overwrite_b=1).T
+    def _solve(self, rows: np.ndarray) -> np.ndarray:
+        rows = self._factor.solve(np.array(rows, np.float32, order="C"))
+        for update in self._updates:
+            rows = update.apply(rows)
+        return rows
 
     def _reflect(self, rows: np.ndarray) -> np.ndarray:
         rows -= (2 * (rows @ self._mirror))[:, None] * self._mirror
@@ -34,7 +75,10 @@ class Whitening:
 
     def apply(self, rows: np.ndarray) -> np.ndarray:
         """W times each row."""
-        return self._reflect(self._solve(np.array(rows, np.float32, order="C")))
+        return self._reflect(self._solve(rows))
 
     def apply_transposed(self, rows: np.ndarray) -> np.ndarray:
-        return self._solve(self._reflect(np.array(rows, np.float32, order="C")), transposed=True)
+        rows = self._reflect(np.array(rows, np.float32, order="C"))
+        for update in reversed(self._updates):
+            rows = update.apply(rows, transposed=True)
+        return self._factor.solve_transposed(rows)

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from tests.trex_core.by_chromosome.test_paths import entries, same
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
-from trex_core.relatives import dense, king
+from trex_core.relatives import king, whitened
 from trex_core.relatives.reml import fit_shares
 
 
@@ -153,7 +153,7 @@ def test_a_dense_result_depends_on_the_seed_alone(families, monkeypatch):
     X = PackedGenotypes.from_dosages(X)
     options = {"chromosomes": chromosomes, "kinship": DenseKinship.from_genotypes(X)}
     alone = screen(X, y, covariate, 3, threads=1, **options)
-    monkeypatch.setattr(dense, "_MOST_BYTES_IN_MEMORY", 0)
+    monkeypatch.setattr(whitened, "_MOST_BYTES_IN_MEMORY", 0)
     batch = Batch(X, 3, threads=2, working_set_size=1, **options)
     batch.add(covariate, name="other")
     batch.add(y, covariate)

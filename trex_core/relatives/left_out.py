@@ -1,0 +1,58 @@
+"""Each part's V = a·K(−c) + b·K∘K + f·F + e·I, from one factorisation where that is quicker."""
+
+import threading
+from contextlib import suppress
+
+import numpy as np
+
+from ..matrices.parts import Part
+from ..regression.scanned import ScannedPhenotype
+from .genomic import Relationships
+from .reml import covariance
+from .whitening import Whitening
+
+# With fewer of the markers left than this, K(−c) would say too little.
+_LEAST_SHARE_LEFT = 0.2
+# With more markers per sample in a part, or fewer samples, a factorisation is the quicker.
+_MOST_MARKERS_PER_SAMPLE, _FEWEST_SAMPLES = 0.5, 1000
+# K(−c) is scaled up for the markers that it lacks. Parts within this of the median share its scale.
+_SIMILAR = 0.1
+
+
+class LeftOut:
+    def __init__(self, data: ScannedPhenotype, kinship: Relationships, shares: np.ndarray) -> None:
+        self._data, self._kinship, self._shares = data, kinship, shares
+        self._samples = data.response.design.samples
+        self.kernels = kinship.kernels(self._samples)
+        self._usual = float(np.median([self._markers(part)[1] for part in data.parts]))
+        self._shared: Whitening | None = None
+        self._lock = threading.Lock()
+
+    def _markers(self, part: Part) -> tuple[np.ndarray, float]:
+        """Those to leave out, and the share of all markers that is then left."""
+        markers = self._kinship.markers
+        linked = part.columns if part.flanks is None else np.append(part.columns, part.flanks)
+        own = markers[np.isin(markers, linked)]
+        left = 1 - len(own) / len(markers)
+        return (own, left) if left >= _LEAST_SHARE_LEFT and self._shares[0] else (own[:0], 1.0)
+
+    def _covariance(self, left: float) -> np.ndarray:
+        return covariance(self.kernels, np.append(self._shares[0] / left, self._shares[1:]))
+
+    def _whole(self) -> Whitening:
+        with self._lock:
+            if self._shared is None:
+                self._shared = Whitening(self._covariance(self._usual), self._data.threads)
+            return self._shared
+
+    def whitening(self, part: Part) -> Whitening:
+        (own, left), n = self._markers(part), len(self._samples)
+        where = self._data.matrix, own, self._samples
+        is_quicker = n >= _FEWEST_SAMPLES and len(own) <= _MOST_MARKERS_PER_SAMPLE * n
+        if left == self._usual == 1 or (is_quicker and abs(left / self._usual - 1) <= _SIMILAR):
+            with suppress(np.linalg.LinAlgError):
+                roots = self._kinship.roots(*where, self._shares[0] / self._usual)
+                return self._whole().without(roots)
+        V = self._covariance(left)
+        self._kinship.take_out(*where, self._shares[0] / left, V)
+        return Whitening(V)
