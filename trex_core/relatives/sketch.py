@@ -5,13 +5,14 @@ are independent and normal, and their variance is its square.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..matrices.matrix import PassRequest
 from ..matrices.parts import Part
 from ..regression.response import Design
-from ..util.arrays import reciprocal_root
 from ..util.streams import Streams
 from .whitening import Whitening
 
@@ -25,46 +26,43 @@ _VALUES_PER_PASS = 1 << 22
 class Sketch:
     """Of a part's columns, each of unit length before it is whitened and `design` projected out."""
 
-    def __init__(self, part: Part, samples: np.ndarray, whitening: Whitening, design: Design):
-        self._part, self._samples, self._whitening = part, samples, whitening
+    def __init__(
+        self, part: Part, samples: np.ndarray, whitening: Whitening, design: Design
+    ) -> None:
+        self._matrix, self._samples, self._whitening = part.matrix, samples, whitening
         generator = Streams(("sketch", part.number)).generator()
-        probes = generator.standard_normal((PROBES, len(samples)))
+        probes = generator.standard_normal((PROBES, len(samples))) / math.sqrt(PROBES)
         probes -= probes.mean(axis=1, keepdims=True) + probes @ design.basis.T @ design.basis
-        self._lengths, error = self._norms(probes / math.sqrt(PROBES), _ONE_DIGIT, 2)
-        # Rounding is as random as the probes, so a column meets 1/√n of it.
-        rounding = 2 * error / math.sqrt(len(samples))
+        self._lengths, errors = self._summed_up(probes, _ONE_DIGIT, partial(np.linalg.norm, axis=0))
+        # Rounding is as random as the probes, so a column meets about 1/√n of it.
+        rounding = 2 * np.linalg.norm(errors) / math.sqrt(len(samples))
         self._least_lengths = (self._lengths - rounding) / _MOST_OVERESTIMATE
 
-    def _passes(self, vectors: np.ndarray, tolerance: float):
-        """For each stretch of the columns: their products with the vectors, and those' errors."""
+    def _summed_up(
+        self, vectors: np.ndarray, tolerance: float, summary: Callable[[np.ndarray], np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A summary of each column's products with the vectors, and each vector's error."""
         solved = self._whitening.apply_transposed(vectors).astype(float)
-        lengths = np.linalg.norm(solved, axis=1)
-        request = PassRequest(
-            self._samples, solved / lengths[:, None], np.full(len(solved), tolerance)
-        )
-        places = np.arange(len(self._part.columns))
+        lengths = np.maximum(np.linalg.norm(solved, axis=1, keepdims=True), 1e-30)
+        request = PassRequest(self._samples, solved / lengths, np.full(len(solved), tolerance))
+        places, found = np.arange(self._matrix.shape[1]), []
         for some in np.array_split(places, len(places) * len(solved) // _VALUES_PER_PASS + 1):
-            (result,) = self._part.matrix.take(some).run_pass([request])
-            yield result.cosines * lengths[:, None].astype(np.float32), result.errors * lengths
-
-    def _norms(self, vectors: np.ndarray, tolerance: float, order: float) -> tuple[np.ndarray, float]:
-        """A norm of each column's products with the vectors, and a bound on its error."""
-        norms = []
-        for products, errors in self._passes(vectors, tolerance):
-            norms.append(np.linalg.norm(products, order, axis=0))
-        return np.concatenate(norms), float(np.linalg.norm(errors, order))
+            (result,) = self._matrix.take(some).run_pass([request])
+            found.append(summary(result.cosines * lengths))
+        return np.concatenate(found), result.errors * lengths[:, 0]
 
     def may_reach(self, vectors: np.ndarray) -> np.ndarray:
         """Which columns, scaled to unit length, may have a product of 1 with one of the vectors."""
-        highest, error = self._norms(vectors, _TWO_DIGITS, np.inf)
-        return highest + error >= self._least_lengths
+        highest, errors = self._summed_up(vectors, _TWO_DIGITS, lambda each: abs(each).max(axis=0))
+        return highest + errors.max() >= self._least_lengths
 
     def correlations(self, direction: np.ndarray) -> np.ndarray:
         """Estimates. The lengths are drawn together as far as the probes explain their spread."""
-        products = np.concatenate([each[0] for each, _ in self._passes(direction[None], _TWO_DIGITS)])
-        logs = np.log(self._lengths[known := self._least_lengths > 0].astype(float))
-        squares = np.zeros(len(products))
-        if len(logs):
-            kept = 1 - 1 / max(2 * PROBES * logs.var(), 1)
-            squares[known] = np.exp(2 * (logs.mean() + kept * (logs - logs.mean())) + 1 / PROBES)
-        return np.clip(products * reciprocal_root(squares), -1, 1)
+        products = self._summed_up(direction[None], _TWO_DIGITS, np.ravel)[0]
+        known, scales = self._least_lengths > 0, np.zeros(len(products))
+        if known.any():
+            # The probes give a logarithm this variance, and make it too low by as much.
+            logs, noise = np.log(self._lengths[known]), 1 / (2 * PROBES)
+            kept = 1 - noise / max(logs.var(), noise)
+            scales[known] = np.exp(-(logs.mean() + noise + kept * (logs - logs.mean())))
+        return np.clip(products * scales, -1, 1)

@@ -7,7 +7,8 @@ from scipy.optimize import minimize
 from tests.trex_core.by_chromosome.test_paths import entries, same
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
-from trex_core.relatives import king, whitened
+from trex_core.relatives import king, left_out, reml, whitened
+from trex_core.relatives.estimates import modelled_effects
 from trex_core.relatives.reml import fit_shares
 
 
@@ -75,8 +76,10 @@ def test_bad_pairs_are_named(first, second, kinship, message):
         SparseKinship(5, first, second, kinship)
 
 
+@pytest.mark.parametrize("many_samples", [0, 2500])
 @pytest.mark.parametrize("seed", range(3))
-def test_reml_reaches_the_maximum_of_the_explicit_likelihood(seed):
+def test_reml_reaches_the_maximum_of_the_explicit_likelihood(seed, many_samples, monkeypatch):
+    monkeypatch.setattr(reml, "_MANY_SAMPLES", many_samples)
     rng = np.random.default_rng(seed)
     Z = standardised(sibships(rng, 75, 4, 400))
     K, n = Z @ Z.T / 400, len(Z)
@@ -106,8 +109,18 @@ def families():
     return X, y + covariate, covariate, np.arange(900) // 300
 
 
+def as_if_large(monkeypatch):
+    """Every part is an update of one factorisation, and is sketched."""
+    monkeypatch.setattr(left_out, "_FEWEST_SAMPLES", 0)
+    monkeypatch.setattr(left_out, "_MOST_MARKERS_PER_SAMPLE", np.inf)
+    monkeypatch.setattr(whitened, "_LEAST_SAVING", -np.inf)
+
+
+@pytest.mark.parametrize("large", [False, True])
 @pytest.mark.parametrize("packed", [False, True])
-def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed):
+def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed, large, monkeypatch):
+    if large:
+        as_if_large(monkeypatch)
     X, y, covariate, chromosomes = families
     given = PackedGenotypes.from_dosages(X) if packed else X
     kinship = DenseKinship.from_genotypes(given)
@@ -122,7 +135,7 @@ def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed):
     family = np.equal.outer(*[kinship.families[own]] * 2)
     assert np.mean(family == np.equal.outer(*[np.flatnonzero(own) // 6] * 2)) > 0.999
     centred, close = np.nan_to_num(X[own] - np.nanmean(X[own], axis=0)), (Z @ Z.T) ** 2
-    found, betas = {}, np.zeros(900)
+    found, betas, errors = {}, np.zeros(900), np.zeros(900)
     for c in range(3):
         here, others = chromosomes == c, Z[:, chromosomes != c]
         V = a * others @ others.T / 600 + b * close / close.diagonal().mean() + e * np.eye(len(Z))
@@ -135,7 +148,10 @@ def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed):
         betas[here] = r @ columns / lengths**2
         cosines = betas[here] * lengths / np.linalg.norm(r)
         t = cosines * np.sqrt((d - 1) / (1 - cosines**2))
-        np.testing.assert_allclose(phenotype.z_scores()[here], t, atol=1e-3)
+        errors[here], z_scores = betas[here] / t, phenotype.z_scores()[here]
+        exact = np.abs(t) > large * progress["depth"] * 1.01
+        np.testing.assert_allclose(z_scores[exact], t[exact], atol=1e-3)
+        np.testing.assert_allclose(z_scores, t, rtol=0.25, atol=1e-3)
         unit = columns / lengths, r / np.linalg.norm(r)
         order, scores = entries(*unit, np.sqrt(d - 1.5), progress["depth"])
         found |= dict(zip(300 * c + np.array(order), scores, strict=True))
@@ -146,13 +162,53 @@ def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed):
     np.testing.assert_allclose(effects.beta, betas[selected], rtol=1e-3)
     t = effects.beta / effects.standard_error
     np.testing.assert_allclose(t, phenotype.z_scores()[selected], rtol=1e-3)
+    every = modelled_effects(phenotype.data(threads=2), kinship)
+    np.testing.assert_allclose(every.beta / errors, betas / errors, atol=1e-3)
+    np.testing.assert_allclose(every.standard_error, errors, rtol=1e-3)
 
 
-def test_a_dense_result_depends_on_the_seed_alone(families, monkeypatch):
+def test_a_sketch_changes_no_path_and_no_strong_score(monkeypatch):
+    """In linked columns of two ancestries, with a rare disease and a gene's copy elsewhere."""
+    rng = np.random.default_rng(0)
+    X = np.vstack([linked_dosages(rng, 200, 2400, missing=0.02) for _ in range(2)])
+    X[:, 100] = rng.binomial(2, 0.4, 400)
+    X[:, 2000] = np.where(rng.random(400) < 0.05, 1, X[:, 100])
+    genetic = np.nan_to_num(X[:, 100] * 1.5 + X[:, 5::40] @ rng.normal(0, 0.2, 60))
+    ys = genetic + rng.normal(size=400), 1.0 * (genetic + 3 * rng.normal(size=400) > 6)
+    X, found, counts = PackedGenotypes.from_dosages(X), [], []
+    kinship, whiten = DenseKinship.from_genotypes(X), whitened.Whitened._whiten
+
+    def counting(self, columns, *rest):
+        counts[-1] += len(columns)
+        whiten(self, columns, *rest)
+
+    monkeypatch.setattr(whitened.Whitened, "_whiten", counting)
+    for least_saving in np.inf, -np.inf:
+        monkeypatch.setattr(whitened, "_LEAST_SAVING", least_saving)
+        counts.append(0)
+        batch = Batch(X, chromosomes=np.arange(2400) // 800, kinship=kinship, threads=1)
+        phenotypes = [batch.add(y, name=str(at)) for at, y in enumerate(ys)]
+        batch.screen()
+        found.append([each.progress() for each in phenotypes])
+    assert counts[1] < counts[0] / 2
+    assert list(found[0][0]["background genes"]) == [100]
+    assert abs(found[0][0]["z_scores"][[100, 2000]]).min() > 6
+    for exact, sketched in zip(*found, strict=True):
+        np.testing.assert_array_equal(sketched["entered"], exact["entered"])
+        np.testing.assert_allclose(sketched["scores"], exact["scores"], rtol=1e-3)
+        strong = np.abs(exact["z_scores"]) > 4
+        np.testing.assert_allclose(sketched["z_scores"][strong], exact["z_scores"][strong], 1e-3)
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_a_dense_result_depends_on_the_seed_alone(families, large, monkeypatch):
+    if large:
+        as_if_large(monkeypatch)
     X, y, covariate, chromosomes = families
     X = PackedGenotypes.from_dosages(X)
     options = {"chromosomes": chromosomes, "kinship": DenseKinship.from_genotypes(X)}
     alone = screen(X, y, covariate, 3, threads=1, **options)
+    same(screen(X, y, covariate, 3, threads=2, **options).ordinary, alone.ordinary)
     monkeypatch.setattr(whitened, "_MOST_BYTES_IN_MEMORY", 0)
     batch = Batch(X, 3, threads=2, working_set_size=1, **options)
     batch.add(covariate, name="other")
@@ -232,7 +288,10 @@ def test_borrowed_covariate_products_bound_the_true_ones(seed):
     np.testing.assert_allclose(first.z_scores(), exact.beta / exact.standard_error, atol=0.06)
 
 
-def test_a_mendelian_trait_with_a_perfect_marker_gives_that_marker(families):
+@pytest.mark.parametrize("large", [False, True])
+def test_a_mendelian_trait_with_a_perfect_marker_gives_that_marker(families, large, monkeypatch):
+    if large:
+        as_if_large(monkeypatch)
     X, _, _, chromosomes = families
     X = np.nan_to_num(X)
     kinship = DenseKinship.from_genotypes(X)
