@@ -4,7 +4,7 @@ import numpy as np
 
 from screen_trex.association.outliers import outlier_warning
 from screen_trex.association.trait_types import screened_values
-from screen_trex.association.transform import inverse_normal
+from screen_trex.association.transform import inverse_normal, normalised
 from screen_trex.loci.grouping import Loci
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
@@ -12,6 +12,7 @@ from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
 from trex_core import Batch, Phenotype, UnusablePhenotype, complete_samples
 
+from .run_wide import measured_linkage
 from .sex_covariate import with_sex
 
 
@@ -54,6 +55,13 @@ def _reason_to_skip(
     return too_few if count < qc.min_cases else ""
 
 
+def allow_for_linkage(cohort: Cohort, settings: Settings, phenotype: Phenotype) -> None:
+    """Once QC has run. The level is about the highest at which T-Rex cuts a path."""
+    if linkage := measured_linkage(cohort.linkage, cohort.relatedness, settings):
+        tail = settings.target_fdr / max(int(phenotype.eligible.sum()), 1)
+        phenotype.loci_per_null_column = float(linkage.loci_per_null_variant(tail))
+
+
 def admit(
     batch: Batch, cohort: Cohort, trait: Trait, settings: Settings
 ) -> tuple[Outcome, Phenotype | None]:
@@ -82,7 +90,14 @@ def admit(
             f"Covariate {name} was dropped: it is constant or collinear in these samples."
         )
     as_measured = trait.trait_type == "quantitative" and not ranked
-    if as_measured and (warning := outlier_warning(phenotype.response.direction)):
+    measured = phenotype.response
+    if trait.ranking(settings) == "auto" and (scores := normalised(values[samples], measured)):
+        phenotype.untransformed, phenotype.response = measured, scores
+        phenotype.values[samples] = inverse_normal(values[samples])
+    outcome.inverse_normal = "all" if ranked else "selection" if phenotype.untransformed else "none"
+    if as_measured and (
+        warning := outlier_warning(measured.direction, bool(phenotype.untransformed))
+    ):
         outcome.warnings.append(warning)
     phenotype.loci = Loci(cohort, phenotype.samples, settings.loci)
     return outcome, phenotype
