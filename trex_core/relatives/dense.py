@@ -7,8 +7,10 @@ chromosomes, since K does not stand in for them.
 """
 
 import logging
+import threading
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -40,6 +42,9 @@ _CANDIDATES_PER_PART = 32
 # Going deeper would leave every part out again, whereas a longer path costs little.
 _NULLS, _NULLS_PER_ENTRY = 40, 4
 _NONE = np.empty(0, np.int64)
+# Only the model that was last at work keeps its matrices, so that a batch does not hold everyone's.
+_LATEST: "WeakKeyDictionary[DenseRounds, LeftOut]" = WeakKeyDictionary()
+_LATEST_LOCK = threading.Lock()
 
 
 class DenseRounds:
@@ -64,7 +69,8 @@ class DenseRounds:
         return _NULLS + _NULLS_PER_ENTRY * len(self.background["genes"])
 
     def _fit_whole_genome(self) -> dict[str, np.ndarray]:
-        # The kernels are made anew for each round, so that a batch does not hold everyone's.
+        with _LATEST_LOCK:
+            _LATEST.clear()
         kernels, y = self._kinship.kernels(self._samples), self._data.response.direction
         shares = np.append([(1 - _FIRST_NOISE) / len(kernels)] * len(kernels), _FIRST_NOISE)
         logger.info("fitting the variance components on %d samples", len(y))
@@ -106,7 +112,15 @@ class DenseRounds:
 
     def _left_out(self) -> LeftOut:
         self.first_round()
-        return LeftOut(self._data, self._kinship, self.background["shares"])
+        shares = self.background["shares"]
+        with _LATEST_LOCK:
+            # It may be the model of another response, from which this one has its background.
+            for latest in _LATEST.values():
+                if latest.shares is shares:
+                    return latest
+            _LATEST.clear()
+            left_out = _LATEST[self] = LeftOut(self._data, self._kinship, shares)
+        return left_out
 
     def _whitened(self, left_out: LeftOut, part: Part) -> Whitened:
         return Whitened(self._data, left_out.whitening(part), self._genes_outside(part))
@@ -114,6 +128,7 @@ class DenseRounds:
     async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
         data, left_out = self._data, self._left_out()
         z_scores = np.zeros(len(data.eligible), np.float32)
+        variance = self._variance(left_out.kernels[1])
 
         def trace(part: Part) -> Trace:
             found, z_scores[part.columns] = self._whitened(left_out, part).trace(part, depth)
@@ -122,7 +137,6 @@ class DenseRounds:
             return found
 
         traces = map_in_threads(trace, self._parts_with_a_response(), data.threads)
-        variance = self._variance(left_out.kernels[1])
         return traces, Fit.of(traces, z_scores, variance, variance["noise"] < _LEAST_NOISE)
 
     def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
@@ -142,6 +156,6 @@ class DenseRounds:
         """What K∘K gives a sample beyond what it shares with its closest relative is noise."""
         shares = self.background["shares"]
         genome, squared, *family, _ = (shares / shares.sum()).tolist()
-        np.fill_diagonal(close, 0)
-        shared = squared * min(float(close.max(axis=1).mean()), 1) + sum(family)
+        closest = close.max(axis=1, initial=0, where=~np.eye(len(close), dtype=bool))
+        shared = squared * min(float(closest.mean()), 1) + sum(family)
         return {"genome": genome, "close relatives": shared, "noise": 1 - genome - shared}

@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
@@ -21,12 +22,16 @@ _SIMILAR = 0.1
 
 class LeftOut:
     def __init__(self, data: ScannedPhenotype, kinship: Relationships, shares: np.ndarray) -> None:
-        self._data, self._kinship, self._shares = data, kinship, shares
+        self._data, self._kinship, self.shares = data, kinship, shares
         self._samples = data.response.design.samples
-        self.kernels = kinship.kernels(self._samples)
         self._usual = float(np.median([self._markers(part)[1] for part in data.parts]))
         self._shared: Whitening | None = None
+        self._updated: dict[Part, Whitening] = {}  # these share one factor, so they can be kept
         self._lock = threading.Lock()
+
+    @cached_property
+    def kernels(self) -> list[np.ndarray]:
+        return self._kinship.kernels(self._samples)
 
     def _markers(self, part: Part) -> tuple[np.ndarray, float]:
         """Those to leave out, and the share of all markers that is then left."""
@@ -34,10 +39,10 @@ class LeftOut:
         linked = part.columns if part.flanks is None else np.append(part.columns, part.flanks)
         own = markers[np.isin(markers, linked)]
         left = 1 - len(own) / len(markers)
-        return (own, left) if left >= _LEAST_SHARE_LEFT and self._shares[0] else (own[:0], 1.0)
+        return (own, left) if left >= _LEAST_SHARE_LEFT and self.shares[0] else (own[:0], 1.0)
 
     def _covariance(self, left: float) -> np.ndarray:
-        return covariance(self.kernels, np.append(self._shares[0] / left, self._shares[1:]))
+        return covariance(self.kernels, np.append(self.shares[0] / left, self.shares[1:]))
 
     def _whole(self) -> Whitening:
         with self._lock:
@@ -46,13 +51,15 @@ class LeftOut:
             return self._shared
 
     def whitening(self, part: Part) -> Whitening:
+        if part in self._updated:
+            return self._updated[part]
         (own, left), n = self._markers(part), len(self._samples)
         where = self._data.matrix, own, self._samples
         is_quicker = n >= _FEWEST_SAMPLES and len(own) <= _MOST_MARKERS_PER_SAMPLE * n
         if left == self._usual == 1 or (is_quicker and abs(left / self._usual - 1) <= _SIMILAR):
             with suppress(np.linalg.LinAlgError):
-                roots = self._kinship.roots(*where, self._shares[0] / self._usual)
-                return self._whole().without(roots)
+                roots = self._kinship.roots(*where, self.shares[0] / self._usual)
+                return self._updated.setdefault(part, self._whole().without(roots))
         V = self._covariance(left)
-        self._kinship.take_out(*where, self._shares[0] / left, V)
+        self._kinship.take_out(*where, self.shares[0] / left, V)
         return Whitening(V)

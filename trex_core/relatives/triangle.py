@@ -18,10 +18,10 @@ def _slices(start: int, stop: int, size: int) -> list[slice]:
     return [slice(at, min(at + size, stop)) for at in range(start, stop, size)]
 
 
-def _inverse(upper: np.ndarray) -> np.ndarray:
+def _inverse(upper: np.ndarray, shift: float = 0.0) -> np.ndarray:
     from scipy.linalg.lapack import strtri
 
-    return strtri(np.triu(upper))[0]
+    return strtri(np.triu(upper) + shift * np.eye(len(upper), dtype=np.float32))[0]
 
 
 def cholesky(square: np.ndarray, threads: int = 1) -> np.ndarray:
@@ -44,11 +44,12 @@ def cholesky(square: np.ndarray, threads: int = 1) -> np.ndarray:
 
 
 class Triangle:
-    """R, the upper triangle of a float32 array. Solving overwrites the rows that it is given."""
+    """R, the upper triangle of `upper` + `shift`·I. Solving overwrites the rows it is given."""
 
-    def __init__(self, upper: np.ndarray) -> None:
+    def __init__(self, upper: np.ndarray, shift: float = 0.0) -> None:
         self._upper = upper
-        self._blocks = [(at, _inverse(upper[at, at])) for at in _slices(0, len(upper), _BLOCK)]
+        blocks = _slices(0, len(upper), _BLOCK)
+        self._blocks = [(at, _inverse(upper[at, at], shift)) for at in blocks]
 
     def solve(self, rows: np.ndarray) -> np.ndarray:
         """rows @ R⁻¹"""

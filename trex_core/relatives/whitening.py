@@ -22,9 +22,9 @@ class _Update:
     """
 
     def __init__(self, whitened: np.ndarray) -> None:
-        self._whitened, identity = whitened, np.eye(len(whitened), dtype=np.float32)
-        root = cholesky(identity - whitened @ whitened.T)
-        self._root, self._shifted = Triangle(root), Triangle(root + identity)
+        self._whitened = whitened
+        root = cholesky(np.eye(len(whitened), dtype=np.float32) - whitened @ whitened.T)
+        self._root, self._shifted = Triangle(root), Triangle(root, shift=1.0)
         vector = np.ones((1, len(root)), np.float32)
         for _ in range(_POWER_STEPS):
             vector = self._root.solve_transposed(self._root.solve(vector / np.linalg.norm(vector)))

@@ -1,5 +1,7 @@
 """Kinship and the models for relatives, against explicit matrices."""
 
+import gc
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -7,9 +9,10 @@ from scipy.optimize import minimize
 from tests.trex_core.by_chromosome.test_paths import entries, same
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
-from trex_core.relatives import king, left_out, reml, whitened
+from trex_core.relatives import dense, king, left_out, reml, whitened
 from trex_core.relatives.estimates import modelled_effects
 from trex_core.relatives.reml import fit_shares
+from trex_core.relatives.whitening import Whitening
 
 
 def sibships(rng, n_families, size, p):
@@ -165,6 +168,27 @@ def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed, l
     every = modelled_effects(phenotype.data(threads=2), kinship)
     np.testing.assert_allclose(every.beta / errors, betas / errors, atol=1e-3)
     np.testing.assert_allclose(every.standard_error, errors, rtol=1e-3)
+
+
+def test_local_models_need_one_factorisation_and_none_after_the_paths(families, monkeypatch):
+    as_if_large(monkeypatch)
+    X, y, covariate, chromosomes = families
+    options = {"chromosomes": chromosomes, "kinship": DenseKinship.from_genotypes(X)}
+    first, later = Batch(X, **options), Batch(X, **options)
+    fitted, resumed = first.add(y, covariate), later.add(y, covariate)
+    first.screen()
+    resumed.resume(fitted.progress())
+    resumed.problem()
+    made, groups = [], [np.arange(5) + start for start in (8, 398, 700)]
+    monkeypatch.setattr(left_out, "Whitening", lambda *given: made.append(1) or Whitening(*given))
+    expected = fitted.grams(groups)
+    assert not made
+    for _ in range(2):
+        np.testing.assert_array_equal(resumed.grams(groups), expected)
+    assert len(made) == 1
+    del later, resumed
+    gc.collect()
+    assert not dense._LATEST
 
 
 def test_a_sketch_changes_no_path_and_no_strong_score(monkeypatch):
