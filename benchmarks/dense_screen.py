@@ -14,7 +14,7 @@ from trex_core import Batch, DenseKinship, PackedGenotypes
 def seconds(
     case: dict[str, np.ndarray], copies: int = 1, threads: int = 1, n_timed: int | None = None
 ) -> float:
-    """With `n_timed`, the paths are scaled from so many chromosomes, which must be of one size."""
+    """`n_timed` scales the paths of release 30061ec from so many chromosomes, of equal size."""
     parts = [each for each in np.unique(case["chromosomes"]) for _ in range(copies)]
     rows = {each: case["rows"][case["chromosomes"] == each] for each in set(parts)}
     X = PackedGenotypes([rows[each] for each in parts], int(case["n_samples"]))
@@ -34,13 +34,13 @@ def seconds(
             whole.screen()
         else:
             whole.scan()
-            model = phenotype.problem().model
+            model = phenotype.problem()._model
             model.first_round()
             total += time.perf_counter() - started
             fewer = some.add(y)
             fewer.keep = chromosomes < n_timed
             some.scan()
-            fewer.problem().model.background = model.background
+            fewer.problem()._model.background = model.background
             started = time.perf_counter()
             some.screen()
         total += (time.perf_counter() - started) * len(rows) / (n_timed or len(rows))

@@ -6,7 +6,6 @@ are independent and normal, and their variance is its square.
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -33,7 +32,9 @@ class Sketch:
         generator = Streams(("sketch", part.number)).generator()
         probes = generator.standard_normal((PROBES, len(samples))) / math.sqrt(PROBES)
         probes -= probes.mean(axis=1, keepdims=True) + probes @ design.basis.T @ design.basis
-        self._lengths, errors = self._summed_up(probes, _ONE_DIGIT, partial(np.linalg.norm, axis=0))
+        self._lengths, errors = self._summed_up(
+            probes, _ONE_DIGIT, lambda each: np.linalg.norm(each, axis=0)
+        )
         # Rounding is as random as the probes, so a column meets about 1/√n of it.
         rounding = 2 * np.linalg.norm(errors) / math.sqrt(len(samples))
         self._least_lengths = (self._lengths - rounding) / _MOST_OVERESTIMATE

@@ -112,7 +112,7 @@ class Whitened:
         # A column that was left out gets its score too, if the plain one suggests a hit.
         plain = replace(data, scan=data.scan.take(part.columns)).plain_scores()
         new = eligible | (np.abs(plain) > _SUGGESTIVE)
-        rows, z_scores = self._room(np.count_nonzero(new)), np.zeros(len(new), np.float32)
+        rows, z_scores = self._room(int(new.sum())), np.zeros(len(new), np.float32)
         sketch = None
         if (len(rows) - _COLUMNS_PER_SKETCH) * len(self._y) ** 2 > _LEAST_SAVING:
             sketch = Sketch(part, data.response.design.samples, self._whitening, response.design)

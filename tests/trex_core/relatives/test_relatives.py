@@ -1,5 +1,6 @@
 """Kinship and the models for relatives, against explicit matrices."""
 
+import copy
 import gc
 
 import numpy as np
@@ -177,7 +178,7 @@ def test_local_models_need_one_factorisation_and_none_after_the_paths(families, 
     first, later = Batch(X, **options), Batch(X, **options)
     fitted, resumed = first.add(y, covariate), later.add(y, covariate)
     first.screen()
-    resumed.resume(fitted.progress())
+    resumed.resume(copy.deepcopy(fitted.progress()))
     resumed.problem()
     made, groups = [], [np.arange(5) + start for start in (8, 398, 700)]
     monkeypatch.setattr(left_out, "Whitening", lambda *given: made.append(1) or Whitening(*given))
