@@ -24,7 +24,7 @@ from .release import CHECKOUT, RELEASES, environment_for, unpack_release
 _RELEASE = RELEASES[1]
 _SCREEN = Path(__file__).with_name("dense_screen.py")
 _SMALL_COHORTS = {"mice": 3, "rice": 5, "bxd": 20}  # and how many of their traits
-_COPIES, _CHROMOSOMES_TIMED = 10, 2
+_COPIES = 10
 
 
 def _store(case: Path, prefix: Path, traits: np.ndarray) -> Path:
@@ -81,9 +81,8 @@ def siblings(work: Path, data: Path, n_samples: int = 6000) -> Iterator[Row]:
     case = _store(work / "siblings.npz", work / "g", trait[None])
     release = unpack_release(work / "release", _RELEASE)
     ours, size = _seconds(CHECKOUT, case), "{:,} × {:,}".format(*cohort.genotypes.shape)
-    theirs = _seconds(release, case, n_timed=_CHROMOSOMES_TIMED)
-    scaled = f"its paths scaled from {_CHROMOSOMES_TIMED} of {shape.n_chromosomes} chromosomes"
-    yield ratio(f"{size}, 10% siblings, dense: now / {_RELEASE}, {scaled}", ours, theirs, 0.1)
+    theirs = _seconds(release, case)
+    yield ratio(f"{size}, 10% siblings, dense model: now / {_RELEASE}", ours, theirs, 0.1)
     more = _seconds(CHECKOUT, case, copies=_COPIES)
     yield ratio(f"The same with {_COPIES} copies of each variant / with one", more, ours, 2)
     yield ratio("The same on two threads / on one", _seconds(CHECKOUT, case, threads=2), ours, None)

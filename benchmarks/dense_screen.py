@@ -11,10 +11,7 @@ from threadpoolctl import threadpool_limits
 from trex_core import Batch, DenseKinship, PackedGenotypes
 
 
-def seconds(
-    case: dict[str, np.ndarray], copies: int = 1, threads: int = 1, n_timed: int | None = None
-) -> float:
-    """`n_timed` scales the paths of release 30061ec from so many chromosomes, of equal size."""
+def seconds(case: dict[str, np.ndarray], copies: int = 1, threads: int = 1) -> float:
     parts = [each for each in np.unique(case["chromosomes"]) for _ in range(copies)]
     rows = {each: case["rows"][case["chromosomes"] == each] for each in set(parts)}
     X = PackedGenotypes([rows[each] for each in parts], int(case["n_samples"]))
@@ -23,28 +20,12 @@ def seconds(
     earlier = np.searchsorted(case["chromosomes"], case["chromosomes"][case["markers"]])
     stored = case | {"markers": case["markers"] + (copies - 1) * earlier}
     kinship = DenseKinship(*(stored[each.name][()] for each in fields(DenseKinship)))
-    total = 0.0
+    started = time.perf_counter()
     for y in case["traits"]:
-        whole, some = (
-            Batch(X, chromosomes=chromosomes, kinship=kinship, threads=threads) for _ in range(2)
-        )
-        started = time.perf_counter()
-        phenotype = whole.add(y)
-        if n_timed is None:
-            whole.screen()
-        else:
-            whole.scan()
-            model = phenotype.problem()._model
-            model.first_round()
-            total += time.perf_counter() - started
-            fewer = some.add(y)
-            fewer.keep = chromosomes < n_timed
-            some.scan()
-            fewer.problem()._model.background = model.background
-            started = time.perf_counter()
-            some.screen()
-        total += (time.perf_counter() - started) * len(rows) / (n_timed or len(rows))
-    return total
+        batch = Batch(X, chromosomes=chromosomes, kinship=kinship, threads=threads)
+        batch.add(y)
+        batch.screen()
+    return time.perf_counter() - started
 
 
 def _compile() -> None:
