@@ -310,10 +310,12 @@ properties:
     default: 0
     description: Permuted copies of your traits to analyse beside them, in all. The demo has 4.
   phenotypes_per_job:
-    type: integer
+    type: [integer, string]
+    pattern: ^auto$
     minimum: 1
     default: 1
-    description: Phenotypes in one screen or T-Rex job. Results do not depend on it.
+    description: Phenotypes in one screen or T-Rex job. auto sizes the batches from the work, the
+      memory and the cores or the cluster. Results do not depend on it.
   threads_per_job:
     type: integer
     minimum: 1

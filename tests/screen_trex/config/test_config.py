@@ -49,6 +49,14 @@ def test_some_numbers_may_be_auto(section, key):
             resolve({section: {key: wrong}})
 
 
+def test_a_batch_is_auto_or_a_whole_number():
+    sizes = [resolve({"phenotypes_per_job": each})["phenotypes_per_job"] for each in ("auto", "8")]
+    assert list(map(repr, sizes)) == ["'auto'", "8"]
+    for wrong in ("many", "0", "1.5"):
+        with pytest.raises(UserError, match="Give auto or a whole number of at least 1"):
+            resolve({"phenotypes_per_job": wrong})
+
+
 def test_assignments_keep_names_and_patterns_as_text():
     config = {"qc": {"min_mac": 5}}
     for each in ("qc.min_maf=0.05", "traits=0010", "genotypes={chrom}.bed", "fdr_bounds=[0, 1]"):
