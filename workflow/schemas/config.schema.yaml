@@ -304,6 +304,12 @@ properties:
     default: auto
     description: One path over the genome, or one per chromosome. auto takes the latter for a
       polygenic trait, and under a model for relatives.
+  fine_mapping:
+    type: [boolean, array]
+    title: true, false or a list of traits
+    items: {type: [string, number]}
+    default: true
+    description: Give each locus its credible sets, for all traits or for those listed.
   null_controls:
     type: integer
     minimum: 0

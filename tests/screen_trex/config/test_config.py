@@ -57,6 +57,18 @@ def test_a_batch_is_auto_or_a_whole_number():
             resolve({"phenotypes_per_job": wrong})
 
 
+@pytest.mark.parametrize("key", ["fine_mapping", "summary_statistics"])
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [("false", False), ("true", True), ("0010,NO", ["0010", "NO"]), ("1.10", ["1.10"])],
+)
+def test_traits_are_chosen_all_or_none_or_by_name(tmp_path, key, text, wanted):
+    assigned, path = {}, tmp_path / "config.yaml"
+    assign(assigned, f"{key}={text}")
+    path.write_text(f"{key}: [{text}]" if "," in text else f"{key}: {text}")
+    assert resolve(assigned)[key] == resolve(read_config(path))[key] == wanted
+
+
 def test_assignments_keep_names_and_patterns_as_text():
     config = {"qc": {"min_mac": 5}}
     for each in ("qc.min_maf=0.05", "traits=0010", "genotypes={chrom}.bed", "fdr_bounds=[0, 1]"):

@@ -25,7 +25,8 @@ Config = dict[str, Any]
 
 _DEMO_DEFAULTS = {"out": "results/demo", "null_controls": 4}
 _DECLARED = ("time_to_event", "ordinal")  # sections that hold nothing but names
-_COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates", "summary_statistics")
+_TRAIT_CHOICES = ("summary_statistics", "fine_mapping")  # true, false or a list of traits
+_COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates", *_TRAIT_CHOICES)
 
 
 @cache
@@ -44,9 +45,8 @@ def read_config(path: Path) -> Config:
     # YAML would read the column 0010 as 8, and NO as false.
     as_written = yaml.load(text, yaml.BaseLoader)
     listed = [key for key in _COLUMN_LISTS if (content or {}).get(key) is not None]
-    if isinstance((content or {}).get("summary_statistics"), bool):
-        listed.remove("summary_statistics")
-    names = {key: as_written[key] for key in listed}
+    switched = [key for key in _TRAIT_CHOICES if isinstance((content or {}).get(key), bool)]
+    names = {key: as_written[key] for key in listed if key not in switched}
     if isinstance(per_trait := (content or {}).get("per_trait"), dict):
         spelt = {_as_key(name, per_trait): name for name in as_written.get("per_trait", ())}
         names["per_trait"] = {spelt.get(key, key): own for key, own in per_trait.items()}
