@@ -28,7 +28,10 @@ rule aggregate:
             caption="../workflow/report/null_controls.rst",
             category="Tables",
         ),
-        [str(LAYOUT.out / f"{name}.tsv") for name in ("proxies", "phenome_loci")],
+        [
+            str(LAYOUT.out / f"{name}.tsv")
+            for name in ("proxies", "phenome_loci", "credible_sets", "shared_signals")
+        ],
         [path for path in TABLES if path.endswith(".parquet")],
         str(LAYOUT.run),
     log:

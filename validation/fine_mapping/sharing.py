@@ -51,7 +51,7 @@ def run_pair(cohort: Cohort, correlation: float) -> pd.DataFrame:
     sites = pd.DataFrame({"shared": first == second, "r2": r**2, "probability": 0.0})
     sites["same_sign"] = False
     for row in sorted(shared_signal_rows(records), key=lambda row: row.probability_shared):
-        found = row.probability_shared, row.sign_1 == row.sign_2
+        found = row.probability_shared, row.direction_1 == row.direction_2
         sites.loc[row.variant * _N_SITES // p, ["probability", "same_sign"]] = found
     for name, loci in records.items():
         leads = [one.variants[0] * _N_SITES // p for locus in loci for one in locus.sets]

@@ -22,12 +22,13 @@ def test_a_pair_has_its_likeliest_variant_and_both_directions():
         "no loci": [],
     }
     assert list(credible_set_rows(records))[:3] == [
-        ("b", 1, 1, 7, 0.6),
-        ("b", 1, 1, 5, 0.38),
-        ("a", 1, 1, 1, 1.0),
+        ("b", 1, 1, 7, 0.6, 1),
+        ("b", 1, 1, 5, 0.38, 1),
+        ("a", 1, 1, 1, 1.0, 1),
     ]
     (row,) = shared_signal_rows(records)
-    assert row == ("b", 1, "a", 2, 5, pytest.approx(probability_shared(0.402, 40, 30, 30)), 1, -1)
+    probability = pytest.approx(probability_shared(0.402, 40, 30, 30))
+    assert row == ("b", 1, "a", 2, 5, probability, 1, -1, 1, 2)
 
 
 def test_no_sets_or_no_overlaps_give_no_rows():

@@ -15,7 +15,7 @@ from trex_core.fine_mapping.linkage import RegionLinkage, ScoredColumns
 from trex_core.fine_mapping.sharing import LINKED_R2
 from trex_core.util.arrays import spaced
 
-from .regions import stretches
+from .regions import known_positions, stretches
 
 # A region has room for so many effects, and for one more per other locus in it.
 _EFFECTS, _MOST_EFFECTS = 10, 30
@@ -58,7 +58,7 @@ def fine_map_loci(
         columns = ScoredColumns(model.matrix, model.response, model.inflation)
         for variants, loci in stretch.regions:
             linkage = RegionLinkage(columns, np.searchsorted(stretch.variants, variants))
-            position = cohort.position[variants].astype(np.int64) * bool(window_kb)
+            position = known_positions(cohort, variants) * bool(window_kb)
             fitted += _fit_region(linkage, variants, position, chosen, loci, excess)
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
 

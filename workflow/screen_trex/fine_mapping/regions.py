@@ -17,7 +17,7 @@ _NEIGHBOUR_WINDOWS = 4
 
 @dataclass(frozen=True)
 class Stretch:
-    """Regions of one chromosome that are read together."""
+    """Regions of one linkage group that are read together."""
 
     variants: np.ndarray  # of all of them, increasing
     regions: list[tuple[np.ndarray, list[int]]]  # variants, and the loci whose region they are
@@ -30,12 +30,13 @@ def stretches(
     most = _MOST_VARIANTS
     if cohort.relatedness == "dense":
         most = min(most, _MOST_WHITENED_VALUES // cohort.genotypes.n_samples)
-    for chromosome in np.unique(cohort.chromosome[chosen.selected]):
-        tested = np.flatnonzero((cohort.chromosome == chromosome) & ~np.isnan(z_scores))
-        here = cohort.chromosome[chosen.selected] == chromosome
+    groups = cohort.linkage_groups()
+    for group in np.unique(groups[chosen.selected]):
+        tested = np.flatnonzero((groups == group) & ~np.isnan(z_scores))
+        here = groups[chosen.selected] == group
         loci = np.full(len(tested), -1)
         loci[np.searchsorted(tested, chosen.selected[here])] = chosen.loci[here]
-        position, strength = cohort.position[tested].astype(np.int64), np.abs(z_scores[tested])
+        position, strength = known_positions(cohort, tested), np.abs(z_scores[tested])
         regions: dict[bytes, tuple[np.ndarray, list[int]]] = {}
         for locus in chosen.loci[here & chosen.leads].tolist():
             places = _region(position, loci, locus, 1000 * window_kb)
@@ -44,6 +45,11 @@ def stretches(
                 places = np.sort(places[first[:most]])
             regions.setdefault(places.tobytes(), (places, []))[1].append(locus)
         yield from _packed(tested, sorted(regions.values(), key=lambda each: each[0][0]), most)
+
+
+def known_positions(cohort: Cohort, variants: np.ndarray) -> np.ndarray:
+    """0 is unknown, as all are across scaffolds: nothing says in what order those lie."""
+    return cohort.position[variants].astype(np.int64) * (np.ptp(cohort.chromosome[variants]) == 0)
 
 
 def _packed(
@@ -61,7 +67,7 @@ def _packed(
 
 
 def _region(position: np.ndarray, loci: np.ndarray, locus: int, window: float) -> np.ndarray:
-    """Places within a chromosome: all of them, where positions do not say what is near."""
+    """Places within a linkage group: all of them, where positions do not say what is near."""
     own = position[loci == locus]
     if not (window and own.all()):
         return np.arange(len(position))

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from screen_trex.records.credible_set import CredibleSet, MappedLocus
+from screen_trex.records.credible_set import MOST_PARTNERS, CredibleSet, MappedLocus
 from trex_core.fine_mapping.sharing import probability_shared
 
-MOST_PARTNERS = 20
 _SETS_AT_ONCE = 256
 
 Records = Mapping[str, Sequence[MappedLocus]]  # by phenotype
@@ -21,6 +20,7 @@ class SetRow(NamedTuple):
     credible_set: int
     variant: int
     pip: float
+    direction: int  # 1 or -1: the sign of the effect allele's effect, given the other signals
 
 
 class SharedRow(NamedTuple):
@@ -30,16 +30,18 @@ class SharedRow(NamedTuple):
     credible_set_2: int
     variant: int  # the likeliest to be the shared cause
     probability_shared: float
-    sign_1: int  # of that variant's first allele's effect on each trait
-    sign_2: int
+    direction_1: int  # as in `SetRow`, for that variant
+    direction_2: int
+    locus_1: int
+    locus_2: int
 
 
 def credible_set_rows(records: Records) -> Iterator[SetRow]:
     for name, loci in records.items():
         for locus in loci:
             for one in locus.sets:
-                for variant, pip in zip(one.members, one.pips, strict=True):
-                    yield SetRow(name, locus.locus, one.number, variant, pip)
+                for member in zip(one.members, one.pips, one.signs, strict=False):
+                    yield SetRow(name, locus.locus, one.number, *member)
 
 
 def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
@@ -49,11 +51,16 @@ def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
     is paired with the `MOST_PARTNERS` hubs of its variants that it overlaps most. So a set that
     overlaps no more than that many is paired with all of them.
     """
-    named = [(name, one) for name, loci in records.items() for each in loci for one in each.sets]
+    named = [
+        (name, each.locus, one)
+        for name, own in records.items()
+        for each in own
+        for one in each.sets
+    ]
     if not named:
         return
-    sets = [one for _, one in named]
-    traits = np.unique([name for name, _ in named], return_inverse=True)[1]
+    names, loci, sets = zip(*named, strict=True)
+    traits = np.unique(names, return_inverse=True)[1]
     factors = np.array([one.log_bayes_factor for one in sets])
     n_linked = np.array([one.n_linked for one in sets])
     signed, members = _probabilities(sets)
@@ -65,15 +72,14 @@ def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
         shared = probability_shared(both.sum(axis=1), linked, factors[first], factors[second])
         variants = both.argmax(axis=1).ravel()
         signs = (np.where(signed[each, variants] < 0, -1, 1).tolist() for each in (first, second))
-        for one, other, *rest in zip(
+        for one, other, variant, probability, sign, other_sign in zip(
             first, second, variants.tolist(), shared.tolist(), *signs, strict=True
         ):
-            yield SharedRow(
-                named[one][0], sets[one].number, named[other][0], sets[other].number, *rest
-            )
+            pair = names[one], sets[one].number, names[other], sets[other].number
+            yield SharedRow(*pair, variant, probability, sign, other_sign, loci[one], loci[other])
 
 
-def _probabilities(sets: list[CredibleSet]) -> tuple[sparse.csr_array, sparse.coo_array]:
+def _probabilities(sets: Sequence[CredibleSet]) -> tuple[sparse.csr_array, sparse.coo_array]:
     """As (set, variant): all that are kept, with the effects' signs, and the members' alone."""
     rows = np.repeat(np.arange(len(sets)), [len(one.variants) for one in sets])
     variants = np.concatenate([one.variants for one in sets])

@@ -53,6 +53,12 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
             f"{totals['phenome_loci_at_q_0_05']:,} loci have q_value ≤ 0.05 in phenome_loci.tsv; "
             f"{totals['phenotypes_at_q_0_05']:,} of the phenotypes have it for any locus"
         )
+    if "credible_sets" in totals:
+        lines["Credible sets"] = (
+            f"{totals['credible_sets']:,}, for {totals['loci_with_a_set']:,} of "
+            f"{totals['fine_mapped_loci']:,} fine-mapped loci; pairs that share a signal with a "
+            f"probability above 0.9: {totals['shared_signals_above_0_9']:,}"
+        )
     if "loci" in run:
         lines["A locus joins"] = run["loci"]["rule"]
     if genes := run.get("genes"):

@@ -46,5 +46,7 @@ def report(layout: Layout) -> None:
         scores=pd.read_csv(layout.scores, sep="\t") if is_demo(plan.config) else None,
         proxies=results.proxies,
         phenome_loci=results.phenome_loci,
+        credible_sets=results.credible_sets,
+        shared_signals=results.shared_signals,
         genes=Genes.from_config(layout.with_inputs(plan.config), plan.karyotype),
     )

@@ -19,6 +19,11 @@ _PROXIES_SHOWN = 10
 def variant_tables(
     genotypes: Folder, records: Sequence[Mapping[str, Any]], genes: Genes
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    sets = {
+        (record["phenotype"], each["locus"]): (len(each["sets"]), each["reason"])
+        for record in records
+        for each in record["mapped_loci"]
+    }
     selected = [
         {
             "phenotype": record["phenotype"],
@@ -43,19 +48,23 @@ def variant_tables(
     own, of_proxies = variants[: len(selected)], variants[len(selected) :].reset_index(drop=True)
 
     shown: list[list[str]] = [[] for _ in selected]
-    for row, name, r2 in zip(
-        links["row"], of_proxies["variant_id"].tolist(), links["r2"], strict=True
-    ):
-        shown[row].append(f"{name} ({r2:.2f})")
-    nearest = genes.nearest(own["chromosome"].tolist(), own["base_pair_location"].tolist())
+    chromosomes = own["chromosome"].tolist()
+    named = (of_proxies[name].tolist() for name in ("variant_id", "chromosome"))
+    for row, r2, name, chromosome in zip(links["row"], links["r2"], *named, strict=True):
+        elsewhere = f" on chromosome {chromosome}" * (chromosome != chromosomes[row])
+        shown[row].append(f"{name}{elsewhere} ({r2:.2f})")
+    nearest = genes.nearest(chromosomes, own["base_pair_location"].tolist())
     for found, variant, names, gene, distance in zip(
         selected, own.to_dict("records"), shown, *nearest, strict=True
     ):
+        n_sets, reason = sets.get((found["phenotype"], found["locus"]), (None, ""))
         found |= variant | {
             "proxies": _abridged(names),
             "nearest_gene": gene,
             "gene_distance": distance,
             "distance_to_phenotype": _distance_to_phenotype(found, variant),
+            "n_credible_sets": n_sets,
+            "no_set_reason": reason,
         }
     discoveries = typed_table(selected, columns.DISCOVERIES)
 

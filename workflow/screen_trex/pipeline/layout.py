@@ -6,7 +6,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-TABLES = ("summary", "discoveries", "proxies", "null_controls", "loci", "phenome_loci")
+TABLES = (
+    "summary",
+    "discoveries",
+    "proxies",
+    "null_controls",
+    "loci",
+    "phenome_loci",
+    "credible_sets",
+    "shared_signals",
+)
 
 
 def is_demo(config: Mapping[str, Any]) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+MOST_PARTNERS = 20  # other traits' sets that a set is compared with, unless they choose it
+
 
 @dataclass(frozen=True)
 class CredibleSet:

@@ -1,7 +1,7 @@
 """Each phenotype's plots and variants, in scripts that the page loads on demand."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from screen_trex.results import columns
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import write_text
 
-from .payload import to_rows, to_script_json
+from .payload import rows_by_phenotype, to_script_json
 from .plot_data import FORMAT_VERSION
 
 PlotSource = Callable[[str], dict[str, Any] | None]
@@ -34,16 +34,19 @@ def chunk_starts(phenotypes: list[str], discoveries: pd.DataFrame) -> list[int]:
 
 
 def detail_chunks(
-    phenotypes: list[str], discoveries: pd.DataFrame, plot_data: PlotSource
+    phenotypes: list[str],
+    discoveries: pd.DataFrame,
+    plot_data: PlotSource,
+    more: Mapping[str, Mapping[str, list[tuple]]] | None = None,
 ) -> Iterator[Chunk]:
+    """`more` names further tables, each with its rows by phenotype."""
     ordered = discoveries.sort_values(["locus", "lead"], ascending=[True, False], kind="stable")
-    variants: dict[str, list[tuple]] = {}
-    for name, row in zip(ordered["phenotype"], to_rows(ordered, VARIANT_COLUMNS), strict=True):
-        variants.setdefault(name, []).append(row)
+    tables = {"variants": rows_by_phenotype(ordered, VARIANT_COLUMNS), **(more or {})}
     starts = chunk_starts(phenotypes, discoveries)
     for start, stop in zip(starts, [*starts[1:], None], strict=False):
         yield [
-            {"variants": variants.get(name, []), "plot": _checked(name, plot_data(name))}
+            {key: rows.get(name, []) for key, rows in tables.items()}
+            | {"plot": _checked(name, plot_data(name))}
             for name in phenotypes[start:stop]
         ]
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from screen_trex.inputs.genes.index import Genes
@@ -28,22 +27,31 @@ _COLUMNS = (
     "nearest_gene",
     "q_value",
 )
+_MEMBER = ["phenotype", "locus", "variant_id", "chromosome", "base_pair_location"]
 
 
 def locus_index(
-    phenotypes: Sequence[str], discoveries: pd.DataFrame, proxies: pd.DataFrame | None, genes: Genes
+    phenotypes: Sequence[str],
+    discoveries: pd.DataFrame,
+    proxies: pd.DataFrame | None,
+    genes: Genes,
+    credible_sets: pd.DataFrame | None = None,
 ) -> dict[str, Any]:
     loci = loci_table(discoveries)
     numbers = {name: number for number, name in enumerate(phenotypes)}
-    rows = loci[["phenotype", "locus"]].reset_index(names="row")
-    members = [discoveries] if proxies is None else [discoveries, proxies]
-    named = pd.concat([each[["phenotype", "locus", "variant_id"]] for each in members]).merge(rows)
+    rows = loci[["phenotype", "locus"]].assign(row=loci.index, of_lead=loci["chromosome"])
+    members = [each for each in (discoveries, proxies, credible_sets) if each is not None]
+    named = pd.concat([each.filter(_MEMBER) for each in members]).merge(rows)
+    apart = named[named["chromosome"] != named["of_lead"]].groupby(["row", "chromosome"])
+    elsewhere = apart["base_pair_location"].agg(start="min", end="max").reset_index()
     variants: dict[str, list[int]] = {}
     for name, row in zip(named["variant_id"].tolist(), named["row"].tolist(), strict=True):
         variants.setdefault(name.lower(), []).append(row)
-    labels = np.unique(loci["chromosome"].to_numpy(str)).tolist()
+    labels = sorted(map(str, {*loci["chromosome"], *elsewhere["chromosome"]}))
     return {
         "loci": to_records(loci.assign(phenotype=loci["phenotype"].map(numbers)), _COLUMNS),
+        # A locus's selected variants, sets and proxies on other chromosomes than its lead's.
+        "elsewhere": to_records(elsewhere, list(elsewhere)),
         # Pairs, since a name such as __proto__ is no safe key of an object.
         "variants": list(variants.items()),
         "genes": [

@@ -88,6 +88,18 @@ def phenome_totals(summary: pd.DataFrame, phenome_loci: pd.DataFrame) -> dict[st
     }
 
 
+def fine_mapping_totals(loci: pd.DataFrame, shared_signals: pd.DataFrame) -> dict[str, int]:
+    """Empty if no locus was fine-mapped."""
+    if not len(sets := _numbers(loci, "n_credible_sets")):
+        return {}
+    return {
+        "fine_mapped_loci": len(sets),
+        "loci_with_a_set": int((sets > 0).sum()),
+        "credible_sets": int(sets.sum()),
+        "shared_signals_above_0_9": int((shared_signals["probability_shared"] > 0.9).sum()),
+    }
+
+
 def qc_warnings(summary: pd.DataFrame) -> dict[str, Any]:
     """How many phenotypes QC warned of, how many of them under each config key, and an example."""
     pattern = rf"(?:^|; )({PREFIX}[^;]*)"

@@ -11,18 +11,20 @@ import pandas as pd
 
 from screen_trex.inputs.genes.index import Genes
 from screen_trex.records.cohort import Linkage
+from screen_trex.records.credible_set import MOST_PARTNERS
 from screen_trex.records.settings import Settings
 from screen_trex.results import columns
 from screen_trex.results.loading import completed
+from screen_trex.results.tables import typed_table
 from screen_trex.util.files import write_text
 
-from . import details, overview, shared_loci
+from . import details, overview, shared_loci, signals
 from .locus_index import locus_index
-from .payload import to_records, to_script_json
+from .payload import rows_by_phenotype, to_records, to_script_json
 from .trait_positions import CIS_BASES, trait_positions
 
-# Up to this many phenotypes and loci, the report is one file.
-INLINE_LIMIT, INLINE_LOCI = 200, 5000
+# Up to this many phenotypes, loci, and rows of sets and shared signals, the report is one file.
+INLINE_LIMIT, INLINE_LOCI, INLINE_SIGNALS = 200, 5000, 50_000
 
 SUMMARY_COLUMNS = (
     "phenotype",
@@ -81,6 +83,8 @@ def write_report(
     proxies: pd.DataFrame | None = None,
     genes: Genes | None = None,
     phenome_loci: pd.DataFrame | None = None,
+    credible_sets: pd.DataFrame | None = None,
+    shared_signals: pd.DataFrame | None = None,
 ) -> None:
     """Write the report, and for a large run a folder of plots beside it.
 
@@ -95,13 +99,20 @@ def write_report(
     window_kb = run.get("loci", {}).get("window_kb", Linkage().window(settings.loci.window_kb))
     listed = pd.DataFrame(columns=PHENOME_COLUMNS) if phenome_loci is None else phenome_loci
     controls = summary.iloc[:0] if null_controls is None else null_controls
+    sets = typed_table([], columns.CREDIBLE_SETS) if credible_sets is None else credible_sets
+    shared = typed_table([], columns.SHARED_SIGNALS) if shared_signals is None else shared_signals
     phenotypes = summary["phenotype"].tolist()
     qc_filters = overview.qc_filters(summary)
 
     folder = out.with_name(f"{out.stem}_files")
-    index = locus_index(phenotypes, discoveries, proxies, genes)
-    chunks = chain(details.detail_chunks(phenotypes, discoveries, plot_data), [index])
+    index = locus_index(phenotypes, discoveries, proxies, genes, sets)
+    mapped = {
+        "sets": rows_by_phenotype(sets, signals.SET_COLUMNS),
+        "partners": signals.partners(phenotypes, shared),
+    }
+    chunks = chain(details.detail_chunks(phenotypes, discoveries, plot_data, mapped), [index])
     large = len(phenotypes) > INLINE_LIMIT or len(index["loci"]["rows"]) > INLINE_LOCI
+    large |= len(sets) + len(shared) > INLINE_SIGNALS
     files = details.write_chunks(folder, chunks) if large else []
     positions = trait_positions(summary, discoveries)
     data = {
@@ -116,7 +127,12 @@ def write_report(
         "phenome": to_records(listed[:PHENOME_ROWS], PHENOME_COLUMNS),
         "methodLabels": overview.METHOD_LABELS,
         "qcFilters": qc_filters,
-        "variantColumns": details.VARIANT_COLUMNS,
+        "detailColumns": {
+            "variants": details.VARIANT_COLUMNS,
+            "sets": signals.SET_COLUMNS,
+            "partners": signals.PARTNER_COLUMNS,
+        },
+        "mostPartners": MOST_PARTNERS,
         "windowBases": 1000 * window_kb,
         "chunkStarts": details.chunk_starts(phenotypes, discoveries),
         "chunks": [] if files else list(chunks),

@@ -23,6 +23,13 @@ def to_rows(table: pd.DataFrame, columns: Sequence[str]) -> list[tuple]:
     return list(zip(*cells, strict=True))
 
 
+def rows_by_phenotype(table: pd.DataFrame, columns: Sequence[str]) -> dict[str, list[tuple]]:
+    grouped: dict[str, list[tuple]] = {}
+    for name, row in zip(table["phenotype"].tolist(), to_rows(table, columns), strict=True):
+        grouped.setdefault(name, []).append(row)
+    return grouped
+
+
 def to_records(table: pd.DataFrame, columns: Sequence[str]) -> dict[str, Any]:
     """The form that `records` in assets/table.js unpacks."""
     return {"columns": list(columns), "rows": to_rows(table, columns)}

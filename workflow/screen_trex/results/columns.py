@@ -45,6 +45,7 @@ EFFECT = dict.fromkeys(
 )
 ODDS = dict.fromkeys(("odds_ratio", "ci_lower", "ci_upper"), "float64")
 GENE = {"nearest_gene": "str", "gene_distance": "Int64"}
+SETS_OF_LOCUS = {"n_credible_sets": "Int64", "no_set_reason": "str"}
 DISCOVERIES = {
     "phenotype": "str",
     "locus": "int64",
@@ -67,4 +68,27 @@ DISCOVERIES = {
     "conditional_hazard_ratio": "float64",
     "hazard_ratio": "float64",
     "distance_to_phenotype": "Int64",
+    **SETS_OF_LOCUS,
+}
+CREDIBLE_SETS = {
+    "phenotype": "str",
+    "locus": "int64",
+    "credible_set": "int64",
+    "variant_id": "str",
+    "chromosome": "str",
+    "base_pair_location": "int64",
+    "pip": "float64",
+    "effect_allele": "str",
+    "other_allele": "str",
+    "direction": "int64",
+}
+SHARED_SIGNALS = {
+    "phenotype_1": "str",
+    "credible_set_1": "int64",
+    "phenotype_2": "str",
+    "credible_set_2": "int64",
+    "variant_id": "str",
+    "probability_shared": "float64",
+    **VARIANT,
+    **dict.fromkeys(("direction_1", "direction_2", "locus_1", "locus_2"), "int64"),
 }

@@ -14,8 +14,10 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.files import read_json
 
 from . import columns
+from .tables import typed_table
 
-_LATER_TABLES = ("phenome_loci",)  # which earlier releases did not write
+# Earlier releases did not write these.
+_LATER_TABLES = ("phenome_loci", "credible_sets", "shared_signals")
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +30,8 @@ class Results:
     proxies: pd.DataFrame
     null_controls: pd.DataFrame
     phenome_loci: pd.DataFrame = field(default_factory=pd.DataFrame)
+    credible_sets: pd.DataFrame = field(default_factory=pd.DataFrame)
+    shared_signals: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return (
@@ -82,6 +86,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         proxies,
         completed(controls, columns.MODEL | columns.OF_CONTROLS),
         later.get("phenome_loci", loci_table(discoveries[:0])),
+        later.get("credible_sets", typed_table([], columns.CREDIBLE_SETS)),
+        later.get("shared_signals", typed_table([], columns.SHARED_SIGNALS)),
     )
 
 
@@ -110,5 +116,5 @@ def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
     place = "phenotype", "locus", "chromosome", "start", "end", "n_variants"
     lead = "lead_variant_id", "lead_position", "effect_allele", "other_allele"
     names = [*place, *lead, *columns.EFFECT, *columns.ODDS, *columns.GENE, "q_value"]
-    names += ["hazard_ratio", "distance_to_phenotype"]
+    names += ["hazard_ratio", "distance_to_phenotype", *columns.SETS_OF_LOCUS]
     return leads[names].reset_index(drop=True)

@@ -19,8 +19,9 @@ async function loadChunk(number) {
 
 async function loadDetail(index) {
   const number = data.chunkStarts.findLastIndex((start) => start <= index);
-  const { variants, plot } = (await loadChunk(number))[index - data.chunkStarts[number]];
-  return { plot, variants: records({ columns: data.variantColumns, rows: variants }) };
+  const stored = (await loadChunk(number))[index - data.chunkStarts[number]];
+  const tables = Object.entries(data.detailColumns).map(([name, columns]) => [name, records({ columns, rows: stored[name] })]);
+  return { plot: stored.plot, ...Object.fromEntries(tables) };
 }
 
 const methodLabel = (row) => data.methodLabels[row.status === "resolved" ? row.method : row.status] ?? row.status;
@@ -98,6 +99,7 @@ function variantTable(row, variants) {
     numberColumn("neg_log_10_p_value", "p", asPValue),
     ...(has("q_value") ? [numberColumn("q_value", "q", asQValue)] : []),
     numberColumn("votes", "Votes"),
+    ...(has("n_credible_sets") ? [numberColumn("n_credible_sets", "Sets", (count, { lead }) => (lead ? asCount(count) : ""))] : []),
     textColumn("proxies", "Proxies (r²)", proxyCell, "wrap"),
   ];
   const effects = effect !== BETA
@@ -106,7 +108,7 @@ function variantTable(row, variants) {
   return [
     new Table({ label: "Selected variants", columns, rows: variants }).element,
     html("p", { class: "note" }, "A lead (◆) entered the path first in its locus; it need not be causal, and a proxy could have been selected in its place. " +
-      `${effects}. Votes count the random experiments that chose the variant.`),
+      `${effects}. Votes count the random experiments that chose the variant.${has("n_credible_sets") ? " Sets are the locus's credible sets." : ""}`),
   ];
 }
 

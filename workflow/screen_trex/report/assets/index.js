@@ -7,14 +7,16 @@ const plainLabel = (label) => {
 const asRegion = ({ chromosome, start, end }) => `${chromosome}:${asCount(start)}${end > start ? `–${asCount(end)}` : ""}`;
 
 class LocusIndex {
-  constructor({ loci, variants, genes }) {
+  constructor({ loci, elsewhere, variants, genes }) {
     this.loci = records(loci);
     this.variants = new Map(variants);
     this.byChromosome = new Map();
-    for (const locus of this.loci) {
-      const label = plainLabel(locus.chromosome);
+    const places = this.loci.map(({ index, chromosome, start, end }) => ({ row: index, chromosome, start, end }));
+    this.elsewhere = records(elsewhere);
+    for (const place of [...places, ...this.elsewhere]) {
+      const label = plainLabel(place.chromosome);
       if (!this.byChromosome.has(label)) this.byChromosome.set(label, []);
-      this.byChromosome.get(label).push(locus);
+      this.byChromosome.get(label).push(place);
     }
     this.genes = new Map(genes.map(([chromosome, rows]) =>
       [plainLabel(chromosome), rows.map(([start, end, name, strand]) => ({ chromosome, start, end, name, strand }))]));
@@ -25,7 +27,11 @@ class LocusIndex {
   }
 
   lociNear(region, flank = data.windowBases) {
-    return LocusIndex.overlapping(this.byChromosome, region, flank);
+    return LocusIndex.overlapping(this.byChromosome, region, flank).map(({ row }) => this.loci[row]);
+  }
+
+  placesElsewhere(locus) {
+    return this.elsewhere.filter(({ row }) => row === locus.index);
   }
 
   genesIn(region) {
@@ -39,7 +45,7 @@ class LocusIndex {
     if (!query) return { loci: this.loci, reading: "All loci of the run." };
     if (query !== "." && this.variants.has(query)) {
       const loci = [...new Set(this.variants.get(query))].map((row) => this.loci[row]);
-      return { loci, reading: `Loci in which ${text.trim()} is selected, or is a proxy of the lead.` };
+      return { loci, reading: `Loci in which ${text.trim()} is selected, is in a credible set, or is a proxy of the lead.` };
     }
     const genes = [...this.genes.values()].flat().filter(({ name }) => name.toLowerCase() === query);
     if (genes.length) {
@@ -49,6 +55,7 @@ class LocusIndex {
     }
     const region = parseRegion(query);
     if (region && (query.includes(":") || this.byChromosome.has(region.chromosome))) {
+      region.chromosome = this.byChromosome.get(region.chromosome)?.[0].chromosome ?? region.chromosome;
       if (region.end === Infinity) return { loci: this.lociNear(region), reading: `Loci on chromosome ${region.chromosome}.` };
       if (region.start === region.end) return { loci: this.lociNear(region), reading: `Loci ${within} ${asRegion(region)}.` };
       return { loci: this.lociNear(region, 0), reading: `Loci that overlap ${asRegion(region)}.` };

@@ -13,7 +13,7 @@ function roundTicks(first, last, most) {
 }
 
 // Genes go into the first row with room for them and their name; the locus's own goes first.
-function geneTrack(genes, nearest, x, width) {
+function geneTrack(genes, nearest, x, width, top) {
   const rows = [];
   const drawn = [];
   const isNearest = (gene) => gene.name === nearest;
@@ -27,7 +27,7 @@ function geneTrack(genes, nearest, x, width) {
     if (row < 0 && rows.length === GENE_ROWS) continue;
     if (row < 0) row = rows.push([]) - 1;
     rows[row].push(span);
-    const y = FRAME.height + 4 + row * GENE_ROW_HEIGHT;
+    const y = top + 4 + row * GENE_ROW_HEIGHT;
     drawn.push(svg("g", { class: isNearest(gene) ? "gene nearest" : "gene" },
       svg("title", {}, `${gene.name} ${asRegion(gene)}`),
       svg("rect", { x: left, y, width: Math.max(right - left, 1.5), height: 5 }),
@@ -36,11 +36,32 @@ function geneTrack(genes, nearest, x, width) {
   return { drawn, height: rows.length * GENE_ROW_HEIGHT + 4 };
 }
 
-function regionalPlot(plot, region, variants, index) {
+// Each credible set's variants, as high as their probability of being causal.
+function setTrack(members, numbers, x, width) {
+  if (!numbers.length) return { drawn: [], height: 0 };
+  const y = (pip) => FRAME.height + 78 - 56 * pip;
+  const axis = [0, 0.5, 1].flatMap((pip) => [
+    svg("line", { class: "grid", x1: FRAME.left, x2: width - FRAME.right, y1: y(pip), y2: y(pip) }),
+    svg("text", { class: "end", x: FRAME.left - 6, y: y(pip) + 4 }, pip)]);
+  const legend = numbers.slice(0, SET_STYLES).map((number, at, shown) =>
+    svg("g", { class: setStyle(numbers, number), transform: `translate(${width - 70 * (shown.length - at)} ${y(1) - 13})` },
+      svg("rect", { x: -4, y: -4, width: 8, height: 8 }), svg("text", { class: "start", x: 7, y: 4 }, `Set ${number}`)));
+  const marks = members.map(({ credible_set: number, variant_id: id, base_pair_location: position, pip }) =>
+    svg("g", { class: `in-set ${setStyle(numbers, number)}` },
+      svg("title", {}, `Set ${number}: ${id}, PIP ${asProbability(pip)}`),
+      svg("line", { x1: x(position), x2: x(position), y1: y(0), y2: y(pip) }),
+      svg("rect", { x: x(position) - 3, y: y(pip) - 3, width: 6, height: 6 })));
+  const title = svg("text", { transform: `translate(12 ${y(0.5)}) rotate(-90)` }, "PIP");
+  return { drawn: [...axis, title, ...legend, ...marks], height: 88 };
+}
+
+function regionalPlot(plot, region, variants, members, index) {
   const width = 720;
   const [lead] = variants;
-  const margin = Math.max((region.last - region.first) / 100, 1000);
-  const [first, last] = [region.first - margin, region.last + margin];
+  const isHere = ({ chromosome }) => plainLabel(chromosome) === plainLabel(lead.chromosome);
+  const ends = [region.first, region.last, ...members.filter(isHere).map((each) => each.base_pair_location)].sort((a, b) => a - b);
+  const margin = Math.max((ends.at(-1) - ends[0]) / 100, 1000);
+  const [first, last] = [ends[0] - margin, ends.at(-1) + margin];
   const x = (position) => shareToX(width, (position - first) / (last - first));
   const axis = { top: region.top, linear_limit: plot.linear_limit };
   const bytes = fromBase64(region.points);
@@ -53,12 +74,13 @@ function regionalPlot(plot, region, variants, index) {
       cx: x(position).toFixed(1), cy: heightToY(axis, (bytes[at + 2] / 255) * region.top).toFixed(1),
     }, svg("title", {}, `r² = ${r2.toFixed(2)}`)));
   }
-  const marks = variants.map((variant) => {
+  const marks = variants.filter(isHere).map((variant) => {
     const [cx, cy] = [x(variant.base_pair_location), scoreToY(axis, variant.neg_log_10_p_value ?? 0)];
     return variant.lead ? leadMark(cx, cy, variant) : svg("circle", { class: "ring", cx, cy, r: 6 }, tooltip(variant));
   });
   const genes = index.genesIn({ chromosome: lead.chromosome, start: first, end: last });
-  const track = geneTrack(genes, lead.nearest_gene, x, width);
+  const sets = setTrack(members.filter(isHere), setNumbers(members), x, width);
+  const track = geneTrack(genes, lead.nearest_gene, x, width, FRAME.height + sets.height);
   const frame = plotFrame(axis, {
     width, style: "regional", xTitle: `Chromosome ${lead.chromosome} (Mb)`,
     description: `Regional plot of ${lead.variant_id}, with ${region.n_variants} variants and ${genes.length} genes.`,
@@ -66,16 +88,17 @@ function regionalPlot(plot, region, variants, index) {
   const legend = Array.from({ length: R2_CLASSES }, (_, at) => svg("g", { transform: `translate(${width - 70 * (R2_CLASSES - at)} 9)` },
     svg("circle", { class: `key class${at}`, r: 4 }),
     svg("text", { class: "start", x: 7, y: 4 }, `${(at / R2_CLASSES).toFixed(1)}–${((at + 1) / R2_CLASSES).toFixed(1)}`)));
-  fill(frame, { viewBox: `0 0 ${width} ${FRAME.height + track.height}` }, [
+  fill(frame, { viewBox: `0 0 ${width} ${FRAME.height + sets.height + track.height}` }, [
     roundTicks(first, last, 8).filter((each) => x(each) < width - 20).map((each) =>
       svg("text", { x: x(each), y: FRAME.bottom + 17 }, +(each / 1e6).toFixed(6))),
     svg("text", { class: "end", x: width - 70 * R2_CLASSES - 10, y: 13 }, "r² with the lead"),
-    legend, points, marks.reverse(), track.drawn,
+    legend, points, marks.reverse(), sets.drawn, track.drawn,
   ]);
   const thinned = points.length < region.n_variants ? ` Of ${asCount(region.n_variants)}, those that would overlap are drawn once.` : "";
+  const mapped = members.length ? " Squares are the credible sets' variants." : "";
   const crowded = track.drawn.length < genes.length ? ` There is room for ${track.drawn.length} of ${asCount(genes.length)} genes.` : "";
   return html("figure", {}, html("div", { class: "scroll", tabindex: 0 }, frame),
-    html("figcaption", {}, `Marginal tests. The diamond is the lead, and rings are the other selected variants.${thinned}${crowded}`));
+    html("figcaption", {}, `Marginal tests. The diamond is the lead, and rings are the other selected variants.${thinned}${mapped}${crowded}`));
 }
 
 // A row per phenotype, the strongest first. The chosen locus is drawn however weak it is.
