@@ -1,13 +1,15 @@
 import json
 from dataclasses import asdict, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from screen_trex.fine_mapping import regions
 from screen_trex.fine_mapping.loci import SHADOWED, WEAK, fine_map_loci
-from screen_trex.records.cohort import Cohort
+from screen_trex.records.cohort import Cohort, Linkage
 from screen_trex.records.credible_set import MappedLocus
+from screen_trex.records.discovery import Proxy
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, PackedGenotypes, Selection, SparseKinship
 
@@ -28,16 +30,16 @@ def data():
     return Cohort(genotypes, index // 300, 10_000 * (1 + index % 300), index >= 0), y
 
 
-def mapped(cohort, y, leads, window_kb=250, left_out=(), **options):
+def mapped(cohort, y, leads, window_kb=250, left_out=(), described=(), **options):
     batch = Batch(
-        cohort.genotypes, chromosomes=cohort.chromosome, kinship=cohort.kinship, **options
+        cohort.genotypes, chromosomes=cohort.linkage_groups(), kinship=cohort.kinship, **options
     )
     phenotype = batch.add(y)
     phenotype.keep = ~np.isin(np.arange(P), left_out)
     batch.screen()
     order, ones = np.argsort(leads), np.ones(len(leads), bool)
     chosen = Selection(np.array(leads, int)[order], 0.1, "trex", 20 * ones, order, ones)
-    return fine_map_loci(cohort, phenotype, chosen, window_kb)
+    return fine_map_loci(cohort, phenotype, chosen, window_kb, described)
 
 
 def members(loci):
@@ -79,6 +81,20 @@ def test_a_lead_of_unknown_position_gets_only_the_signals_that_are_linked_to_it(
     cohort, y = data
     position = np.where(np.arange(P) == 100, 0, cohort.position)
     assert members(mapped(replace(cohort, position=position), y, [100])) == [[[100, 101]]]
+
+
+@pytest.mark.parametrize("paths", ["joint", "by_chromosome"])
+def test_a_set_spans_linked_scaffolds(data, paths):
+    cohort, y = data
+    scaffolds = np.searchsorted([101, 300], np.arange(P), side="right")
+    split = replace(cohort, chromosome=scaffolds, linkage=Linkage(groups=(0, 0, 2)))
+    assert members(mapped(split, y, [100, 400], paths=paths)) == [[[100, 101]], [[400]]]
+
+
+def test_a_proxy_beyond_the_window_joins_the_set_unless_it_is_on_another_chromosome(data):
+    lead = SimpleNamespace(locus=1, lead=True, proxies=[Proxy(101, 1.0), Proxy(400, 0.9)])
+    assert members(mapped(*data, [100], window_kb=5)) == [[[100]]]
+    assert members(mapped(*data, [100], window_kb=5, described=[lead])) == [[[100, 101]]]
 
 
 def test_a_trait_without_loci_has_no_records(data):

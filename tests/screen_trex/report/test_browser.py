@@ -6,6 +6,8 @@ from urllib.parse import quote
 import pytest
 
 from screen_trex.report.page import INLINE_LIMIT, write_report
+from screen_trex.results.columns import DISCOVERIES
+from screen_trex.results.loading import completed, loci_table
 
 NAMES = "#phenotype-table tbody td:first-child"
 AWKWARD = [
@@ -122,6 +124,37 @@ def test_ten_thousand_phenotypes_load_their_plots_on_demand(page, results, tmp_p
     page.wait_for_panel("trait 6")
     assert "1,428 phenotypes have a locus" in page.texts("#locus figcaption")[0]
     assert len(page.texts("body *")) < 2000
+
+
+def test_the_phenomes_list_leads_to_the_loci_that_are_reported(page, results, tmp_path):
+    tables = results(["a", "<b>"], loci=[1, 2], q_value=[0.2, 1e-6])
+    pooled = completed(results(["a", "<b>"], loci=2)["discoveries"], DISCOVERIES)
+    listed = loci_table(pooled).assign(q_value=[0.01, 0.1, 0.01, 0.04])
+    opened(page, tmp_path / "report.html", "a", **tables, phenome_loci=listed)
+
+    assert page.texts("#phenotype-table td:nth-child(8)") == ["0.20", "<0.0001"]
+    assert page.texts("#phenome strong")[0].startswith("3 loci have q ≤ 0.05, and 1 phenotype has")
+    assert page.texts("#phenome td:last-child") == ["yes", "no", "yes", "yes"]
+    page.find("#phenome tr:last-child td button").click()
+    page.wait_for_panel("<b>")
+    assert page.texts("#locus h2") == ["<b>, locus 2"]
+    page.find("#phenome tr:nth-child(2) td button").click()
+    page.wait_for_panel("a")
+    assert page.browser.current_url.endswith("#phenotype=a")
+
+
+def test_the_top_says_what_holds_for_the_run(page, results, tmp_path):
+    notes = ["For all 2 phenotypes: QC removed most of the variants.", "A <b> note."]
+    run = {"loci": {"window_kb": 9, "rule": "near ones"}, "chromosomes": "Two.", "notes": notes}
+    tables = results(["a", "b"], warnings=["", "Unreported signal at 1:5"])
+    opened(page, tmp_path / "report.html", "a", **tables, run=run)
+
+    assert page.texts("#locus-rule") == ["A locus joins near ones. Two."]
+    assert page.texts(".run-note.alert") + page.texts(".run-note.note") == notes
+    assert "for 1 phenotype." in page.texts("#unreported")[0]
+    page.find("#phenotype-table input").send_keys("unreported")
+    assert page.texts(NAMES) == ["b"]
+    assert "q, any locus" not in page.texts("th") and page.texts("#phenome") == []
 
 
 def test_a_large_report_without_its_folder_says_so(page, results, tmp_path):

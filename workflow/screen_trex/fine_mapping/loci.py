@@ -1,7 +1,7 @@
 """The credible sets of a trait's selected loci."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from screen_trex.association.marginal import inflation_factor
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import CredibleSet, MappedLocus
+from screen_trex.records.discovery import Discovery
 from trex_core import Phenotype, Selection
 from trex_core.fine_mapping.credible_sets import Signal, map_region
 from trex_core.fine_mapping.linkage import RegionLinkage, ScoredColumns
@@ -41,17 +42,22 @@ class _Fitted:
 
 
 def fine_map_loci(
-    cohort: Cohort, phenotype: Phenotype, chosen: Selection, window_kb: float
+    cohort: Cohort,
+    phenotype: Phenotype,
+    chosen: Selection,
+    window_kb: float,
+    described: Sequence[Discovery] = (),
 ) -> list[MappedLocus]:
     """A record per locus, in their order. Call it after the selector that gave `chosen`.
 
     window_kb: the distance that joins variants into a locus; 0 if positions are no distances.
+    described: the selection's variants. A lead's proxies join its region, however far they lie.
     """
     if not chosen.n_loci:
         return []
     z_scores = phenotype.z_scores()
     excess = _SHARE_OF_BACKGROUND * max(inflation_factor(z_scores[~np.isnan(z_scores)]) - 1, 0)
-    groups = list(stretches(cohort, chosen, z_scores, window_kb))
+    groups = list(stretches(cohort, chosen, z_scores, window_kb, described))
     models = phenotype.local_models([each.variants for each in groups])
     fitted: list[_Fitted] = []
     for stretch, model in zip(groups, models, strict=True):

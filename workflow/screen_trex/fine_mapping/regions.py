@@ -1,11 +1,12 @@
 """The variants on which each locus is fine-mapped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
+from screen_trex.records.discovery import Discovery
 from trex_core import Selection
 
 _MOST_VARIANTS = 20_000
@@ -24,12 +25,19 @@ class Stretch:
 
 
 def stretches(
-    cohort: Cohort, chosen: Selection, z_scores: np.ndarray, window_kb: float
+    cohort: Cohort,
+    chosen: Selection,
+    z_scores: np.ndarray,
+    window_kb: float,
+    described: Sequence[Discovery] = (),
 ) -> Iterator[Stretch]:
     """Every locus's region, in stretches of bounded size. A z is NaN for a variant left out."""
     most = _MOST_VARIANTS
     if cohort.relatedness == "dense":
         most = min(most, _MOST_WHITENED_VALUES // cohort.genotypes.n_samples)
+    proxies = {
+        each.locus - 1: [proxy.variant for proxy in each.proxies] for each in described if each.lead
+    }
     groups = cohort.linkage_groups()
     for group in np.unique(groups[chosen.selected]):
         tested = np.flatnonzero((groups == group) & ~np.isnan(z_scores))
@@ -39,7 +47,10 @@ def stretches(
         position, strength = known_positions(cohort, tested), np.abs(z_scores[tested])
         regions: dict[bytes, tuple[np.ndarray, list[int]]] = {}
         for locus in chosen.loci[here & chosen.leads].tolist():
-            places = _region(position, loci, locus, 1000 * window_kb)
+            within = _region(position, loci, locus, 1000 * window_kb)
+            close = np.array(proxies.get(locus, []), int)
+            within[np.searchsorted(tested, close[groups[close] == group])] = True
+            places = np.flatnonzero(within)
             if len(places) > most:
                 first = np.lexsort((-strength[places], loci[places] < 0))
                 places = np.sort(places[first[:most]])
@@ -67,10 +78,10 @@ def _packed(
 
 
 def _region(position: np.ndarray, loci: np.ndarray, locus: int, window: float) -> np.ndarray:
-    """Places within a linkage group: all of them, where positions do not say what is near."""
+    """A mask over a linkage group: all of it, where positions do not say what is near."""
     own = position[loci == locus]
     if not (window and own.all()):
-        return np.arange(len(position))
+        return np.ones(len(position), bool)
     outside = np.maximum(own.min() - position, position - own.max())
     neighbours = (loci >= 0) & (outside <= _NEIGHBOUR_WINDOWS * window)
-    return np.flatnonzero((outside <= window) | neighbours)
+    return (outside <= window) | neighbours

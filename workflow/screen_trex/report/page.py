@@ -156,6 +156,7 @@ def write_report(
         control_checks=overview.null_control_checks(controls, settings.target_fdr),
         qc_counts=overview.qc_counts(summary),
         timing=overview.timing(summary),
+        has_sets=not sets.empty,
         has_scores=scores is not None,
         config=list(overview.flattened(config)),
         versions=list(overview.flattened(run.get("versions", {}))),

@@ -99,7 +99,6 @@ function variantTable(row, variants) {
     numberColumn("neg_log_10_p_value", "p", asPValue),
     ...(has("q_value") ? [numberColumn("q_value", "q", asQValue)] : []),
     numberColumn("votes", "Votes"),
-    ...(has("n_credible_sets") ? [numberColumn("n_credible_sets", "Sets", (count, { lead }) => (lead ? asCount(count) : ""))] : []),
     textColumn("proxies", "Proxies (r²)", proxyCell, "wrap"),
   ];
   const effects = effect !== BETA
@@ -108,7 +107,7 @@ function variantTable(row, variants) {
   return [
     new Table({ label: "Selected variants", columns, rows: variants }).element,
     html("p", { class: "note" }, "A lead (◆) entered the path first in its locus; it need not be causal, and a proxy could have been selected in its place. " +
-      `${effects}. Votes count the random experiments that chose the variant.${has("n_credible_sets") ? " Sets are the locus's credible sets." : ""}`),
+      `${effects}. Votes count the random experiments that chose the variant.`),
   ];
 }
 

@@ -73,7 +73,7 @@ const phenotypeTable = mount("phenotype-table", {
     textColumn("label", "Method"),
     numberColumn("n_loci", "Loci"),
     numberColumn("fdr", "FDR", asPercent),
-    numberColumn("q_value", "q, any locus", asQValue),
+    ...(phenotypes.some((row) => row.q_value != null) ? [numberColumn("q_value", "q, any locus", asQValue)] : []),
     numberColumn("lambda_gc", "Inflation λ", asFixed),
     textColumn("notes", "Warnings", (notes, row) =>
       notes && html("span", { class: row.warnings ? "clip warning" : "clip muted", title: notes }, notes), "rest"),
@@ -97,18 +97,19 @@ function phenotypeList(indices, limit = 8) {
 if (data.positions) document.getElementById("positions").append(positionsPlot(data.positions));
 
 const phenotypeNamed = new Map(phenotypes.map((row) => [row.phenotype, row]));
+const phenomeLoci = records(data.phenome);
 mount("phenome-table", {
   label: "Loci of the phenome",
-  rows: records(data.phenome).map((row) => {
+  rows: phenomeLoci.map((row) => {
     const trait = phenotypeNamed.get(row.phenotype);
     return { ...row, trait, place: `${row.chromosome}:${row.lead_position}`, reported: row.locus <= trait.n_loci ? "yes" : "no" };
   }),
   columns: [
     textColumn("phenotype", "Phenotype", (name, { trait, locus, reported }) =>
       html("button", { class: "link clip", title: name, click: () => show(trait, true, reported === "yes" ? locus : undefined) }, name)),
-    textColumn("lead_variant_id", "Lead"),
+    textColumn("lead_variant_id", "Lead", clipped),
     textColumn("place", "Position", (_, row) => `${row.chromosome}:${asCount(row.lead_position)}`),
-    textColumn("nearest_gene", "Nearest gene"),
+    ...(phenomeLoci.some((row) => row.nearest_gene) ? [textColumn("nearest_gene", "Nearest gene", clipped)] : []),
     numberColumn("neg_log_10_p_value", "p", asPValue),
     numberColumn("q_value", "q", asQValue),
     textColumn("reported", "Among its phenotype's loci"),
