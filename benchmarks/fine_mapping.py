@@ -1,4 +1,4 @@
-"""Time fine-mapping: beside susieR, on top of a screen, and in a region of 20,000 dosages.
+"""Time fine-mapping: beside susieR, on top of a screen, and in regions of 20,000 dosages.
 
 Needs the public data, 6 GB of disk, and R with susieR. Exits with 1 if a target is missed.
 """
@@ -16,9 +16,10 @@ from threadpoolctl import threadpool_limits
 
 from screen_trex.analysis.discoveries import describe_selection
 from screen_trex.fine_mapping.loci import fine_map_loci
+from screen_trex.pipeline.resources import Workload, estimate
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.trait import Trait
-from trex_core import Batch, PackedGenotypes, Selection, warm_up
+from trex_core import Batch, Genotypes, PackedGenotypes, Selection, warm_up
 from validation import DATA
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes
 from validation.fine_mapping.coverage import imputed, select
@@ -26,7 +27,8 @@ from validation.fine_mapping.peer import compare
 
 from .measuring import Row, ratio, seconds
 
-_COPIES, _CAUSES_IN_REGION = 10, 15
+_REGION, _COPIES, _CAUSES_IN_REGION = 20_000, 10, 15
+_DISTINCT_IN_BIOBANK, _COVARIATES_IN_REGION = 64, 40
 
 
 def against_susier(work: Path, data: Path, n_simulated: int) -> Iterator[Row]:
@@ -43,22 +45,30 @@ def added_time(cohort: Cohort) -> Iterator[Row]:
         values = polygenic_trait(cohort, n_causal, heritability, rng)[0]
         started = time.perf_counter()
         phenotype, chosen = select(cohort, Trait("trait", values, False, covariates))
-        describe_selection(cohort, phenotype, chosen, None)
+        described = describe_selection(cohort, phenotype, chosen, None)[0]
         screen = time.perf_counter() - started
-        added = seconds(fine_map_loci, cohort, phenotype, chosen, 250)
+        added = seconds(fine_map_loci, cohort, phenotype, chosen, 250, described)
         yield ratio(f"{chosen.n_loci} loci: fine-mapping / the rest", added, screen, 0.3)
 
 
-def dense_region(cohort: Cohort, n_variants: int) -> Iterator[Row]:
-    """One locus with many strong causes, in which each variant has near copies."""
+def dense_regions(cohort: Cohort) -> Iterator[Row]:
+    """Each variant has near copies. With ten times the samples they are exact, and take no room."""
     rng, n = np.random.default_rng(2), cohort.genotypes.n_samples
-    rows = np.tile(cohort.genotypes.calls(np.arange(n_variants // _COPIES)), (_COPIES, 1))
-    genotypes, index = imputed(PackedGenotypes(rows, n), rng), np.arange(n_variants)
+    rows = cohort.genotypes.calls(np.arange(_REGION // _COPIES))
+    yield from one_locus(imputed(PackedGenotypes(np.tile(rows, (_COPIES, 1)), n), rng), rng)
+    few = PackedGenotypes(np.tile(rows[:: len(rows) // _DISTINCT_IN_BIOBANK], 10), 10 * n)
+    yield from one_locus(imputed(few, rng).take(np.arange(_REGION) % few.n_variants), rng)
+
+
+def one_locus(genotypes: Genotypes, rng: np.random.Generator) -> Iterator[Row]:
+    """With many strong causes. The limit on memory is what a screen job asks for."""
+    n, n_variants = genotypes.shape
+    index = np.arange(n_variants)
     causal = np.sort(rng.choice(n_variants, _CAUSES_IN_REGION, replace=False))
     genetic = genotypes.to_dense(causal) @ rng.standard_normal(len(causal))
     batch = Batch(genotypes, threads=1)
     values = genetic / genetic.std() + 2 * rng.standard_normal(n)
-    phenotype = batch.add(values, rng.standard_normal((n, 10)))
+    phenotype = batch.add(values, rng.standard_normal((n, _COVARIATES_IN_REGION)))
     batch.scan()
     chosen = Selection(causal, 0.1, "trex", 0 * causal, 0 * causal, causal == causal[0])
     arguments = Cohort(genotypes, 0 * index, 1 + 10 * index, index >= 0), phenotype, chosen, 250
@@ -68,7 +78,8 @@ def dense_region(cohort: Cohort, n_variants: int) -> Iterator[Row]:
     (locus,) = fine_map_loci(*arguments)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    yield Row("The same: MB at the peak", f"{len(locus.sets)} sets", peak / 1e6)
+    request = estimate("screen", Workload(n, n_variants, imputed=True))[0]
+    yield Row("The same: MB at the peak", f"{len(locus.sets)} sets", peak / 1e6, request)
 
 
 def main() -> int:
@@ -85,7 +96,7 @@ def main() -> int:
         for rows in (
             against_susier(Path(work), options.data, 1 if options.tiny else 28),
             added_time(cohort),
-            dense_region(cohort, 20_000),
+            dense_regions(cohort),
         ):
             for row in rows:
                 print(row, flush=True)

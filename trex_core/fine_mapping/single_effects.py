@@ -25,7 +25,7 @@ class SingleEffect:
 
     probabilities: np.ndarray  # that the column is the one
     z_scores: np.ndarray  # given the other effects
-    means: np.ndarray  # of the effect, if the column is the one
+    means: np.ndarray  # the effect's expectation, times the column's probability
     squares: np.ndarray  # its expected square, times the column's probability
     prior_variance: float
     log_bayes_factor: float  # the mean over the columns, against no effect
@@ -36,15 +36,16 @@ def _single_effect(
 ) -> SingleEffect | None:
     """From xᵀV⁻¹y and xᵀV⁻¹x. The prior variance climbs from `prior` to its likeliest value."""
     z_squares = scores**2 / precisions
+    halves = z_squares / 2
     alone = (z_squares - 1) / precisions  # each column's own likeliest prior variance
     variance = float(alone[z_squares.argmax()]) if prior is None else prior
     for _ in range(_MOST_PRIOR_STEPS):
         if variance <= 0:
             return None
         kept = 1 / (1 + variance * precisions)
-        logs = (np.log(kept) + z_squares * (1 - kept)) / 2
-        top = logs.max()
-        factors = np.exp(logs - top)
+        exponents = halves - halves * kept
+        top = exponents.max()
+        factors = np.sqrt(kept) * np.exp(exponents - top)
         weights = factors * (precisions * kept) ** 2
         used, variance = variance, float(weights @ alone / weights.sum())
         if abs(variance - used) < _PRIOR_CONVERGED * used:
@@ -56,7 +57,7 @@ def _single_effect(
     probabilities, means = factors / total, used * kept * scores
     squares = probabilities * (means**2 + used * kept)
     z_scores = scores / np.sqrt(precisions)
-    return SingleEffect(probabilities, z_scores, means, squares, variance, evidence)
+    return SingleEffect(probabilities, z_scores, probabilities * means, squares, variance, evidence)
 
 
 class _Whitened:
@@ -76,7 +77,7 @@ class _Whitened:
 
     def residual_sum(self, effects: list[SingleEffect]) -> float:
         """The expected sum of squares that the effects leave."""
-        means = np.array([each.probabilities * each.means for each in effects])
+        means = np.array([each.means for each in effects])
         fits = means @ self.factor.T
         between = (fits.sum(axis=0) ** 2).sum() - (fits**2).sum()
         within = sum(each.squares @ self.squares for each in effects)
@@ -99,18 +100,18 @@ def fit_single_effects(
             old = earlier[number] if number < len(earlier) else None
             if linkage.is_full and not old:
                 break  # a new effect could not be taken out of the others' scores
-            before = old.probabilities * old.means if old else np.zeros(len(total))
+            before = old.means if old else np.zeros(len(total))
             scores = data.scores - (data.factor @ (total - before)) @ data.factor
             prior = old.prior_variance if old else None
             new = _single_effect(scores / noise, data.squares / noise, prior)
             if not (new or old):
                 break
-            change = new.probabilities * new.means - before if new else -before
+            change = new.means - before if new else -before
             total += change
             moved = max(moved, float(np.abs(change).max()))
             if new:
                 effects.append(new)
-                if linkage.add_pivots(_wanted_pivots(linkage, new)):
+                if len(wanted := _wanted_pivots(linkage, new)) and linkage.add_pivots(wanted):
                     data, moved = _Whitened(linkage, background), np.inf
         if not effects:
             break
@@ -121,8 +122,8 @@ def fit_single_effects(
 
 
 def _wanted_pivots(linkage: RegionLinkage, effect: SingleEffect) -> np.ndarray:
-    missed = (effect.probabilities * effect.means) ** 2 * linkage.unspanned
+    missed = effect.means**2 * linkage.unspanned
     # Many columns that are alike can share an effect so finely that none would count alone.
     least = _UNSPANNED_EFFECT * min(1, 5 * effect.probabilities.max()) ** 2
-    wanted = np.flatnonzero(missed > least)
-    return wanted[np.argsort(-missed[wanted], kind="stable")[:_PIVOTS_AT_ONCE]]
+    (wanted,) = (missed > least).nonzero()
+    return wanted[(-missed[wanted]).argsort(kind="stable")[:_PIVOTS_AT_ONCE]]

@@ -19,6 +19,7 @@ from trex_core.kernels.dosage_coding import encode
 
 from ..cohorts.linked import Shape, polygenic_trait, write_genotypes
 from ..cohorts.related import RELATED
+from ..trait_types.outcomes import OUTCOMES
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Scenario:
     case_share: float | None = None
     untyped: bool = False  # a third of the causes are left out, and so no set can hold them
     window_kb: float = 250
+    outcome: str = ""  # of `OUTCOMES`, with the trait as its liability
 
 
 SCENARIOS = [
@@ -38,6 +40,8 @@ SCENARIOS = [
     Scenario("600 causal", "unrelated", 600, 0.5),
     Scenario("3,000 causal", "unrelated", 3000, 0.7),
     Scenario("Binary, 20% cases", "unrelated", 600, 0.5, case_share=0.2),
+    Scenario("Binary, 1% cases", "unrelated", 40, 0.5, 3, case_share=0.01),
+    Scenario("Time to an event", "unrelated", 150, 0.3, outcome="60% events, late entry"),
     Scenario("A third untyped", "unrelated", 600, 0.5, untyped=True),
     Scenario("Dosages", "imputed", 100, 0.4, 6),
     Scenario("Siblings, sparse model", "siblings", 100, 0.4, 6),
@@ -103,7 +107,10 @@ def run_scenario(
             values += _HOUSEHOLD * rng.standard_normal(n // 4).repeat(4)
         if scenario.case_share:
             values = 1.0 * (values > np.quantile(values, 1 - scenario.case_share))
-        values[rng.random(n) < 0.05] = np.nan
-        trait = Trait(f"{scenario.name} {run}", values, bool(scenario.case_share), covariates)
+        trait = Trait("", values, bool(scenario.case_share))
+        if scenario.outcome:
+            trait = OUTCOMES[scenario.outcome](values, covariates[:, 1], rng)
+        trait.values[rng.random(n) < 0.05] = np.nan
+        trait = replace(trait, name=f"{scenario.name} {run}", covariates=covariates)
         found = select(cohort, trait, scenario.window_kb, causal[::3] if scenario.untyped else None)
         yield fine_map_loci(cohort, *found, scenario.window_kb), set(causal.tolist())

@@ -100,15 +100,16 @@ def test_a_locus_on_several_scaffolds_is_found_on_each_and_drawn_on_one(page, re
     assert search(page, "1:5,100,000") == ["a", "b"]
 
 
-def test_a_thousand_traits_at_one_locus_are_paged(page, results, tmp_path):
-    names = [f"t{number}" for number in range(1000)]
-    pairs = [(hub, name) for at, hub in enumerate(names[:20]) for name in names[at + 1 :]]
+def test_a_thousand_of_ten_thousand_traits_at_one_locus_are_paged(page, results, tmp_path):
+    names = [f"t{number}" for number in range(10_000)]
+    pairs = [(hub, name) for at, hub in enumerate(names[:20]) for name in names[at + 1 : 1000]]
     write_report(path := tmp_path / "report.html", **mapped(results(names, loci=1), pairs))
-    assert path.stat().st_size < 500_000
+    assert path.stat().st_size < 2_000_000
 
     open_locus(page, path, "t0")
     assert page.texts("#locus [role=status]") == ["1–10 of 999"]
     assert len(page.texts("body *")) < 2500
+    assert len(page.texts("script[src]")) == 2
     page.find("#locus input").send_keys("t999")
     page.find(f"{SHARED} button").click()
     page.wait_for_panel("t999")
