@@ -39,6 +39,25 @@ def test_traits_get_their_sets_and_share_a_signal_with_its_directions(cohort, ou
         assert empty.empty and empty.dtypes.equals(getattr(results, name).dtypes)
 
 
+def test_a_direction_is_that_of_the_odds_or_hazard_ratio(cohort, out):
+    liability = cohort.trait([200], seed=2) - cohort.dosages[:, 300]
+    cohort.table["sick"], cohort.table["pain"] = (
+        1 * (liability > 0),
+        np.digitize(liability, [-1, 0, 1]),
+    )
+    cohort.table["years"], cohort.table["died"] = np.exp(-liability), 1 * (liability > -1)
+    cohort.save_table()
+    kinds = {
+        "time_to_event": {"death": {"time": "years", "event": "died"}},
+        "ordinal": {"pain": [0, 1, 2, 3]},
+    }
+    traits = ["sick", "pain", "death"]
+    run_steps(cohort.config(out, traits=traits, **kinds, **FAST))
+    directions = load_results(out).credible_sets.set_index(["variant_id", "phenotype"])["direction"]
+    assert directions["rs200"].to_dict() == dict.fromkeys(traits, 1)
+    assert directions["rs300"].to_dict() == dict.fromkeys(traits, -1)
+
+
 def test_without_fine_mapping_the_tables_are_empty(cohort, out):
     run_steps(cohort.config(out, traits=["many"], fine_mapping=False, **FAST))
     results = load_results(out)

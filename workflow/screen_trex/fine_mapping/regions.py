@@ -48,9 +48,7 @@ def stretches(
         regions: dict[bytes, tuple[np.ndarray, list[int]]] = {}
         for locus in chosen.loci[here & chosen.leads].tolist():
             within = _region(position, loci, locus, 1000 * window_kb)
-            close = np.array(proxies.get(locus, []), int)
-            within[np.searchsorted(tested, close[groups[close] == group])] = True
-            places = np.flatnonzero(within)
+            places = np.flatnonzero(within | np.isin(tested, proxies.get(locus, [])))
             if len(places) > most:
                 first = np.lexsort((-strength[places], loci[places] < 0))
                 places = np.sort(places[first[:most]])
