@@ -304,16 +304,24 @@ properties:
     default: auto
     description: One path over the genome, or one per chromosome. auto takes the latter for a
       polygenic trait, and under a model for relatives.
+  fine_mapping:
+    type: [boolean, array]
+    title: true, false or a list of traits
+    items: {type: [string, number]}
+    default: true
+    description: Give each locus its credible sets, for all traits or for those listed.
   null_controls:
     type: integer
     minimum: 0
     default: 0
     description: Permuted copies of your traits to analyse beside them, in all. The demo has 4.
   phenotypes_per_job:
-    type: integer
+    type: [integer, string]
+    pattern: ^auto$
     minimum: 1
     default: 1
-    description: Phenotypes in one screen or T-Rex job. Results do not depend on it.
+    description: Phenotypes in one screen or T-Rex job. auto sizes the batches from the work, the
+      memory and the cores or the cluster. Results do not depend on it.
   threads_per_job:
     type: integer
     minimum: 1

@@ -19,8 +19,9 @@ async function loadChunk(number) {
 
 async function loadDetail(index) {
   const number = data.chunkStarts.findLastIndex((start) => start <= index);
-  const { variants, plot } = (await loadChunk(number))[index - data.chunkStarts[number]];
-  return { plot, variants: records({ columns: data.variantColumns, rows: variants }) };
+  const stored = (await loadChunk(number))[index - data.chunkStarts[number]];
+  const tables = Object.entries(data.detailColumns).map(([name, columns]) => [name, records({ columns, rows: stored[name] })]);
+  return { plot: stored.plot, ...Object.fromEntries(tables) };
 }
 
 const methodLabel = (row) => data.methodLabels[row.status === "resolved" ? row.method : row.status] ?? row.status;
