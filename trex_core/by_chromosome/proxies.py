@@ -7,7 +7,7 @@ path. Its part reports the signal, and the other part is given it. A proxy of wh
 given has its marginal statistic from a response that is given nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from ..util.arrays import reciprocal_root
 
 PROXY_R2 = 0.2
 _COLUMNS_PER_PRODUCT = 64
+# Folded, a correlation has a standard error of 0.04 at most: the bar is far from 0 and a proxy's.
+_FOLDED_LENGTH, _FOLDED_BAR = 640, 0.28
 
 
 def _linked(
@@ -42,6 +44,32 @@ def distinct(matrix: Matrix, design: Design, entries: np.ndarray, parts: np.ndar
     for place, stronger in _linked(matrix, design, entries, 0):
         kept[place] = not (kept[stronger] & (parts[stronger] != parts[place])).any()
     return kept
+
+
+def _folded(rows: np.ndarray) -> np.ndarray:
+    """Sums of every so-manyth sample. They keep products roughly, those of rare variants too."""
+    rest = rows.shape[1] % _FOLDED_LENGTH
+    shape = len(rows), rows.shape[1] // _FOLDED_LENGTH, _FOLDED_LENGTH
+    sums = rows[:, rest:].reshape(shape).sum(axis=1)
+    sums[:, :rest] += rows[:, :rest]
+    return sums
+
+
+def may_be_linked(blocks: Iterable[np.ndarray], design: Design, parts: np.ndarray) -> np.ndarray:
+    """Which of these decoded columns `distinct` has to see, where all pairs would cost too much."""
+    basis = _folded(design.basis)
+    folded = np.concatenate(
+        [(_folded(each) - each @ design.basis.T @ basis).astype(np.float32) for each in blocks]
+    )
+    folded *= reciprocal_root(np.vecdot(folded, folded))[:, None]
+    found = np.zeros(len(parts), bool)
+    for start in range(0, len(parts), 4 * _COLUMNS_PER_PRODUCT):
+        some = slice(start, start + 4 * _COLUMNS_PER_PRODUCT)
+        close = np.abs(folded[some] @ folded[: some.stop].T) >= _FOLDED_BAR
+        close &= parts[some, None] != parts[: some.stop]
+        found[some] |= close.any(axis=1)
+        found[: some.stop] |= close.any(axis=0)
+    return found
 
 
 def proxies_among(

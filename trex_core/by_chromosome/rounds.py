@@ -1,7 +1,8 @@
 """Two rounds on the columns as they are: for unrelated samples, and with a sparse kinship.
 
 Round 1 fits each chromosome's strongest columns to y. In round 2 a chromosome's response is y less
-the other chromosomes' fits, none of which has seen it, so that its null columns stay null.
+the other chromosomes' fits, none of which has seen it, so that its null columns stay null. For a
+polygenic trait, those fits may be only the start of a fuller one.
 """
 
 import logging
@@ -25,6 +26,7 @@ from ..regression.scale import Scale
 from ..regression.scan import Scan, scan_tolerance
 from ..regression.scanned import ScannedPhenotype
 from .model import Fit, LocalModel
+from .polygenic import fit_other_parts, predictions
 from .proxies import distinct, proxies_among
 from .trace import Trace, proved_path
 
@@ -32,6 +34,8 @@ logger = logging.getLogger(__name__)
 
 _FIRST_DEPTH = 4.0
 _RIDGE = 0.02
+# With fewer entries above this score, a fuller fit has too little to find.
+_POLYGENIC_ENTRIES, _POLYGENIC_SCORE = 50, 4.5
 _MOST_LEFT_OF_A_PROXY = 0.7  # of its marginal score
 _MOST_WITHOUT_PROOF = 8192  # strong columns of a part
 # The selectors mostly stop short of so many null columns, and so many more per entry of round 1.
@@ -72,10 +76,16 @@ class TwoRounds:
         return WorkingSet(columns, response, None, threads)
 
     def first_round(self) -> float:
-        self.background = self.background or self._fit_strongest()
+        if not self.background:
+            self.background, levels = self._fit_strongest()
+            bar = self._scale(self._data.response).correlation(_POLYGENIC_SCORE)
+            if self._data.polygenic_background and (levels > bar).sum() >= _POLYGENIC_ENTRIES:
+                found = self.background["entries"], self.background["amounts"]
+                self.background |= fit_other_parts(self._data, *found, self._scoring)
         return _NULLS + _NULLS_PER_ENTRY * len(self.background["entries"])
 
-    def _fit_strongest(self) -> dict[str, np.ndarray]:
+    def _fit_strongest(self) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """The entries with their slopes, and the levels at which they entered."""
         data = self._data
         found = [(np.empty(0, np.int64), np.empty(0), np.empty(0))]
         strong = _beyond(data, self._scale(data.response).correlation(_FIRST_DEPTH))
@@ -90,7 +100,7 @@ class TwoRounds:
         order = np.argsort(-levels.round(9), kind="stable")
         parts = data.part_numbers(entries[order])
         kept = np.sort(order[distinct(data.matrix, data.response.design, entries[order], parts)])
-        return {"entries": entries[kept], "amounts": amounts[kept]}
+        return {"entries": entries[kept], "amounts": amounts[kept]}, levels[kept]
 
     def _first_path(self, part: Part, working: WorkingSet, strong: np.ndarray) -> Path:
         if np.count_nonzero(strong) <= _MOST_WITHOUT_PROOF:
@@ -103,7 +113,25 @@ class TwoRounds:
     @cached_property
     def _fits(self) -> "_Fits":
         self.first_round()
-        return _Fits(self._data, **self.background)
+        return _Fits(self._data, self.background["entries"], self.background["amounts"])
+
+    @cached_property
+    def _is_polygenic(self) -> bool:
+        self.first_round()
+        return "markers" in self.background
+
+    @cached_property
+    def _predictions(self) -> np.ndarray:
+        return predictions(self._data, self.background["markers"], self.background["slopes"])
+
+    def _residual(self, part: Part) -> np.ndarray:
+        if not self._is_polygenic:
+            return self._fits.residual_without(part)
+        y, at = self._data.response.direction, self._data.parts.index(part)
+        fit, gain = self._predictions[at], self.background["gains"][at]
+        # The weight is 1, unless the fit was made for another response.
+        weight = np.clip(y @ fit / (fit @ fit), -1, 1) if fit.any() else 0
+        return (y - weight * fit) / gain
 
     @cached_property
     def _covariance(self) -> Covariance | None:
@@ -112,8 +140,17 @@ class TwoRounds:
 
     def _response(self, part: Part | None) -> Response:
         """Given the other parts' fits, or none. In its units a column's slope is its effect."""
+        return self._response_to(
+            self._data.response.direction if part is None else self._residual(part)
+        )
+
+    def _scoring(self, residual: np.ndarray) -> tuple[np.ndarray, float]:
+        response = self._response_to(residual)
+        length = response.length / self._data.response.length
+        return length * response.direction, (length / self._scale(response).per_correlation) ** 2
+
+    def _response_to(self, vector: np.ndarray) -> Response:
         whole = self._data.response
-        vector = whole.direction if part is None else self._fits.residual_without(part)
         if self._covariance is not None:
             vector = whole.design.project(self._covariance.solve(vector)) / self._covariance.gain
         length = float(np.linalg.norm(vector))
@@ -147,7 +184,7 @@ class TwoRounds:
         return replace(scan, cosines=result.cosines[0], error=float(result.errors[0]))
 
     async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
-        data, traces = self._data, []
+        data, traces, rescaled = self._data, [], self._is_polygenic
         z_scores = np.zeros(len(data.eligible), np.float32)
         for done, part in enumerate(data.parts, 1):
             response, reader = self._response(part), Reader(part)
@@ -155,8 +192,8 @@ class TwoRounds:
             working = self._working.pop(part, None) or self._new_working_set(part)
             working.respond_to(response, data.weights(response))
             eligible, size = data.eligible[part.columns], data.working_set_size
-            path = await proved_path(working, scan, eligible, scale, depth, size, reader)
-            traces.append(Trace(path, scale, part.columns))
+            path = await proved_path(working, scan, eligible, scale, depth, size, reader, rescaled)
+            traces.append(Trace(path, scale, part.columns, rescaled))
             self.columns_read += reader.n_passes * len(part.columns)
             if self._relatives:
                 z_scores[part.columns] = scale.t_statistics(scan.correlations())

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..path.lars import END, ETA, OMEGA, Path
+from ..path.lars import END, ETA, OMEGA, OMEGA_SQUARES, RSS, Path
 from ..path.passes import Reader
 from ..path.proof import Prover, ranks_among_neighbours
 from ..path.working_set import WorkingSet
@@ -17,16 +17,31 @@ _NEAR = 0.4
 _MOST_COLUMNS_AT_START = 4096
 
 
+def _length_at(segment: np.ndarray, correlation: float) -> float:
+    """Of the residual, where on this segment the level is `correlation` times that length."""
+    return math.sqrt(segment[RSS] / (1 - correlation**2 * segment[OMEGA_SQUARES]))
+
+
 class Trace:
     """What a path leaves behind: no working set, and no vector of length n."""
 
-    def __init__(self, path: Path, scale: Scale, columns: np.ndarray | None = None) -> None:
-        """`columns` are those of the whole matrix that the path's own matrix holds."""
+    def __init__(
+        self, path: Path, scale: Scale, columns: np.ndarray | None = None, rescaled: bool = False
+    ) -> None:
+        """`columns` are those of the whole matrix that the path's own matrix holds.
+
+        On a `rescaled` path a level is relative to the residual's length, not to the response's.
+        """
         working, size = path.working, path.size
         self.scale = scale
         entered = working.indices[path.places]
         self.columns = entered if columns is None else columns[entered]  # in order of entry
-        self.scores = scale.score(path.segments[:size, END])  # at which they entered
+        levels = path.segments[:size, END]
+        self._segments = path.segments[: size + 1] if rescaled else None
+        if rescaled:
+            rss, omega_squares = path.segments[:size, [RSS, OMEGA_SQUARES]].T
+            levels = levels / np.sqrt(rss + levels**2 * omega_squares)
+        self.scores = scale.score(levels)  # at which they entered
         marginal = Effects.of(
             working.scores[path.places], working.scales[path.places], working.response
         )
@@ -40,10 +55,22 @@ class Trace:
         """Over the points of the path with these scores, on the dummies' scale."""
         fits = np.zeros(len(self.columns))
         for stop in stops.tolist():
-            fit = self._etas - self.scale.correlation(stop) * self._omegas
-            fits += np.where(self.scores > stop, fit, 0)
+            correlation, entered, length = self.scale.correlation(stop), self.scores > stop, 1.0
+            if self._segments is not None:
+                length = _length_at(self._segments[entered.sum()], correlation) or 1.0
+            fits += np.where(entered, self._etas / length - correlation * self._omegas, 0)
         coefficients = np.linalg.solve(self._triangle, fits / len(stops))
         return coefficients * self.scale.per_correlation / self._penalties
+
+
+def _descend(path: Path, correlation: float) -> float:
+    """Go down to the level that is `correlation` times the residual's length, and give it."""
+    while True:
+        segment = path.segments[path.size]
+        level = correlation * _length_at(segment, correlation)
+        if segment[END] <= level:
+            return level
+        path.add_next_column()
 
 
 async def proved_path(
@@ -54,6 +81,7 @@ async def proved_path(
     depth: float,
     working_set_size: int | None = None,
     reader: Reader | None = None,
+    rescaled: bool = False,
 ) -> Path:
     """The path of all eligible columns, down to the score `depth`."""
     prover = Prover(working, scan, eligible, reader)
@@ -66,7 +94,7 @@ async def proved_path(
     order = np.lexsort((-strength, ranks_among_neighbours(outside, strength)))
     prover.admit(outside[order[:size]])
     while True:
-        path = Path(working)
-        path.run_down_to(scale.correlation(depth))
+        path, level = Path(working), scale.correlation(depth)
+        path.run_down_to(_descend(path, level) if rescaled else level)
         if await prover.prove([path]):
             return path

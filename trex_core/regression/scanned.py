@@ -26,6 +26,7 @@ class ScannedPhenotype:
     tail_weights: bool
     threads: int = 1
     working_set_size: int | None = None
+    polygenic_background: bool = False  # whether a trait with many loci gets the fuller fit
 
     def plain_scores(self) -> np.ndarray:
         """Every column's t statistic, given the covariates alone."""
