@@ -14,9 +14,9 @@ DEMO = layout.is_demo(PLAN.config)
 GENOTYPE_FILES, TABLE_FILES = input_files(PLAN.config)
 
 LOGS = LAYOUT.logs
-BENCHMARKS = LAYOUT.benchmarks
 STAMP = str(PLAN.stamp)
 GENOTYPES = str(PLAN.genotypes / "manifest.json")
+LINKAGE = str(PLAN.linkage)
 MODEL = PLAN.relatedness and str(PLAN.relatedness / "manifest.json")
 SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
 STATISTICS = [str(PLAN.result("statistics", batch)) for batch in PLAN.statistics]
@@ -30,7 +30,14 @@ DEMO_FILES = [
 # They are ancient: a table with one new trait must not rerun the others.
 ANALYSIS_INPUTS = [
     ancient(str(path))
-    for path in (GENOTYPES, LAYOUT.phenotypes_ready, PLAN.components, MODEL, LAYOUT.compiled)
+    for path in (
+        GENOTYPES,
+        LAYOUT.phenotypes_ready,
+        PLAN.components,
+        LINKAGE,
+        MODEL,
+        LAYOUT.compiled,
+    )
     if path
 ]
 
@@ -48,6 +55,11 @@ def source_files(paths):
 def fallback_results(wildcards):
     batches = read_fallbacks(Path(checkpoints.triage.get().output[0]))
     return [str(PLAN.result("trex", batch)) for batch in batches]
+
+
+def folders_written():
+    paper = {job.rule.name.startswith("paper") for job in workflow.dag.jobs}
+    return {Path(PAPER.config["out"] if each else LAYOUT.out).resolve() for each in paper}
 
 
 def show_summary():

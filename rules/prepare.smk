@@ -5,8 +5,6 @@ rule plan:
         stamp=STAMP,
     log:
         f"{LOGS}/plan.log",
-    benchmark:
-        f"{BENCHMARKS}/plan.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -32,8 +30,6 @@ if PLAN.pieces:
             str(PLAN.piece_done("{piece}")),
         log:
             f"{LOGS}/convert/{{piece}}.log",
-        benchmark:
-            f"{BENCHMARKS}/convert/{{piece}}.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: 1
@@ -55,8 +51,6 @@ rule prepare_genotypes:
         GENOTYPES,
     log:
         f"{LOGS}/prepare_genotypes.log",
-    benchmark:
-        f"{BENCHMARKS}/prepare_genotypes.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: 1
@@ -78,8 +72,6 @@ rule prepare_phenotypes:
         str(LAYOUT.phenotypes_ready),
     log:
         f"{LOGS}/prepare_phenotypes.log",
-    benchmark:
-        f"{BENCHMARKS}/prepare_phenotypes.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: 1
@@ -91,6 +83,27 @@ rule prepare_phenotypes:
         "python3 -m screen_trex.jobs prepare_phenotypes {params.out:q} 2> {log:q}"
 
 
+rule linkage:
+    """Measure how far linkage reaches, and how many null loci a null variant stands for."""
+    input:
+        ancient(GENOTYPES),
+        ancient(str(LAYOUT.phenotypes_ready)),
+        ancient(str(LAYOUT.compiled)),
+    output:
+        LINKAGE,
+    log:
+        f"{LOGS}/linkage.log",
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        **NEEDS.of("linkage"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs linkage {params.out:q} 2> {log:q}"
+
+
 if PLAN.components:
 
     rule principal_components:
@@ -98,13 +111,11 @@ if PLAN.components:
         input:
             ancient(GENOTYPES),
             ancient(str(LAYOUT.phenotypes_ready)),
-            ancient(str(LAYOUT.compiled)),
+            ancient(LINKAGE),
         output:
             str(PLAN.components),
         log:
             f"{LOGS}/principal_components.log",
-        benchmark:
-            f"{BENCHMARKS}/principal_components.tsv"
         conda:
             "../envs/screen-trex.yaml"
         threads: PLAN.config["threads_per_job"]
@@ -122,8 +133,6 @@ rule warm_up:
         str(LAYOUT.compiled),
     log:
         f"{LOGS}/warm_up.log",
-    benchmark:
-        f"{BENCHMARKS}/warm_up.tsv"
     conda:
         "../envs/screen-trex.yaml"
     threads: 1

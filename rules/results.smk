@@ -5,7 +5,7 @@ rule aggregate:
         STATISTICS,
         str(LAYOUT.triage),
         GENOTYPES,
-        ancient([MODEL] if MODEL else []),
+        ancient([LINKAGE, MODEL] if MODEL else [LINKAGE]),
         str(LAYOUT.phenotypes_ready),
     output:
         report(
@@ -28,13 +28,11 @@ rule aggregate:
             caption="../workflow/report/null_controls.rst",
             category="Tables",
         ),
-        str(LAYOUT.out / "proxies.tsv"),
+        [str(LAYOUT.out / f"{name}.tsv") for name in ("proxies", "phenome_loci")],
         [path for path in TABLES if path.endswith(".parquet")],
         str(LAYOUT.run),
     log:
         f"{LOGS}/aggregate.log",
-    benchmark:
-        f"{BENCHMARKS}/aggregate.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -59,8 +57,6 @@ rule html_report:
         report(str(LAYOUT.report), caption="../workflow/report/report.rst", category="Report"),
     log:
         f"{LOGS}/html_report.log",
-    benchmark:
-        f"{BENCHMARKS}/html_report.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
@@ -84,8 +80,6 @@ rule finish:
         str(LAYOUT.finished),
     log:
         f"{LOGS}/finish.log",
-    benchmark:
-        f"{BENCHMARKS}/finish.tsv"
     localrule: True
     conda:
         "../envs/screen-trex.yaml"
