@@ -5,19 +5,20 @@ of markers to the last sweep: taking a part's share out of one common fit would 
 columns' chance correlations in the others' slopes.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
 from ..matrices.matrix import PassRequest
 from ..regression.scan import scan_tolerance
 from ..regression.scanned import ScannedPhenotype
-from ..util.arrays import reciprocal_root
-from .proxies import distinct, may_be_linked
+from ..util.distributions import z_of
+from .proxies import may_tag_earlier
 
 # From a residual to a vector whose products with unit columns are slopes, and their null variance.
 Scoring = Callable[[np.ndarray], tuple[np.ndarray, float]]
 
+_STRONG_NULLS, _STRONG_SCORES = 3, (4.5, 5.0)
 _STRETCHES, _LEAST_STRETCH = 65_536, 2
 _MARKERS_PER_ENTRY, _MARKERS = 3, (1024, 8192)  # of a fit, beyond the entries
 _SWEEPS = 2
@@ -26,42 +27,75 @@ _SLABS = np.array([4.0, 16.0, 100.0, 2500.0])
 _SLABS_PER_ENTRY = np.array([2.0, 0.7, 0.1, 0.01])
 _MOST_IN_SLABS = 0.5
 _MARKERS_PER_BLOCK = 32
+_ROUNDING = 1e-9
+
+
+def strong_score(data: ScannedPhenotype) -> float:
+    """The |z| above which signals are counted, to tell a polygenic trait. Few null ones pass."""
+    return float(
+        np.clip(z_of(_STRONG_NULLS / max(data.eligible.sum(), _STRONG_NULLS)), *_STRONG_SCORES)
+    )
 
 
 def fit_other_parts(
     data: ScannedPhenotype, entries: np.ndarray, amounts: np.ndarray, scoring: Scoring
 ) -> dict[str, np.ndarray]:
-    """From round 1's entries: `markers`, and for each part their `slopes` and its `gains`.
+    """From round 1's entries: `markers`, and for each part their `slopes`, `gains` and `overlaps`.
 
-    A fit also takes up some of any signal that it was not given. The gain is the share it leaves.
+    A fit also takes up some of any signal that it was not given. Its gain is the share that it
+    leaves, and its overlap is its product with y.
     """
     y = data.response.direction
     start = amounts * _elsewhere(data, entries)
-    residuals = y - predictions(data, entries, start)
-    candidates = np.setdiff1d(_best_of_stretches(data), entries)
+    residuals = y - _predictions(data, entries, start)
+    candidates = _best_of_stretches(data)
     count = int(np.clip(_MARKERS_PER_ENTRY * len(entries), *_MARKERS))
     others, chosen = _strongest(data, candidates, [scoring(each)[0] for each in residuals], count)
+    others, chosen = others[new := ~np.isin(others, entries)], chosen[:, new]
     markers = np.append(entries, others)
     used = np.hstack([_elsewhere(data, entries), chosen])
     slopes = np.hstack([start, np.zeros(chosen.shape)])
-    kept = _without_proxies(data, markers)
+    blocks = (block for _, block in _blocks(data, markers))
+    proxies = may_tag_earlier(blocks, data.response.design, data.part_numbers(markers))
+    proxies[: len(entries)] = False  # round 1 has judged these exactly
+    kept = np.flatnonzero(~proxies)
     kept = kept[np.argsort(markers[kept])]
     markers, used, slopes = markers[kept], used[:, kept], slopes[:, kept]
 
-    shares = _SLABS_PER_ENTRY * len(entries) / (len(candidates) + len(entries))
+    shares = _SLABS_PER_ENTRY * len(entries) / len(candidates)
     shares *= min(1, _MOST_IN_SLABS / shares.sum())
     fit = _Sweeps(data, markers, used, np.append(1 - shares.sum(), shares))
     for _ in range(_SWEEPS):
         gains = fit.sweep(slopes, residuals, scoring)
-    return {"markers": markers, "slopes": slopes.astype(np.float32), "gains": gains}
+    overlaps = 1 - residuals @ y
+    return {
+        "markers": markers,
+        "slopes": slopes.astype(np.float32),
+        "gains": gains,
+        "overlaps": overlaps,
+    }
 
 
-def predictions(data: ScannedPhenotype, markers: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+def polygenic_residuals(data: ScannedPhenotype, fits: Mapping[str, np.ndarray]) -> np.ndarray:
+    """For each part. A column's slope on its part's residual is its effect."""
+    y, overlaps = data.response.direction, fits["overlaps"]
+    rows = _predictions(data, fits["markers"], fits["slopes"])
+    # These are 1, unless the fits were made for another response.
+    weights = np.divide(rows @ y, overlaps, out=np.zeros(len(rows)), where=overlaps > _ROUNDING)
+    rows *= -weights[:, None]
+    rows += y
+    rows /= fits["gains"][:, None]
+    return rows
+
+
+def _predictions(data: ScannedPhenotype, markers: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     """For each row of slopes, given the covariates."""
     totals = np.zeros((len(slopes), len(data.response.direction)))
     for some, block in _blocks(data, markers):
         totals += slopes[:, some] @ block
-    return np.array([data.response.design.project(each) for each in totals])
+    for row in totals:
+        row[:] = data.response.design.project(row)
+    return totals
 
 
 def _elsewhere(data: ScannedPhenotype, columns: np.ndarray) -> np.ndarray:
@@ -102,15 +136,6 @@ def _strongest(
     return candidates[order], chosen[:, order]
 
 
-def _without_proxies(data: ScannedPhenotype, markers: np.ndarray) -> np.ndarray:
-    """The places of those that tag no earlier one in another part."""
-    design, parts = data.response.design, data.part_numbers(markers)
-    doubtful = may_be_linked((block for _, block in _blocks(data, markers)), design, parts)
-    kept = ~doubtful
-    kept[doubtful] = distinct(data.matrix, design, markers[doubtful], parts[doubtful])
-    return np.flatnonzero(kept)
-
-
 class _Sweeps:
     """Coordinate ascent on all parts' fits at once, so that they share the decoding."""
 
@@ -142,12 +167,14 @@ class _Sweeps:
         shared = np.zeros((len(slopes), len(design.basis)))
         for some, block in _blocks(self._data, self._markers):
             if some.start not in self._grams:
-                along = block @ design.basis.T
-                self._grams[some.start] = along, block @ block.T - along @ along.T
+                along, gram = block @ design.basis.T, block @ block.T
+                # A marker that is also a covariate must keep some length.
+                gram[np.diag_indices(len(gram))] *= 1 + _ROUNDING
+                self._grams[some.start] = along, gram - along @ along.T
             along, gram = self._grams[some.start]
             products = block @ vectors.T - along @ shared.T
             own, before = slopes[:, some].T, slopes[:, some].copy()
-            scales = reciprocal_root(gram.diagonal())
+            scales = gram.diagonal() ** -0.5
             for at, used in enumerate(self._used[:, some].T):
                 error = noise * scales[at]
                 mean, variance = self._posterior((own[at] + products[at] * scales[at] ** 2) / error)
@@ -158,5 +185,6 @@ class _Sweeps:
             steps = slopes[:, some] - before
             vectors -= steps @ block
             shared -= steps @ along
-        residuals += vectors - shared @ design.basis
+        residuals += vectors
+        residuals -= shared @ design.basis
         return design.dimensions / (design.dimensions + freedom)

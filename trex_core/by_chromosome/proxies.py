@@ -17,7 +17,7 @@ from ..util.arrays import reciprocal_root
 
 PROXY_R2 = 0.2
 _COLUMNS_PER_PRODUCT = 64
-# Folded, a correlation has a standard error of 0.04 at most: the bar is far from 0 and a proxy's.
+# Folding adds an error of 0.04 to a correlation, so the bar is far from both 0 and a proxy's.
 _FOLDED_LENGTH, _FOLDED_BAR = 640, 0.28
 
 
@@ -55,8 +55,8 @@ def _folded(rows: np.ndarray) -> np.ndarray:
     return sums
 
 
-def may_be_linked(blocks: Iterable[np.ndarray], design: Design, parts: np.ndarray) -> np.ndarray:
-    """Which of these decoded columns `distinct` has to see, where all pairs would cost too much."""
+def may_tag_earlier(blocks: Iterable[np.ndarray], design: Design, parts: np.ndarray) -> np.ndarray:
+    """Which decoded columns may tag an earlier one in another part. For thousands of them."""
     basis = _folded(design.basis)
     folded = np.concatenate(
         [(_folded(each) - each @ design.basis.T @ basis).astype(np.float32) for each in blocks]
@@ -67,8 +67,7 @@ def may_be_linked(blocks: Iterable[np.ndarray], design: Design, parts: np.ndarra
         some = slice(start, start + 4 * _COLUMNS_PER_PRODUCT)
         close = np.abs(folded[some] @ folded[: some.stop].T) >= _FOLDED_BAR
         close &= parts[some, None] != parts[: some.stop]
-        found[some] |= close.any(axis=1)
-        found[: some.stop] |= close.any(axis=0)
+        found[some] = np.tril(close, start).any(axis=1)
     return found
 
 

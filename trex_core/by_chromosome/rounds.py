@@ -26,7 +26,7 @@ from ..regression.scale import Scale
 from ..regression.scan import Scan, scan_tolerance
 from ..regression.scanned import ScannedPhenotype
 from .model import Fit, LocalModel
-from .polygenic import fit_other_parts, predictions
+from .polygenic import fit_other_parts, polygenic_residuals, strong_score
 from .proxies import distinct, proxies_among
 from .trace import Trace, proved_path
 
@@ -34,8 +34,7 @@ logger = logging.getLogger(__name__)
 
 _FIRST_DEPTH = 4.0
 _RIDGE = 0.02
-# With fewer entries above this score, a fuller fit has too little to find.
-_POLYGENIC_ENTRIES, _POLYGENIC_SCORE = 50, 4.5
+_POLYGENIC_ENTRIES = 50  # with fewer strong ones, a fuller fit has too little to find
 _MOST_LEFT_OF_A_PROXY = 0.7  # of its marginal score
 _MOST_WITHOUT_PROOF = 8192  # strong columns of a part
 # The selectors mostly stop short of so many null columns, and so many more per entry of round 1.
@@ -78,7 +77,7 @@ class TwoRounds:
     def first_round(self) -> float:
         if not self.background:
             self.background, levels = self._fit_strongest()
-            bar = self._scale(self._data.response).correlation(_POLYGENIC_SCORE)
+            bar = self._scale(self._data.response).correlation(strong_score(self._data))
             if self._data.polygenic_background and (levels > bar).sum() >= _POLYGENIC_ENTRIES:
                 found = self.background["entries"], self.background["amounts"]
                 self.background |= fit_other_parts(self._data, *found, self._scoring)
@@ -121,28 +120,23 @@ class TwoRounds:
         return "markers" in self.background
 
     @cached_property
-    def _predictions(self) -> np.ndarray:
-        return predictions(self._data, self.background["markers"], self.background["slopes"])
-
-    def _residual(self, part: Part) -> np.ndarray:
-        if not self._is_polygenic:
-            return self._fits.residual_without(part)
-        y, at = self._data.response.direction, self._data.parts.index(part)
-        fit, gain = self._predictions[at], self.background["gains"][at]
-        # The weight is 1, unless the fit was made for another response.
-        weight = np.clip(y @ fit / (fit @ fit), -1, 1) if fit.any() else 0
-        return (y - weight * fit) / gain
+    def _polygenic_residuals(self) -> dict[Part, np.ndarray]:
+        rows = polygenic_residuals(self._data, self.background)
+        return dict(zip(self._data.parts, rows, strict=True))
 
     @cached_property
     def _covariance(self) -> Covariance | None:
-        rest = self._fits.residual_without(None)
-        return self._relatives.covariance(rest) if self._relatives else None
+        if self._relatives is None:
+            return None
+        return self._relatives.covariance(self._fits.residual_without(None))
 
     def _response(self, part: Part | None) -> Response:
         """Given the other parts' fits, or none. In its units a column's slope is its effect."""
-        return self._response_to(
-            self._data.response.direction if part is None else self._residual(part)
-        )
+        if part is None:
+            return self._response_to(self._data.response.direction)
+        if self._is_polygenic:
+            return self._response_to(self._polygenic_residuals[part])
+        return self._response_to(self._fits.residual_without(part))
 
     def _scoring(self, residual: np.ndarray) -> tuple[np.ndarray, float]:
         response = self._response_to(residual)

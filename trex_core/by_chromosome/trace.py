@@ -36,11 +36,8 @@ class Trace:
         self.scale = scale
         entered = working.indices[path.places]
         self.columns = entered if columns is None else columns[entered]  # in order of entry
-        levels = path.segments[:size, END]
+        levels = path.entry_cosines() if rescaled else path.segments[:size, END]
         self._segments = path.segments[: size + 1] if rescaled else None
-        if rescaled:
-            rss, omega_squares = path.segments[:size, [RSS, OMEGA_SQUARES]].T
-            levels = levels / np.sqrt(rss + levels**2 * omega_squares)
         self.scores = scale.score(levels)  # at which they entered
         marginal = Effects.of(
             working.scores[path.places], working.scales[path.places], working.response
@@ -61,16 +58,6 @@ class Trace:
             fits += np.where(entered, self._etas / length - correlation * self._omegas, 0)
         coefficients = np.linalg.solve(self._triangle, fits / len(stops))
         return coefficients * self.scale.per_correlation / self._penalties
-
-
-def _descend(path: Path, correlation: float) -> float:
-    """Go down to the level that is `correlation` times the residual's length, and give it."""
-    while True:
-        segment = path.segments[path.size]
-        level = correlation * _length_at(segment, correlation)
-        if segment[END] <= level:
-            return level
-        path.add_next_column()
 
 
 async def proved_path(
@@ -94,7 +81,7 @@ async def proved_path(
     order = np.lexsort((-strength, ranks_among_neighbours(outside, strength)))
     prover.admit(outside[order[:size]])
     while True:
-        path, level = Path(working), scale.correlation(depth)
-        path.run_down_to(_descend(path, level) if rescaled else level)
+        path = Path(working)
+        (path.run_to_cosine if rescaled else path.run_down_to)(scale.correlation(depth))
         if await prover.prove([path]):
             return path
