@@ -32,9 +32,8 @@ _ROUNDING = 1e-9
 
 def strong_score(data: ScannedPhenotype) -> float:
     """The |z| above which signals are counted, to tell a polygenic trait. Few null ones pass."""
-    return float(
-        np.clip(z_of(_STRONG_NULLS / max(data.eligible.sum(), _STRONG_NULLS)), *_STRONG_SCORES)
-    )
+    share = _STRONG_NULLS / max(int(data.eligible.sum()), _STRONG_NULLS)
+    return float(np.clip(z_of(share), *_STRONG_SCORES))
 
 
 def fit_other_parts(
@@ -51,7 +50,8 @@ def fit_other_parts(
     candidates = _best_of_stretches(data)
     count = int(np.clip(_MARKERS_PER_ENTRY * len(entries), *_MARKERS))
     others, chosen = _strongest(data, candidates, [scoring(each)[0] for each in residuals], count)
-    others, chosen = others[new := ~np.isin(others, entries)], chosen[:, new]
+    new = ~np.isin(others, entries)
+    others, chosen = others[new], chosen[:, new]
     markers = np.append(entries, others)
     used = np.hstack([_elsewhere(data, entries), chosen])
     slopes = np.hstack([start, np.zeros(chosen.shape)])
@@ -112,13 +112,13 @@ def _blocks(data: ScannedPhenotype, markers: np.ndarray) -> Iterator[tuple[slice
 
 
 def _best_of_stretches(data: ScannedPhenotype) -> np.ndarray:
-    size = max(-(-np.count_nonzero(data.eligible) // _STRETCHES), _LEAST_STRETCH)
+    size = max(-(-int(data.eligible.sum()) // _STRETCHES), _LEAST_STRETCH)
     strength, best = np.abs(data.scan.correlations()), []
     for part in data.parts:
         columns = part.columns[data.eligible[part.columns]]
         padded = np.pad(strength[columns], (0, -len(columns) % size)).reshape(-1, size)
         best.append(columns[size * np.arange(len(padded)) + padded.argmax(axis=1)])
-    return np.concatenate(best)
+    return np.sort(np.concatenate(best))
 
 
 def _strongest(
