@@ -31,6 +31,7 @@ class Batch:
     chromosomes: a label per column. Without them there is one, joint path.
     kinship: the model for relatives; None for unrelated samples.
     paths: joint, by_chromosome, or auto: by chromosome with a kinship or for a polygenic trait.
+    polygenic_background: whether a polygenic trait's other chromosomes get the fuller fit.
     The other arguments are those of `screen`. A selector runs on the phenotypes given, or on all.
     """
 
@@ -46,6 +47,7 @@ class Batch:
         tail_weights: bool | None = None,
         threads: int | None = None,
         working_set_size: int | None = None,
+        polygenic_background: bool = False,
     ) -> None:
         self._threads = default_threads() if threads is None else threads
         check_integer(self._threads, "threads", 1)
@@ -69,6 +71,7 @@ class Batch:
             int(n_experiments),
             not isinstance(matrix, DenseMatrix) if tail_weights is None else tail_weights,
             working_set_size,
+            polygenic_background,
         )
         self.phenotypes: list[Phenotype] = []
 

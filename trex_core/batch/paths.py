@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..by_chromosome.polygenic import strong_score
 from ..by_chromosome.problem import ByChromosomeProblem
 from ..by_chromosome.rounds import TwoRounds
 from ..matrices.matrix import Matrix
@@ -34,6 +35,7 @@ class BatchSettings:
     n_experiments: int
     tail_weights: bool
     working_set_size: int | None
+    polygenic_background: bool = False
 
     def problem(
         self,
@@ -64,6 +66,7 @@ class BatchSettings:
 
 
 def _is_polygenic(data: ScannedPhenotype) -> bool:
-    strong = np.flatnonzero(np.abs(data.plain_scores()[data.eligible]) > _STRONG_SCORE)
+    bar = strong_score(data) if data.polygenic_background else _STRONG_SCORE
+    strong = np.flatnonzero(np.abs(data.plain_scores()[data.eligible]) > bar)
     stretches = strong * _STRETCHES // np.count_nonzero(data.eligible)
     return len(np.unique(stretches)) >= _POLYGENIC_STRETCHES

@@ -148,6 +148,7 @@ class Phenotype:
             options.tail_weights,
             threads,
             options.working_set_size,
+            options.polygenic_background,
         )
 
     def problem(self, threads: int = 1) -> AnyProblem:

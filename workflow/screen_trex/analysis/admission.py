@@ -26,6 +26,7 @@ def new_batch(cohort: Cohort, settings: Settings, threads: int = 1) -> Batch:
         n_experiments=settings.n_experiments,
         tail_weights=settings.tail_weights,
         threads=threads,
+        polygenic_background=True,
     )
 
 
