@@ -55,12 +55,18 @@ def is_confounded(cohort: Cohort, phenotype: Phenotype) -> bool:
     return bool(first @ second > max(_STANDARD_ERRORS * noise, (TOLERATED_INFLATION - 1) ** 2))
 
 
+def _independent(cohort: Cohort, variants: np.ndarray) -> int:
+    """About as many unlinked variants as would make lambda_gc as noisy as these masked ones do."""
+    return max(round(int(variants.sum()) * cohort.linkage.null_loci[0] ** 2), 1)
+
+
 def _is_inflated_away_from_hits(cohort: Cohort, phenotype: Phenotype, allowance: float) -> bool:
     """The dense model fits major genes apart from the genome, and they lift their chromosomes."""
     z_scores, groups = phenotype.z_scores(), cohort.linkage_groups()
     away = phenotype.eligible & ~np.isin(groups, groups[np.abs(z_scores) > z_of(GENOME_WIDE_P)])
-    count = int(np.count_nonzero(away))
-    return count > 0 and is_inflated(inflation_factor(z_scores[away]) - allowance, count)
+    if not away.any():
+        return False
+    return is_inflated(inflation_factor(z_scores[away]) - allowance, _independent(cohort, away))
 
 
 def _diagnose(cohort: Cohort, phenotype: Phenotype, allowance: float) -> tuple[str, str] | None:
@@ -91,7 +97,7 @@ def misfit_warning(
     cohort: Cohort, phenotype: Phenotype, lambda_gc: float, allowance: float = 0.0
 ) -> str | None:
     """`allowance` is the part of the factor that has another known cause."""
-    n_variants = int(np.count_nonzero(phenotype.eligible))
+    n_variants = _independent(cohort, phenotype.eligible)
     inflated = is_inflated(lambda_gc - allowance, n_variants)
     if inflated and (found := _diagnose(cohort, phenotype, allowance)):
         return inflation_warning(lambda_gc, n_variants, *found)
