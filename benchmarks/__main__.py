@@ -15,8 +15,9 @@ from threadpoolctl import threadpool_limits
 from trex_core import warm_up
 from trex_core.util import jit
 from validation import DATA
+from validation.cohorts.linked import Shape, write_genotypes
 
-from . import biobank, formats, imputed, jobs, library, overhead, relatives, scheduler, statistics
+from . import fine_mapping, phenome, trait_types, biobank, formats, imputed, jobs, library, overhead, relatives, scheduler, statistics
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
@@ -36,9 +37,15 @@ _CASES = {
     "mice": lambda work, options: relatives.mice(work, options.data),
     "sparse": lambda work, options: relatives.sparse(work, options.data),
     "mixed": lambda work, options: relatives.dense(work, options.data),
+    "phenome": lambda work, options: phenome.against_product(work, options.data),
+    "geuvadis": lambda work, options: phenome.geuvadis(work, options.geuvadis),
+    "rows": lambda work, options: trait_types.traits_in_rows(work, 20_000),
+    "null_fits": lambda work, options: trait_types.null_fits(500_000),
+    "susie": lambda work, options: fine_mapping.against_susier(work, options.data, 28),
+    "fine_mapping": lambda work, options: fine_mapping.added_time(write_genotypes(work, options.data, Shape())),
 }
 _PEERS = dict.fromkeys(["batches", "sparse", "dosages", "formats", "conversion"], "plink2")
-_PEERS |= {"mice": "gemma"}
+_PEERS |= {"mice": "gemma", "susie": "Rscript"}
 
 
 def main() -> int:
@@ -47,7 +54,12 @@ def main() -> int:
     parser.add_argument("--scratch", type=Path, help="a folder for the cohorts")
     parser.add_argument("--peer", type=Path, help="a Python that has trexselector (needs 13 GB)")
     parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/ and mice/")
+    parser.add_argument("--geuvadis", type=Path, help="holds genotypes.chr22.vcf.gz and its tables")
     options = parser.parse_args()
+    if not options.geuvadis:
+        if options.only == ["geuvadis"]:
+            parser.error("give --geuvadis, the folder of that data")
+        options.only = [name for name in options.only if name != "geuvadis"]
     options.data = options.data.absolute()
     for case, peer in _PEERS.items():
         if case in options.only and not shutil.which(peer):

@@ -1,13 +1,21 @@
 import json
 from pathlib import Path
 
+from screen_trex.jobs.kernels import kernel_warnings
 from screen_trex.launch import snakefile
 from screen_trex.pipeline import layout
 from screen_trex.pipeline.plan import read_fallbacks
 from screen_trex.pipeline.planner import input_files
 from screen_trex.pipeline.resources import Needs
 
-PLAN = snakefile.start(config, workflow.is_main_process, snakefile.uses_conda(workflow))
+CAPACITY = snakefile.capacity(workflow)
+PLAN = snakefile.start(
+    config,
+    workflow.is_main_process,
+    snakefile.uses_conda(workflow),
+    CAPACITY,
+    logger.warning,
+)
 LAYOUT = PLAN.layout
 NEEDS = Needs(PLAN, snakefile.site(workflow), logger.warning)
 DEMO = layout.is_demo(PLAN.config)
@@ -64,4 +72,5 @@ def folders_written():
 
 def show_summary():
     if any(job.rule.name == "finish" for job in workflow.dag.finished_jobs):
+        print(kernel_warnings(LAYOUT), end="")
         print(f"{LAYOUT.finished.read_text()}{'Report:':<15}{LAYOUT.report}")

@@ -15,8 +15,10 @@ rule plan:
         out=out_folder,
         config=lambda wildcards: json.dumps(PLAN.config, sort_keys=True),
     shell:
+        # Not among the params, whose change would rerun this job and all that follow it.
         "printf %s {params.config:q} |"
-        " python3 -m screen_trex.jobs plan {params.out:q} --stamp={output.stamp:q} 2> {log:q}"
+        " python3 -m screen_trex.jobs plan {params.out:q} --stamp={output.stamp:q}"
+        " --capacity={CAPACITY.cores},{CAPACITY.mem_mb},{CAPACITY.cluster_jobs} 2> {log:q}"
 
 
 if PLAN.pieces:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .batch.batch import Batch
+from .kernels.self_check import check_kernels
 from .matrices.dosages import DosageGenotypes
 from .matrices.genotypes import Genotypes
 from .matrices.packed import PackedGenotypes
@@ -97,7 +98,12 @@ def select(
 
 
 def warm_up(imputed: bool = False) -> None:
-    """Compile the kernels for packed genotypes into the cache, so that jobs start quickly."""
+    """Compile the kernels for packed genotypes into the cache, so that jobs start quickly.
+
+    On a new kind of CPU it checks them. If they are wrong it raises a RuntimeError, and later
+    processes take a slower kernel, with a warning.
+    """
+    check_kernels(imputed)
     rng = np.random.default_rng(0)
     dosages = rng.integers(3, size=(200, 600))
     y = dosages[:, :10].sum(axis=1) + rng.standard_normal(200)

@@ -6,6 +6,7 @@ import os
 import sys
 import tempfile
 import threading
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,9 @@ if _CPU_FEATURES is None:
     _CPU_FEATURES = llvmlite.binding.get_host_cpu_features().flatten()
     if not _config.ENABLE_AVX:
         _CPU_FEATURES = _CPU_FEATURES.replace("+avx", "-avx")
+CPU = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+# A file in the cache folder of an instruction set that failed its check. It holds the warning.
+REJECTION = "rejected.txt"
 _NEEDED_FEATURES = {
     "avx512vnni": {"+avx512vnni", "+avx512bw"},
     "avx512bw": {"+avx512bw"},
@@ -36,29 +40,17 @@ def instruction_sets() -> list[str]:
     return [name for name, needed in _NEEDED_FEATURES.items() if needed <= present]
 
 
-def _choose_instruction_set() -> str:
-    usable = instruction_sets()
-    wanted = os.environ.get("SCREEN_TREX_SIMD") or usable[0]
-    if wanted not in usable:
-        raise ValueError(f"SCREEN_TREX_SIMD is {wanted!r}; this CPU can run {', '.join(usable)}")
-    return wanted
-
-
-INSTRUCTION_SET = _choose_instruction_set()
-
-
 def default_threads() -> int:
     """NUMBA_NUM_THREADS, or else the cores that this process may use."""
     return int(_config.NUMBA_NUM_THREADS)
 
 
-def _cache_folder() -> Path | None:
+def _cache_folder(instruction_set: str) -> Path | None:
     """A writable folder for this CPU and this source, or None if there is none.
 
     numba's own key misses edits to a called function's file, and cluster nodes differ in CPU.
     """
-    cpu = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    key = hashlib.sha256(repr((cpu, _CPU_FEATURES, numba.__version__, sys.version)).encode())
+    key = hashlib.sha256(repr((CPU, _CPU_FEATURES, numba.__version__, sys.version)).encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         text = source.read_bytes()
         if b"@kernel" in text or b"@intrinsic" in text:
@@ -71,7 +63,7 @@ def _cache_folder() -> Path | None:
         os.environ.get("SCREEN_TREX_SPARE_CACHE"),
     ):
         if root:
-            folder = Path(root, f"{cpu}-{INSTRUCTION_SET}-{key.hexdigest()[:16]}")
+            folder = Path(root, f"{CPU}-{instruction_set}-{key.hexdigest()[:16]}")
             with contextlib.suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
                 # numba fails a call whose kernel it cannot save, so there has to be room for one.
@@ -81,7 +73,22 @@ def _cache_folder() -> Path | None:
     return None
 
 
-CACHE_FOLDER = _cache_folder()
+def _choose_instruction_set() -> tuple[str, Path | None, list[str]]:
+    """The fastest that this kind of CPU has not failed with, its cache, and the warnings."""
+    usable, rejections = instruction_sets(), []
+    wanted = os.environ.get("SCREEN_TREX_SIMD") or usable[0]
+    if wanted not in usable:
+        raise ValueError(f"SCREEN_TREX_SIMD is {wanted!r}; this CPU can run {', '.join(usable)}")
+    for name in usable[usable.index(wanted) : -1]:
+        folder = _cache_folder(name)
+        if folder is None or not (folder / REJECTION).exists():
+            return name, folder, rejections
+        rejections.append((folder / REJECTION).read_text(encoding="utf-8"))
+        warnings.warn(rejections[-1], RuntimeWarning, stacklevel=1)
+    return usable[-1], _cache_folder(usable[-1]), rejections
+
+
+INSTRUCTION_SET, CACHE_FOLDER, REJECTIONS = _choose_instruction_set()
 _kernels: set[Any] = set()
 
 

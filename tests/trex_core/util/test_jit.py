@@ -63,10 +63,10 @@ def test_the_spare_cache_serves_where_home_cannot_be_written(tmp_path):
 def test_a_kernel_in_a_subpackage_changes_the_cache_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("SCREEN_TREX_CACHE", str(tmp_path))
     monkeypatch.setattr(jit, "__file__", str(tmp_path / "util" / "jit.py"))
-    before = jit._cache_folder()
+    before = jit._cache_folder("portable")
     (tmp_path / "part").mkdir()
     (tmp_path / "part" / "module.py").write_text("@kernel")
-    assert jit._cache_folder() != before
+    assert jit._cache_folder("portable") != before
 
 
 def test_a_kernel_is_saved_under_the_lock_and_no_longer(tmp_path):

@@ -15,6 +15,7 @@ import argparse
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -23,11 +24,12 @@ from screen_trex.pipeline.layout import Layout
 from screen_trex.util.errors import UserError
 from screen_trex.util.startup import long_lived
 
+from .kernels import with_checked_kernels
 from .usage import write_usage
 
 # The module that holds each step's function, and the options that it takes.
 _STEPS = {
-    "plan": ("jobs.planning", ("stamp",)),
+    "plan": ("jobs.planning", ("stamp", "capacity")),
     "prepare_phenotypes": ("jobs.planning", ()),
     "convert": ("jobs.prepare", ("piece",)),
     "prepare_genotypes": ("jobs.prepare", ()),
@@ -47,6 +49,10 @@ _STEPS = {
     "demo_cohort": ("jobs.demo", ()),
     "demo_scores": ("jobs.demo", ()),
 }
+_WITH_KERNELS = {
+    *("warm_up", "principal_components", "linkage", "kinship_markers", "kinship", "relatedness"),
+    *("screen", "trex", "statistics"),
+}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,6 +64,8 @@ def _parser() -> argparse.ArgumentParser:
         for option in options:
             if option == "threads":
                 step.add_argument("--threads", type=int, default=1)
+            elif option == "capacity":
+                step.add_argument("--capacity", default=argparse.SUPPRESS)
             else:
                 step.add_argument(f"--{option}", required=True)
     return parser
@@ -75,7 +83,11 @@ def load() -> tuple[str, Callable[[], None]]:
         module = import_module(f"screen_trex.{_STEPS[step][0]}")
 
     def run() -> None:
-        getattr(module, step)(**options)
+        work = partial(getattr(module, step), **options)
+        if step in _WITH_KERNELS:
+            with_checked_kernels(options["layout"], work)
+        else:
+            work()
         write_usage(_usage_file(step, options), time.perf_counter() - started)
 
     return step, run

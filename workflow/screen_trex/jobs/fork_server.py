@@ -57,8 +57,11 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
 
 def _preload_kernels() -> None:
     with long_lived():
+        from trex_core.kernels.self_check import WrongKernel, is_rejected
         from trex_core.util.jit import CACHE_FOLDER
 
+        if is_rejected():
+            raise WrongKernel  # on its own, the job takes another
         # Compiling would hold up every job, and is left to the one whose step it is.
         if CACHE_FOLDER and any(CACHE_FOLDER.glob("*/*.nbi")):
             _load_kernels()
@@ -90,6 +93,8 @@ def _work(line: socket.socket, job: int, descriptors: list[int]) -> NoReturn:
 def _run_step() -> int:
     try:
         return main()
+    except SystemExit as ended:
+        return 1 if ended.code else 0
     except BaseException:
         traceback.print_exc()
         return 1

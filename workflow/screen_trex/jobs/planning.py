@@ -7,6 +7,7 @@ import logging
 import sys
 from pathlib import Path
 
+from screen_trex.pipeline.batching import Capacity
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
@@ -16,9 +17,12 @@ from screen_trex.util.files import DIGEST_GLOB, write_text
 log = logging.getLogger(__name__)
 
 
-def plan(layout: Layout, stamp: str) -> None:
-    """Save the plan for the resolved config, which comes as JSON on standard input."""
-    made = make_plan(json.load(sys.stdin), layout)
+def plan(layout: Layout, stamp: str, capacity: str = "1,0,0") -> None:
+    """Save the plan for the resolved config, which comes as JSON on standard input.
+
+    `capacity` has the fields of the `Capacity` that the Snakefile planned with.
+    """
+    made = make_plan(json.load(sys.stdin), layout, Capacity(*map(int, capacity.split(","))))
     if made.stamp.name != Path(stamp).name:
         raise UserError("Files changed while the run was starting. Run the same command again.")
     for outdated in (*layout.stamps.glob(DIGEST_GLOB), layout.finished):

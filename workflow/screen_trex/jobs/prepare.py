@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from screen_trex.inputs.common.store import load_kept_samples
@@ -37,8 +39,10 @@ def prepare_genotypes(layout: Layout) -> None:
         manifest = genotypes.prepare_genotypes(config, plan.genotypes, layout.converted)
     if manifest.get("dosages"):  # only now is it known that jobs will need their kernels
         import trex_core
+        from trex_core.kernels.self_check import WrongKernel
 
-        trex_core.warm_up(imputed=True)
+        with suppress(WrongKernel):  # the verdict is kept, and the next job acts on it
+            trex_core.warm_up(imputed=True)
 
 
 def principal_components(layout: Layout, threads: int) -> None:

@@ -31,6 +31,6 @@ def triage(layout: Layout) -> None:
     log.info("The screen left %d of %d phenotypes unresolved.", len(unresolved), len(status))
     batches = {}
     if plan.config["fallback"]:
-        batches = plan.assign(unresolved, finished_batches(plan.analysis / "trex"))
+        batches = plan.assign(unresolved, finished_batches(plan.analysis / "trex"), "trex")
     # Snakemake skips the tables if this file's content stays the same, so it names its sources.
     write_json(layout.triage, {"batches": batches, "sources": digest(plan.stamp.name, written)})

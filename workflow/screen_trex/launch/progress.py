@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
+from screen_trex.pipeline.batching import NOTE_MARK
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.resources import CAP_MARK
@@ -81,12 +82,17 @@ class Progress:
                 self.error = event["message"]
             case None if event["message"].startswith(CAP_MARK):
                 self.caps.append(event["message"].removeprefix(CAP_MARK))
-                self.close()
-                print(event["message"], file=self._stream, flush=True)
+                self._say(event["message"])
+            case None if event["message"].startswith(NOTE_MARK):
+                self._say(event["message"])
 
     def close(self) -> None:
         if self._stream.isatty():
             print("\r\x1b[K", end="", file=self._stream, flush=True)
+
+    def _say(self, message: str) -> None:
+        self.close()
+        print(message, file=self._stream, flush=True)
 
     def _start(self, job: str, rule: str, log: str) -> None:
         self._jobs[job] = rule, Path(log).stem

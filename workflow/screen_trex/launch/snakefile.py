@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 
 from screen_trex.config.resolving import resolve
+from screen_trex.pipeline.batching import Capacity
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.planner import make_plan
@@ -25,7 +26,13 @@ from .forking import start_fork_server
 from .scheduler import keep_one_timer
 
 
-def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> Plan:
+def start(
+    given: Mapping[str, Any],
+    main_process: bool,
+    conda: bool = False,
+    capacity: Capacity | None = None,
+    advise: Callable[[str], object] | None = None,
+) -> Plan:
     """Check the config and the inputs, and plan the run."""
     # Most of what Snakemake makes, its rules and jobs, lives until it ends.
     gc.set_threshold(100_000)
@@ -41,7 +48,7 @@ def start(given: Mapping[str, Any], main_process: bool, conda: bool = False) -> 
         # A cluster job parses the Snakefile again, and must keep to the plan that submitted it.
         if not main_process and layout.plan.exists():
             return Plan.load(layout)
-        return make_plan(config, layout)
+        return make_plan(config, layout, capacity, advise)
 
 
 def lock(folders: Iterable[Path]) -> None:
@@ -63,6 +70,19 @@ def cut_overhead(workflow: Any) -> None:
 
 def uses_conda(workflow: Any) -> bool:
     return any(each.name == "CONDA" for each in workflow.deployment_settings.deployment_method)
+
+
+def capacity(workflow: Any) -> Capacity:
+    """The executor is not known yet, but only a cluster is given jobs in place of cores."""
+    settings = workflow.resource_settings
+    cores, jobs = settings.cores or 1, settings.nodes
+    if jobs and not 1 < cores <= (os.cpu_count() or 1):
+        return Capacity(cluster_jobs=jobs)
+    allowed = dict(settings.resources.items()).get("mem_mb")
+    # Later releases of Snakemake wrap the number.
+    megabytes = getattr(allowed, "value", allowed)
+    megabytes = megabytes or os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e6
+    return Capacity(min(cores, jobs or cores), int(megabytes))
 
 
 def site(workflow: Any) -> Site:

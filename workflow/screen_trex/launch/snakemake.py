@@ -14,6 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from screen_trex.jobs.kernels import kernel_warnings
 from screen_trex.pipeline.layout import Layout
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import digest, write_text
@@ -56,6 +57,7 @@ class Launch:
         for _ in PER_PHENOTYPE:
             if status and _FORCES.isdisjoint(self.arguments) and record_dead_jobs(progress, layout):
                 status, progress = _follow(command, log, layout)
+        print(kernel_warnings(layout), end="", file=sys.stderr)
         if status:
             raise UserError(explain(progress, layout, log))
         if self.target == "all" and layout.finished.exists():

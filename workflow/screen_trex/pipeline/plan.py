@@ -6,9 +6,11 @@ is missing, whatever the clocks say and whether or not Snakemake's own records s
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +40,21 @@ class Keys:
 
 
 @dataclass(frozen=True)
+class Sizing:
+    """The bounds on a batch under `phenotypes_per_job: auto`."""
+
+    jobs: int  # that run at once
+    least: int  # phenotypes that are worth a job
+    most: dict[str, int]  # by step: those that fit its memory and time
+
+    def n_batches(self, step: str, n_phenotypes: int) -> int:
+        """Whole rounds of jobs, so that no core idles through the last."""
+        needed = math.ceil(n_phenotypes / self.most[step])
+        in_rounds = self.jobs * math.ceil(needed / self.jobs)
+        return max(needed, min(in_rounds, n_phenotypes // self.least))
+
+
+@dataclass(frozen=True)
 class Plan:
     layout: Layout
     config: dict[str, Any]
@@ -47,15 +64,18 @@ class Plan:
     kinship_blocks: int = 0  # none if the pairs come from a file
     pieces: dict[str, Any] | None = None  # the fields of a conversion's `Pieces`
     statistics: Batches = field(default_factory=dict)  # of the traits' summary statistics
+    sizing: Sizing | None = None  # no part of the stamp: other cores must redo nothing
 
     @classmethod
     def load(cls, layout: Layout) -> Plan:
         content = files.read_json(layout.plan)
         keys = Keys(**content.pop("keys"))
-        return cls(layout, keys=keys, **content)
+        sizing = content.pop("sizing", None)
+        return cls(layout, keys=keys, sizing=sizing and Sizing(**sizing), **content)
 
     def save(self) -> None:
-        files.write_json(self.layout.plan, self._content())
+        sizing = {"sizing": vars(self.sizing)} if self.sizing else {}
+        files.write_json(self.layout.plan, self._content() | sizing)
 
     def _content(self) -> dict[str, Any]:
         return {
@@ -156,7 +176,9 @@ class Plan:
             return read_fallbacks(self.layout.triage)
         return self.batches if step == "screen" else self.statistics
 
-    def assign(self, members: Iterable[Member], finished: Mapping[str, str]) -> Batches:
+    def assign(
+        self, members: Iterable[Member], finished: Mapping[str, str], step: str = "screen"
+    ) -> Batches:
         """Leave each finished phenotype in the batch that holds it, and batch the others anew."""
         batches: Batches = {}
         pending = []
@@ -165,11 +187,16 @@ class Plan:
                 batches.setdefault(finished[key], []).append(member)
             else:
                 pending.append(member)
-        size = self.config["phenotypes_per_job"]
-        for start in range(0, len(pending), size):
-            batch = pending[start : start + size]
+        for start, stop in pairwise([*self._starts(step, len(pending)), len(pending)]):
+            batch = pending[start:stop]
             batches[self._batch_name(batch)] = batch
         return batches
+
+    def _starts(self, step: str, n_phenotypes: int) -> Sequence[int]:
+        if self.sizing is None:
+            return range(0, n_phenotypes, self.config["phenotypes_per_job"])
+        count = self.sizing.n_batches(step, n_phenotypes)
+        return [number * n_phenotypes // count for number in range(count)]
 
     def _batch_name(self, members: Sequence[Member]) -> str:
         return f"{file_stem(describe(members[0]))}.{files.digest(self.keys.phenotypes, members)}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -34,8 +34,10 @@ from screen_trex.util.locks import exclusive
 from screen_trex.util.names import nearest
 from screen_trex.version import VERSION
 
+from .batching import Capacity, advice, size_batches
 from .layout import Layout, is_demo
 from .plan import Keys, Plan
+from .resources import size_from_headers, workload
 from .results import finished_batches
 
 _NOT_PLANNED = ("out", "paper")
@@ -66,25 +68,32 @@ def _check(config: Mapping[str, Any]) -> tuple[list[str], Checked | None]:
         checked = checked_genotypes(config)
         traits = list_traits(config, checked.alignment.samples)
     check_genes(config, ["1"] if is_demo(config) else None)
-    if _with_statistics(config, traits):
+    _traits_for("fine_mapping", config, traits)
+    if _traits_for("summary_statistics", config, traits):
         require_extra("pysam", "`summary_statistics`")
     return traits, checked
 
 
-def _with_statistics(config: Mapping[str, Any], traits: list[str]) -> list[str]:
-    wanted = config["summary_statistics"]
+def _traits_for(key: str, config: Mapping[str, Any], traits: list[str]) -> list[str]:
+    """Those that a key asks for, with true, false or their names."""
+    wanted = config.get(key, False)
     if isinstance(wanted, bool):
         return traits if wanted else []
     for name in name_list(wanted):
         if name not in traits:
             raise UserError(
-                f'"summary_statistics" names "{name}", which is not among the traits to screen.'
+                f'"{key}" names "{name}", which is not among the traits to screen.'
                 + nearest(name, traits)
             )
     return name_list(wanted)
 
 
-def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
+def make_plan(
+    given: Mapping[str, Any],
+    layout: Layout,
+    capacity: Capacity | None = None,
+    advise: Callable[[str], object] | None = None,
+) -> Plan:
     config = {key: value for key, value in given.items() if key not in _NOT_PLANNED}
     for stored in (layout.run, layout.plan):
         if stored.exists():
@@ -109,6 +118,9 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
         pieces = Pieces.of(config, checked)
         pieces.refuse_without_room(config, checked, layout.converted)
         plan = replace(plan, pieces=vars(pieces))
+    load, capacity = workload(plan, *size_from_headers(plan, checked)), capacity or Capacity()
+    if config["phenotypes_per_job"] == "auto":
+        plan = replace(plan, sizing=size_batches(config, load, capacity))
 
     screened, written = (
         finished_batches(plan.analysis / step) for step in ("screen", "statistics")
@@ -122,8 +134,12 @@ def make_plan(given: Mapping[str, Any], layout: Layout) -> Plan:
         ensure_phenotypes(plan)
     else:
         screened = written = {}
-    statistics = plan.assign(_with_statistics(config, traits), written)
-    return replace(plan, batches=plan.assign(members, screened), statistics=statistics)
+    wanted = _traits_for("summary_statistics", config, traits)
+    statistics = plan.assign(wanted, written, "statistics")
+    plan = replace(plan, batches=plan.assign(members, screened), statistics=statistics)
+    if advise and (note := advice(plan, load, capacity)):
+        advise(note)
+    return plan
 
 
 def ensure_phenotypes(plan: Plan) -> None:

@@ -6,20 +6,23 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from screen_trex.inputs.common.keys import path_list
 from screen_trex.inputs.common.store import MANIFEST, read_manifest
+from screen_trex.inputs.genotypes.headers import Checked
 from screen_trex.inputs.genotypes.pieces import parse_name
-from screen_trex.inputs.genotypes.preparation import check_genotypes
+from screen_trex.inputs.genotypes.preparation import checked_genotypes
 from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE
 
 from .layout import is_demo
-from .plan import Plan
+from .plan import Batches, Plan
 
 # Starts the line that says that a cap binds.
 CAP_MARK = "Capped: "
+BATCHED = "screen", "trex", "statistics"
 _MB = 1e6
 _BASE_MB = 1000  # Python, numba and its compiler
 _BASE_MINUTES = 15
@@ -40,7 +43,7 @@ _FLOP_RATE = 6e11  # per minute
 _POLYGENIC_BYTES, _POLYGENIC_PASSES = 150 * _MB, 10
 _INDEX_RATE = 2e5  # variants per minute
 # Without `max_runtime`, retries stop doubling here: many partitions allow no more.
-_DAY_MINUTES = 24 * 60
+DAY_MINUTES = 24 * 60
 _UNITS = {"max_mem_mb": "MB", "max_runtime": "minutes"}
 
 
@@ -123,6 +126,7 @@ class Needs:
         self._warned: set[tuple[str, str]] = set()
         self._guess: tuple[int, int] | None = None
         self._size: tuple[int, int] | None = None
+        self._batches: dict[str, Batches] = {}  # by step
         self._model: str | None = None
         self._manifest = str(plan.genotypes / "manifest.json")
         self._table_bytes = _table_bytes(plan.inputs, path_list(plan.config, "phenotypes"))
@@ -162,7 +166,7 @@ class Needs:
             wanted = math.ceil(amount * 2 ** (attempt - 1))
             cap = self._plan.config.get(key)
             if cap is None and key == "max_runtime":
-                cap = max(_DAY_MINUTES, math.ceil(amount))
+                cap = max(DAY_MINUTES, math.ceil(amount))
             if cap is None or wanted <= cap:
                 return wanted
             if self._warn and (rulename, key) not in self._warned:
@@ -176,27 +180,25 @@ class Needs:
         return request
 
     def _first(self, step: str, wildcards: Any) -> tuple[float, float]:
-        config = self._plan.config
-        batch = config["phenotypes_per_job"]
-        if step in ("screen", "statistics"):
-            batch = len(self._plan.batches_of(step).get(wildcards.batch, ())) or batch
-        elif step == "genotypes":
-            step = "join" if self._plan.pieces else "index"
-        elif step == "convert":
+        if step == "convert":
             return self._conversion(wildcards.piece)
-        samples, variants = self._cohort_size()
-        load = Workload(
-            samples,
-            variants,
-            batch,
-            config["principal_components"],
-            self._table_bytes,
-            min(batch, config["threads_per_job"]),
-            self._is_dense(samples),
-            max(self._plan.kinship_blocks, 1),
-            bool(self._plan.pieces) and config["inputs"]["dosages"] == "keep",
+        if step == "genotypes":
+            step = "join" if self._plan.pieces else "index"
+        load = workload(self._plan, *self._cohort_size(), self._chosen_model())
+        batch = self._batch_size(step, wildcards) if step in BATCHED else 1
+        threads = min(batch, self._plan.config["threads_per_job"])
+        return estimate(
+            step, replace(load, phenotypes=batch, threads=threads, input_bytes=self._table_bytes)
         )
-        return estimate(step, load)
+
+    def _batch_size(self, step: str, wildcards: Any) -> int:
+        """The job's own, or else the largest that the plan allows."""
+        plan, batch = self._plan, getattr(wildcards, "batch", "")
+        if batch not in self._batches.get(step, ()):
+            with suppress(FileNotFoundError):  # before the checkpoint
+                self._batches[step] = plan.batches_of(step)
+        largest = plan.sizing.most[step] if plan.sizing else plan.config["phenotypes_per_job"]
+        return len(self._batches.get(step, {}).get(batch, ())) or largest
 
     def _conversion(self, piece: str) -> tuple[float, float]:
         """A piece of a .pgen loads the whole .pvar."""
@@ -207,13 +209,11 @@ class Needs:
         megabytes = estimate("genotypes", Workload(samples, count or size))[0]
         return megabytes, estimate("genotypes", Workload(samples, work))[1]
 
-    def _is_dense(self, n_samples: int) -> bool:
-        """Until the model is chosen, whether it could be."""
-        folder, wanted = self._plan.relatedness, self._plan.config["relatedness"]
+    def _chosen_model(self) -> str | None:
+        folder = self._plan.relatedness
         if self._model is None and folder is not None and (folder / MANIFEST).exists():
             self._model = read_manifest(folder)["model"]
-        model = self._model or wanted
-        return model == "dense" or (model == "auto" and n_samples <= MOST_SAMPLES_FOR_DENSE)
+        return self._model
 
     def _cohort_size(self) -> tuple[int, int]:
         if self._size is None and os.path.exists(self._manifest):
@@ -221,15 +221,31 @@ class Needs:
                 manifest = json.load(file)
             self._size = manifest["n_samples"], manifest["n_variants"]
         if self._size is None and self._guess is None:
-            self._guess = self._size_from_headers()
+            self._guess = size_from_headers(self._plan)
         return self._size or self._guess or (0, 0)
 
-    def _size_from_headers(self) -> tuple[int, int]:
-        if is_demo(self._plan.config):
-            return 0, 0  # within the base allowance
-        size = check_genotypes(self._plan.config)
-        pieces = self._plan.pieces
-        return size.n_samples, sum(pieces["sizes"].values()) if pieces else size.n_variants or 0
+
+def size_from_headers(plan: Plan, checked: Checked | None = None) -> tuple[int, int]:
+    """Samples and variants. Unlike the manifest's, they are known before any job has run."""
+    if is_demo(plan.config):
+        return 0, 0  # within the base allowance
+    checked = checked or checked_genotypes(plan.config)
+    counts = plan.pieces["sizes"].values() if plan.pieces else checked.counts
+    return len(checked.alignment.samples), sum(counts)
+
+
+def workload(plan: Plan, samples: int, variants: int, model: str | None = None) -> Workload:
+    """Of one phenotype. Until a `model` is chosen, it allows for the dense one if that could be."""
+    config = plan.config
+    model = model or config["relatedness"]
+    return Workload(
+        samples,
+        variants,
+        components=config["principal_components"],
+        dense=model == "dense" or (model == "auto" and samples <= MOST_SAMPLES_FOR_DENSE),
+        blocks=max(plan.kinship_blocks, 1),
+        imputed=bool(plan.pieces) and config["inputs"]["dosages"] == "keep",
+    )
 
 
 def _table_bytes(inputs: Iterable[dict[str, Any]], tables: list[str]) -> int:
