@@ -17,7 +17,20 @@ from trex_core.util import jit
 from validation import DATA
 from validation.cohorts.linked import Shape, write_genotypes
 
-from . import fine_mapping, phenome, trait_types, biobank, formats, imputed, jobs, library, overhead, relatives, scheduler, statistics
+from . import (
+    biobank,
+    fine_mapping,
+    formats,
+    imputed,
+    jobs,
+    library,
+    overhead,
+    phenome,
+    relatives,
+    scheduler,
+    statistics,
+    trait_types,
+)
 
 _CASES = {
     "dense": lambda work, options: library.dense(work, options.peer),
@@ -42,7 +55,9 @@ _CASES = {
     "rows": lambda work, options: trait_types.traits_in_rows(work, 20_000),
     "null_fits": lambda work, options: trait_types.null_fits(500_000),
     "susie": lambda work, options: fine_mapping.against_susier(work, options.data, 28),
-    "fine_mapping": lambda work, options: fine_mapping.added_time(write_genotypes(work, options.data, Shape())),
+    "fine_mapping": lambda work, options: fine_mapping.added_time(
+        write_genotypes(work, options.data, Shape())
+    ),
 }
 _PEERS = dict.fromkeys(["batches", "sparse", "dosages", "formats", "conversion"], "plink2")
 _PEERS |= {"mice": "gemma", "susie": "Rscript"}

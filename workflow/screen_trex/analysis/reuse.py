@@ -11,6 +11,7 @@ from screen_trex.records.settings import Settings
 from trex_core import Response, Scan, is_progress_of
 
 _FORMAT_VERSION = 3
+_ARRAYS = "scan", "progress", "ratio_scores"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Screened:
     n_loci_ordinary: int
     findings: dict[str, Any] = field(default_factory=dict)  # more fields of the outcome
     relatedness: str = "none"
+    ratio_scores: np.ndarray | None = None  # the calibrated statistics of a trait that has ratios
 
 
 def _stamp(settings: Settings) -> str:
@@ -30,11 +32,10 @@ def _stamp(settings: Settings) -> str:
 
 
 def pack(screened: Screened, settings: Settings) -> dict[str, np.ndarray]:
-    facts = {
-        name: each for name, each in vars(screened).items() if name not in ("scan", "progress")
-    }
+    facts = {name: each for name, each in vars(screened).items() if name not in _ARRAYS}
+    scores = {} if screened.ratio_scores is None else {"ratio_scores": screened.ratio_scores}
     texts = {"stamp": np.array(_stamp(settings)), "facts": np.array(json.dumps(facts))}
-    return {**screened.progress, **screened.scan.to_arrays(), **texts}
+    return {**screened.progress, **screened.scan.to_arrays(), **scores, **texts}
 
 
 def unpack(
@@ -46,4 +47,5 @@ def unpack(
         arrays, response, n_variants
     ):
         return None
-    return Screened(Scan.from_arrays(arrays), arrays, **json.loads(str(arrays["facts"])))
+    facts, scores = json.loads(str(arrays["facts"])), arrays.get("ratio_scores")
+    return Screened(Scan.from_arrays(arrays), arrays, **facts, ratio_scores=scores)

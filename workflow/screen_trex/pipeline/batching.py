@@ -66,9 +66,9 @@ def advice(plan: Plan, load: Workload, capacity: Capacity) -> str | None:
     if waiting < _FEWEST_FOR_ADVICE or shared + own < 2 * (shared / size + own):
         return None
     return (
-        f"{NOTE_MARK}each of {waiting:,} phenotypes gets a job of its own, so most of this run will "
-        "go to starting jobs and reading the genotypes again. For the same results sooner, add "
-        "--set phenotypes_per_job=auto. Finished work is kept."
+        f"{NOTE_MARK}each of {waiting:,} phenotypes gets a job of its own, so most of this run "
+        "will go to starting jobs and reading the genotypes again. For the same results sooner, "
+        "add --set phenotypes_per_job=auto. Finished work is kept."
     )
 
 
