@@ -62,6 +62,13 @@ def test_results_hold_no_sample_ids(finished):
     assert not [path for path in shared if b"person0" in path.read_bytes()]
 
 
+def test_auto_batches_are_left_alone_with_other_cores(cohort, out):
+    command = cohort.command(out, "--set", "phenotypes_per_job=auto", "relatedness=none")
+    call([*command, "--cores", "2"])
+    assert len(list((out / "logs" / "screen").iterdir())) == 2
+    assert "Nothing to be done" in call([*command, "--cores", "1", "--", "-n"])
+
+
 def test_a_finished_run_is_left_alone_and_a_new_trait_gets_one_job(finished):
     cohort, out, _ = finished
     assert "Nothing to be done" in call(cohort.command(out, *ONE_BATCH, "--", "-n"))

@@ -1,7 +1,7 @@
 """Products of packed genotypes with real vectors, by way of signed 8-bit digits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -101,19 +101,46 @@ def _peel_digit(rest: np.ndarray, step: float, digit: np.ndarray) -> None:
         rest[i] -= value * step
 
 
+@kernel
+def _length(values: np.ndarray) -> float:
+    """Summed in lanes, which the compiler may vectorise. The values fill whole blocks."""
+    lanes, total = np.zeros(BLOCK_BYTES), 0.0
+    for start in range(0, len(values), BLOCK_BYTES):
+        block = values[start : start + BLOCK_BYTES]
+        for i in range(len(block)):
+            lanes[i] += block[i] * block[i]
+    for lane in lanes:
+        total += lane
+    return math.sqrt(total)
+
+
+@kernel
+def _peel_digits(
+    rest: np.ndarray, step: float, tolerance: float, digits: np.ndarray
+) -> tuple[int, float]:
+    """How many digits it took, each 256 times finer than the last, and the length that is left."""
+    count, length = 0, _length(rest)
+    error = length
+    while error > tolerance * length and count < _MAX_DIGITS:
+        _peel_digit(rest, step, digits[count])
+        count, step, error = count + 1, step / 256, _length(rest)
+    return count, error
+
+
 def _cut(
-    vector: np.ndarray, layout: SampleLayout, tolerance: float, digits: np.ndarray
-) -> tuple[list[float], float, float]:
-    """Fill the first rows of `digits`, and give their steps, their sum and their error."""
-    rest, steps = np.empty(layout.width), list[float]()
-    layout.arrange(vector, rest)
-    total, length = rest.sum(), math.sqrt(rest @ rest)
-    step, error = 2.0 ** math.frexp(float(max(vector.max(), -vector.min())) / 127)[1], length
-    while error > tolerance * length and len(steps) < _MAX_DIGITS:
-        _peel_digit(rest, step, digits[len(steps)])
-        steps.append(step)
-        step, error = step / 256, math.sqrt(rest @ rest)
-    return steps, total - rest.sum(), error
+    vectors: np.ndarray, layout: SampleLayout, tolerances: np.ndarray, digits: np.ndarray
+) -> Iterator[tuple[list[float], float, float]]:
+    """Fill the first rows of `digits`, and give each vector's steps, their sum and their error."""
+    if not len(vectors):
+        return
+    rest, used = np.empty(layout.width), 0
+    largest = np.maximum(vectors.max(axis=1), -vectors.min(axis=1)).tolist()
+    for vector, size, tolerance in zip(vectors, largest, tolerances, strict=True):
+        layout.arrange(vector, rest)
+        total, step = rest.sum(), 2.0 ** math.frexp(size / 127)[1]
+        count, error = _peel_digits(rest, step, float(tolerance), digits[used:])
+        used += count
+        yield [step / 256**at for at in range(count)], total - rest.sum(), error
 
 
 def _vectors(
@@ -146,8 +173,7 @@ class Digits:
         room = _aligned(_MAX_DIGITS * sum(len(group[1]) for group in groups), width)
         steps, owners, sums, errors = list[float](), list[int](), list[float](), list[float]()
         for layout, vectors, tolerances in groups:
-            for vector, tolerance in zip(vectors, tolerances, strict=True):
-                own_steps, total, error = _cut(vector, layout, tolerance, room[len(steps) :])
+            for own_steps, total, error in _cut(vectors, layout, tolerances, room[len(steps) :]):
                 steps += own_steps
                 owners += [len(sums)] * len(own_steps)
                 sums.append(total)

@@ -16,6 +16,7 @@ from ..matrices.matrix import FLOAT32_ERROR, PassRequest
 from ..regression.scan import Scan
 from ..util.arrays import reciprocal_root
 from ..util.distributions import z_of
+from ..util.jit import kernel
 from .lars import OMEGA_SQUARES, REACH, RSS, Path
 from .passes import Reader
 from .working_set import WorkingSet
@@ -29,7 +30,7 @@ _NEAR_MISS = 0.03
 
 _MAX_ANCHORS_PER_PASS, _MOST_DIGITS = 64, 4
 _LOWEST_LEVEL = 1e-15
-_VALUES_PER_CHUNK = 1 << 20
+_VALUES_PER_CHUNK = 1 << 18
 # Beyond so many products, the working set keeps only the best of neighbours that nearly entered.
 _MOST_PRODUCTS = 1 << 24
 _COLUMNS_PER_CHECK, _FEWEST_PER_CHECK = 4096, 512
@@ -57,6 +58,20 @@ def _on_digits(vector: np.ndarray, n_digits: int) -> np.ndarray:
     """Nearly the same direction, which so many 8-bit digits hold exactly. Its length is up to 1."""
     whole = np.rint(vector * (126 * 256 ** (n_digits - 1) / np.abs(vector).max()))
     return np.ldexp(whole, -math.frexp(float(np.linalg.norm(whole)))[1])
+
+
+@kernel
+def _worst_bounds(
+    products: np.ndarray, errors: np.ndarray, stretch: np.ndarray, distances: np.ndarray
+) -> np.ndarray:
+    """Each column's highest bound over the knots, from its products (knot, column)."""
+    worst = np.zeros(len(stretch), np.float32)
+    for knot in range(len(products)):
+        row, error, distance = products[knot], errors[knot], distances[knot]
+        for j in range(len(worst)):
+            bound = (abs(row[j]) + error) * stretch[j] + distance
+            worst[j] = bound if bound > worst[j] else worst[j]
+    return worst
 
 
 class _Knots:
@@ -118,14 +133,11 @@ class Prover:
             return True
         knots = _Knots(paths)
         along = knots.along(self.anchors.vectors)
-        suspects = None
+        suspects, most = None, 4 * self._affordable
         if self._slack(knots, along).max() < _SLACK_WORTH_TRYING:
-            suspects = self._suspects(knots, along)
-        if suspects is None or len(suspects) > 4 * self._affordable:
-            n_known = along.shape[1]
-            along = await self._add_anchors(knots, along)
-            if suspects is None or along.shape[1] > n_known:
-                suspects = self._suspects(knots, along)
+            suspects = self._suspects(knots, along, most)
+        if suspects is None or len(suspects) > most:
+            suspects = self._suspects(knots, await self._add_anchors(knots, along))
         return self._check(knots, suspects)
 
     def _slack(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
@@ -174,11 +186,11 @@ class Prover:
             self.anchors = Anchors(vectors, cosines, np.concatenate([known.errors, errors]))
         return along
 
-    def _suspects(self, knots: _Knots, along: np.ndarray) -> np.ndarray:
-        """The outside columns that the bound does not clear, the worst first."""
+    def _suspects(self, knots: _Knots, along: np.ndarray, most: float = math.inf) -> np.ndarray:
+        """The outside columns that the bound leaves, the worst first. It stops beyond `most`."""
         cosines = self.anchors.cosines
-        distances = knots.distances(along)[:, None].astype(np.float32)
-        errors = (np.abs(along) @ self.anchors.errors)[:, None].astype(np.float32)
+        distances = knots.distances(along).astype(np.float32)
+        errors = (np.abs(along) @ self.anchors.errors).astype(np.float32)
         along = along.astype(np.float32)
         found, bounds = [], []
         size = _VALUES_PER_CHUNK // max(along.shape) + 1
@@ -190,13 +202,12 @@ class Prover:
             coarse = coarse * self._stretch + distances.max()
             doubtful = np.flatnonzero(self.outside & (coarse >= 1 - _MARGIN))
             for some in np.array_split(doubtful, len(doubtful) // size + 1):
-                bound = np.abs(along @ cosines[:, some])
-                bound += errors
-                bound *= self._stretch[some]
-                bound += distances
-                worst = bound.max(axis=0)
+                products = along @ cosines.take(some, axis=1)
+                worst = _worst_bounds(products, errors, self._stretch[some], distances)
                 found.append(some[worst >= 1 - _MARGIN])
                 bounds.append(worst[worst >= 1 - _MARGIN])
+                if (most := most - len(found[-1])) < 0:
+                    break
         return np.concatenate(found)[np.argsort(-np.concatenate(bounds), kind="stable")]
 
     def _check(self, knots: _Knots, suspects: np.ndarray) -> bool:

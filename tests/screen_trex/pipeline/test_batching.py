@@ -23,9 +23,10 @@ def planned(tmp_path):
     cohort = Cohort.create(tmp_path)
 
     def plan(capacity=None, advise=None, **settings):
-        defaults = {"phenotypes_per_job": "auto", "null_controls": 57}
-        config = resolve(cohort.config(tmp_path / "out", **defaults | settings))
-        return make_plan(config, Layout(config["out"]), capacity, advise)
+        config = resolve(
+            cohort.config(tmp_path / "out", phenotypes_per_job="auto", null_controls=57)
+        )
+        return make_plan(config | settings, Layout(config["out"]), capacity, advise)
 
     return plan
 
