@@ -11,14 +11,15 @@ rule plan:
     threads: 1
     resources:
         **NEEDS.of("small"),
+        # Not among the params, whose change would rerun this job and all that follow it.
+        capacity=f"{CAPACITY.cores},{CAPACITY.mem_mb},{CAPACITY.cluster_jobs}",
     params:
         out=out_folder,
         config=lambda wildcards: json.dumps(PLAN.config, sort_keys=True),
     shell:
-        # Not among the params, whose change would rerun this job and all that follow it.
         "printf %s {params.config:q} |"
         " python3 -m screen_trex.jobs plan {params.out:q} --stamp={output.stamp:q}"
-        " --capacity={CAPACITY.cores},{CAPACITY.mem_mb},{CAPACITY.cluster_jobs} 2> {log:q}"
+        " --capacity={resources.capacity:q} 2> {log:q}"
 
 
 if PLAN.pieces:

@@ -62,6 +62,7 @@ def test_results_hold_no_sample_ids(finished):
     assert not [path for path in shared if b"person0" in path.read_bytes()]
 
 
+@pytest.mark.recovery
 def test_auto_batches_are_left_alone_with_other_cores(cohort, out):
     command = cohort.command(out, "--set", "phenotypes_per_job=auto", "relatedness=none")
     call([*command, "--cores", "2"])

@@ -49,7 +49,7 @@ _STEPS = {
     "demo_cohort": ("jobs.demo", ()),
     "demo_scores": ("jobs.demo", ()),
 }
-_WITH_KERNELS = {
+USE_KERNELS = {
     *("warm_up", "principal_components", "linkage", "kinship_markers", "kinship", "relatedness"),
     *("screen", "trex", "statistics"),
 }
@@ -84,7 +84,7 @@ def load() -> tuple[str, Callable[[], None]]:
 
     def run() -> None:
         work = partial(getattr(module, step), **options)
-        if step in _WITH_KERNELS:
+        if step in USE_KERNELS:
             with_checked_kernels(options["layout"], work)
         else:
             work()

@@ -21,9 +21,7 @@ from typing import NoReturn
 from screen_trex.util.startup import long_lived
 
 from . import handover
-from .__main__ import load, main
-
-_USE_KERNELS = ("warm_up", "linkage", "kinship_markers", "screen", "trex")
+from .__main__ import USE_KERNELS, load, main
 
 
 def serve(listener: socket.socket) -> None:
@@ -45,7 +43,7 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
         os.environ.update(environment)
         os.chdir(folder)
         step, _ = load()
-        if step in _USE_KERNELS:
+        if step in USE_KERNELS:
             _preload_kernels()
         if os.fork() == 0:
             listener.close()

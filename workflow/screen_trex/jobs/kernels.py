@@ -52,7 +52,8 @@ def _keep(layout: Layout, warning: str) -> None:
 
 def _has_dosages(layout: Layout) -> bool:
     """False until the genotypes are prepared: the warm-up waits for no other job."""
-    if not layout.plan.exists():
+    try:
+        folder = Plan.load(layout).genotypes
+    except FileNotFoundError:
         return False
-    folder = Plan.load(layout).genotypes
     return (folder / MANIFEST).exists() and bool(read_manifest(folder).get("dosages"))
