@@ -98,6 +98,6 @@ def _agrees(n: int, p: int, missing: float, coded: bool) -> bool:
             (np.array(moments(counts)), np.array([means, squares])),
         )
         # One wrong step of a dosage moves a product by 0.03 or more.
-        if not all(np.allclose(*pair, rtol=0, atol=1e-3) for pair in pairs):
+        if not all(np.allclose(ours, right, rtol=0, atol=1e-3) for ours, right in pairs):
             return False
     return True

@@ -75,7 +75,7 @@ def _cache_folder(instruction_set: str) -> Path | None:
 
 def _choose_instruction_set() -> tuple[str, Path | None, list[str]]:
     """The fastest that this kind of CPU has not failed with, its cache, and the warnings."""
-    usable, rejections = instruction_sets(), []
+    usable, rejections = instruction_sets(), list[str]()
     wanted = os.environ.get("SCREEN_TREX_SIMD") or usable[0]
     if wanted not in usable:
         raise ValueError(f"SCREEN_TREX_SIMD is {wanted!r}; this CPU can run {', '.join(usable)}")

@@ -11,7 +11,7 @@ from tests.trex_core.helpers import linked_dosages, trait
 
 
 def test_a_binary_traits_statistics_are_calibrated_once(monkeypatch):
-    rng, settings = np.random.default_rng(0), Settings(n_experiments=5)
+    rng, settings = np.random.default_rng(0), Settings()
     dosages = linked_dosages(rng, 600, 1500, missing=0.01)
     cohort, liability = cohort_of(dosages), trait(rng, dosages, 1)
     disease = Trait("disease", 1.0 * (liability > np.quantile(liability, 0.8)), binary=True)
