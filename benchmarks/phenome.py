@@ -1,6 +1,7 @@
 """What a trait costs in a batch: against a float32 matrix product, and in a run on GEUVADIS."""
 
 import argparse
+import gzip
 import resource
 import sys
 import tempfile
@@ -23,6 +24,7 @@ from .measuring import Row, ratio, run_process, seconds
 
 _HERITABILITY = {0: 0.0, 1: 0.005, 3: 0.015, 30: 0.15}  # by the number of causal variants
 _BATCH, _COVARIATES, _VARIANTS_IN_PRODUCT = 64, 10, 8192
+_GENES = 150  # of 608, so that it takes about a minute
 _SHAPE = Shape(20_000, n_chromosomes=6)
 
 
@@ -70,16 +72,21 @@ def against_product(
     yield Row("The same: traits that need a pass in T-Rex", f"{reading} of {len(fallbacks)}")
 
 
-def geuvadis(work: Path, folder: Path, *more: str) -> Iterator[Row]:
-    """`folder` holds the files of FastQTL's and QTLtools' example."""
+def geuvadis(work: Path, folder: Path, n_genes: int = _GENES) -> Iterator[Row]:
+    """The target holds only for all the genes."""
+    table = folder / "genes.50percent.chr22.bed.gz"
+    with gzip.open(table, "rt") as file:
+        genes = [line.split(maxsplit=4)[3] for line in file][1:]
+    taken = genes[:n_genes]
     command = [sys.executable, "-m", "screen_trex.cli", "run", "--out", work / "geuvadis"]
     command += ["--genotypes", folder / "genotypes.chr22.vcf.gz"]
-    command += ["--phenotypes", folder / "genes.50percent.chr22.bed.gz"]
+    command += ["--phenotypes", table, "--traits", ",".join(taken)]
     command += ["--covariates", folder / "genes.covariates.pc50.txt.gz"]
     before = _cpu_seconds_of_children()
-    run_process([*command, "--cores", 1, "--set", "phenotypes_per_job=auto", *more], 1)
+    run_process([*command, "--cores", 1, "--set", "phenotypes_per_job=auto"], 1)
     used = _cpu_seconds_of_children() - before
-    yield Row("GEUVADIS: CPU seconds of the whole command", "", used, 75)
+    case = f"GEUVADIS, {len(taken)} of {len(genes)} genes: CPU seconds of the whole command"
+    yield Row(case, "", used, 75 if taken == genes else None)
 
 
 def _cpu_seconds_of_children() -> float:
@@ -91,6 +98,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.phenome", description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/")
     parser.add_argument("--geuvadis", type=Path, help="holds genotypes.chr22.vcf.gz and its tables")
+    parser.add_argument("--genes", type=int, default=_GENES, help="how many of them to take")
     parser.add_argument("--scratch", type=Path, help="a folder for the cohort")
     parser.add_argument("--tiny", action="store_true", help="only to see that it runs")
     options = parser.parse_args()
@@ -99,8 +107,7 @@ def main() -> int:
         size = (Shape(2000, 4, step=10), 8) if options.tiny else ()
         rows = list(against_product(Path(work), options.data, *size))
         if options.geuvadis:
-            genes = ["--traits", "ENSG00000215270.3"] * options.tiny
-            rows += geuvadis(Path(work), options.geuvadis, *genes)
+            rows += geuvadis(Path(work), options.geuvadis, 2 if options.tiny else options.genes)
     print("| Case | Times | Result | Target | |\n|---|---|---|---|---|", *rows, sep="\n")
     return int(any(row.missed for row in rows))
 
