@@ -42,7 +42,8 @@ snakefile.defer_to_parent(workflow, EARLIER_TARGET)
 
 
 onstart:
-    snakefile.lock(folders_written())
+    for folder in folders_written():
+        snakefile.lock(layout.Layout(folder))
     snakefile.cut_overhead(workflow)
 
 

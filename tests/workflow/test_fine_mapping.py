@@ -1,8 +1,10 @@
 """Credible sets and shared signals, as a user reads them from the folder."""
 
 import numpy as np
+import pytest
 
 from screen_trex.results import load_results
+from screen_trex.util.errors import UserError
 from tests.workflow.support import run_steps
 
 FAST = {"relatedness": "none", "phenotypes_per_job": 4}
@@ -19,8 +21,8 @@ def test_traits_get_their_sets_and_share_a_signal_with_its_directions(cohort, ou
     sets, loci = results.credible_sets, results.loci.set_index(["phenotype", "locus"])
 
     assert set(sets["phenotype"]) == {"many", "opposed"}
-    best = sets.query("phenotype == 'opposed'").groupby("credible_set")["variant_id"].first()
-    assert sorted(best) == ["rs0", "rs200"]
+    # rs1 is a copy of rs0, beyond the window.
+    assert set(sets.query("phenotype == 'opposed'")["variant_id"]) == {"rs0", "rs1", "rs200"}
     counts = sets.groupby(["phenotype", "locus"])["credible_set"].nunique()
     assert counts.to_dict() == loci.query("n_credible_sets > 0")["n_credible_sets"].to_dict()
     assert loci.loc["unmapped", "n_credible_sets"].isna().all()
@@ -56,6 +58,12 @@ def test_a_direction_is_that_of_the_odds_or_hazard_ratio(cohort, out):
     directions = load_results(out).credible_sets.set_index(["variant_id", "phenotype"])["direction"]
     assert directions["rs200"].to_dict() == dict.fromkeys(traits, 1)
     assert directions["rs300"].to_dict() == dict.fromkeys(traits, -1)
+
+
+def test_an_unknown_trait_is_refused_before_any_job(cohort, out):
+    with pytest.raises(UserError, match='"fine_mapping" names "mnay".*Did you mean "many"'):
+        run_steps(cohort.config(out, fine_mapping="one,mnay"))
+    assert not out.exists()
 
 
 def test_without_fine_mapping_the_tables_are_empty(cohort, out):

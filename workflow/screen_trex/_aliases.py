@@ -31,6 +31,7 @@ _NAMES = {
     ("analysis.discoveries", "analysis.discoveries"): "Columns=Fields",
     ("analysis.marginal", "association.marginal"): "Effects=Associations",
     ("analysis.marginal", "trex_core"): "t_statistics",
+    ("analysis.markers", "qc.filters"): "common_variants",
     ("analysis.model", "records.cohort"): "Cohort FEMALE MALE MOST_SAMPLES_FOR_DENSE UNKNOWN_SEX",
     ("analysis.model", "records.discovery"): "Discovery Proxy",
     ("analysis.model", "records.settings"): "LociSettings QcSettings Settings",
@@ -44,6 +45,7 @@ _NAMES = {
     ("inputs.genotypes", "inputs.genotypes.headers"): "READERS",
     ("inputs.tables.delimited", "inputs.tables.splitting"): "PREVIEW_CHARACTERS",
     ("inputs.tables.base", "inputs.tables.base"): "Columns=TableColumns",
+    ("jobs.aggregate", "analysis.run_wide"): "Record",
     ("paper.plan", "paper.plan"): "Plan=PaperPlan",
     ("paper.selection", "paper.selection"): "Selection=MethodResult",
 }

@@ -10,26 +10,13 @@ from screen_trex.loci.grouping import Loci
 from screen_trex.qc.alleles import alleles_at
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.discovery import Discovery
-from screen_trex.records.outcome import Outcome, Region
+from screen_trex.records.outcome import Region
 from trex_core import Phenotype, Selection
 from trex_core.regression.conditional import conditional_effects
 from trex_core.regression.logistic import LogOdds
 from trex_core.util.distributions import p_of
 
 Fields = dict[str, np.ndarray]  # fields of `Discovery`, with an entry per selected variant
-
-
-def describe(
-    cohort: Cohort,
-    outcome: Outcome,
-    phenotype: Phenotype,
-    chosen: Selection | None,
-    ratios: RatioTrait | None,
-) -> None:
-    """Give the outcome its marginal statistics, and what is reported of the chosen variants."""
-    outcome.z_scores = ratios.z_scores() if ratios else phenotype.z_scores()
-    if chosen and chosen.n_loci:
-        outcome.discoveries, outcome.regions = describe_selection(cohort, phenotype, chosen, ratios)
 
 
 def describe_variants(

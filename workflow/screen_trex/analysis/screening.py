@@ -138,7 +138,9 @@ def conclude_with(
     look_again(cohort, trait, outcome, phenotype, settings)
     if chosen.n_loci and settings.fine_maps(trait.name):
         window_kb = cohort.linkage.window(settings.loci.window_kb)
-        outcome.mapped_loci = fine_map_loci(cohort, phenotype, chosen, window_kb)
+        outcome.mapped_loci = fine_map_loci(
+            cohort, phenotype, chosen, window_kb, outcome.discoveries
+        )
 
 
 def share_time(outcomes: Sequence[Outcome], started: float) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -51,11 +51,10 @@ def start(
         return make_plan(config, layout, capacity, advise)
 
 
-def lock(folders: Iterable[Path]) -> None:
-    """Claim the output folders as a run starts, and spare its jobs the need for a writable home."""
+def lock(layout: Layout) -> None:
+    """Claim the output folder as a run starts, and spare its jobs the need for a writable home."""
     with _without_traceback():
-        for folder in folders:
-            claim(folder)
+        claim(layout.out)
     redirect_cache(Path.cwd())
 
 

@@ -96,12 +96,14 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
     }[step]
     per_phenotype = {"screen": 0.5, "statistics": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
     if per_phenotype:
-        # Paths by chromosome: a working set, and two copies of each chromosome's fit.
-        extra_bytes += (_POLYGENIC_BYTES + 400 * n) * batch
+        # Paths by chromosome: a working set, and three copies of each chromosome's fit.
+        extra_bytes += (_POLYGENIC_BYTES + 600 * n) * batch + 1200 * n * load.threads
         minutes += _POLYGENIC_PASSES * one_pass
         if load.dense:
-            # Six matrices and a whitened chromosome; forty factorisations and all whitenings.
-            extra_bytes += load.threads * (24 * n * n + min(0.5 * n * p, 1100 * _MB))
+            # Six matrices, the whitened markers and a whitened chromosome.
+            whitened = 6 * n * min(p, 30_000) + min(0.5 * n * p, 1100 * _MB)
+            extra_bytes += load.threads * (24 * n * n + whitened)
+            # At worst, each chromosome is factored by itself and every column is whitened.
             per_phenotype += n * n * (40 * n / 3 + p + 30_000) / _FLOP_RATE
     return _BASE_MB + extra_bytes / _MB, _BASE_MINUTES + minutes + per_phenotype * batch
 
