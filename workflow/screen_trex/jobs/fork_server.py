@@ -21,9 +21,7 @@ from typing import NoReturn
 from screen_trex.util.startup import long_lived
 
 from . import handover
-from .__main__ import load, main
-
-_USE_KERNELS = ("warm_up", "linkage", "kinship_markers", "screen", "trex")
+from .__main__ import USE_KERNELS, load, main
 
 
 def serve(listener: socket.socket) -> None:
@@ -45,7 +43,7 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
         os.environ.update(environment)
         os.chdir(folder)
         step, _ = load()
-        if step in _USE_KERNELS:
+        if step in USE_KERNELS:
             _preload_kernels()
         if os.fork() == 0:
             listener.close()
@@ -57,8 +55,11 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
 
 def _preload_kernels() -> None:
     with long_lived():
+        from trex_core.kernels.self_check import WrongKernel, is_rejected
         from trex_core.util.jit import CACHE_FOLDER
 
+        if is_rejected():
+            raise WrongKernel  # on its own, the job takes another
         # Compiling would hold up every job, and is left to the one whose step it is.
         if CACHE_FOLDER and any(CACHE_FOLDER.glob("*/*.nbi")):
             _load_kernels()
@@ -90,6 +91,8 @@ def _work(line: socket.socket, job: int, descriptors: list[int]) -> NoReturn:
 def _run_step() -> int:
     try:
         return main()
+    except SystemExit as ended:
+        return 1 if ended.code else 0
     except BaseException:
         traceback.print_exc()
         return 1
