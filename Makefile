@@ -5,6 +5,7 @@ BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
 LOWEST := $(VENV)-lowest
+DOCS := $(VENV)-docs
 INSTALL := install --quiet --disable-pip-version-check --no-compile
 CHECK_PYTHON = $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=/path/to/python3")'
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
@@ -13,7 +14,8 @@ TEST_TOOLS := hypothesis pytest pytest-xdist scikit-learn selenium
 # Python compiles just the modules that are used, as it meets them. It must be allowed to keep them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test test-compatibility test-lowest test-recovery test-slow test-slurm test-wheel lint format
+.PHONY: demo docs install lint format
+.PHONY: test test-compatibility test-lowest test-recovery test-slow test-slurm test-tutorial test-wheel
 
 demo: $(RUNNABLE)
 	$(BIN)/screen-trex demo --out results/demo --cores $(CORES)
@@ -46,6 +48,9 @@ test-recovery: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(ONE_THREAD) $(BIN)/pytest -m slow tests/trex_core
 
+test-tutorial: $(INSTALLED)
+	$(BIN)/pytest -m tutorial tests/manual
+
 test-wheel: $(INSTALLED)
 	$(BIN)/pytest -m wheel tests/workflow
 
@@ -62,6 +67,14 @@ $(LOWEST)/.installed: pyproject.toml .ci/lowest_versions.py
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -c 'import trex_core; trex_core.warm_up()'
 	$(ONE_THREAD) $(LOWEST)/bin/pytest --numprocesses 2 --dist loadfile
+
+$(DOCS)/.installed: requirements-docs.txt
+	$(PYTHON) -m venv --clear $(DOCS)
+	$(DOCS)/bin/pip $(INSTALL) --requirement requirements-docs.txt
+	touch $@
+
+docs: $(DOCS)/.installed
+	$(DOCS)/bin/mkdocs build --strict
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

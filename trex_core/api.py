@@ -30,13 +30,19 @@ def screen(
 ) -> ScreenResult:
     """Run the ordinary and the confidence-based Screen-T-Rex selector.
 
-    X: packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
-    y: the phenotype. NaN, here or in a covariate, leaves the sample out.
-    covariates: (n, q), without the intercept, which is always fitted.
-    tail_weights: on by default for packed genotypes; off is the published method.
-    loci: from increasing column indices to their labels. Error rates then count labels.
-    threads, working_set_size: change the speed only. The default is numba's thread count.
-    chromosomes, kinship, paths: for relatives and polygenic traits; see `Batch`.
+    Args:
+        X: Packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
+        y: The phenotype. NaN, here or in a covariate, leaves the sample out.
+        covariates: An (n, q) array without the intercept, which is always fitted.
+        seed: Fixes every random draw.
+        n_experiments: The random experiments that vote on each column.
+        tail_weights: On by default for packed genotypes. Off is the published method.
+        loci: A function from increasing column indices to labels. Error rates then count labels.
+        threads: Changes the speed only. The default is numba's thread count.
+        working_set_size: Changes the speed only.
+        chromosomes: As for `Batch`.
+        kinship: As for `Batch`.
+        paths: As for `Batch`.
     """
     batch = Batch(
         X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
@@ -88,7 +94,10 @@ def select(
     kinship: SparseKinship | DenseKinship | None = None,
     paths: str = "auto",
 ) -> Selection:
-    """Algorithm 1: a screen whose estimate lies within `fdr_bounds`, or else T-Rex."""
+    """Algorithm 1: a screen whose estimate lies within `fdr_bounds`, or else T-Rex.
+
+    `target_fdr` applies to T-Rex alone. The other arguments are those of `screen`.
+    """
     batch = Batch(
         X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
         tail_weights=tail_weights, threads=threads, working_set_size=working_set_size,

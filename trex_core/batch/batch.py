@@ -28,11 +28,15 @@ logger = logging.getLogger(__name__)
 class Batch:
     """Phenotypes that share their passes over X. No result depends on the rest of the batch.
 
-    chromosomes: a label per column. Without them there is one, joint path.
-    kinship: the model for relatives; None for unrelated samples.
-    paths: joint, by_chromosome, or auto: by chromosome with a kinship or for a polygenic trait.
-    polygenic_background: whether a polygenic trait's other chromosomes get the fuller fit.
-    The other arguments are those of `screen`. A selector runs on the phenotypes given, or on all.
+    A selector runs on the phenotypes given, or on all, and returns a result for each.
+    The arguments that are not listed here are those of `screen`.
+
+    Args:
+        chromosomes: A label per column. Without them there is one, joint path.
+        kinship: The model for relatives, or None for unrelated samples.
+        paths: `joint`, `by_chromosome`, or `auto`, which goes by chromosome with a kinship or
+            for a polygenic trait.
+        polygenic_background: Whether a polygenic trait's other chromosomes get the fuller fit.
     """
 
     def __init__(
@@ -83,7 +87,7 @@ class Batch:
         name: str = "",
         loci: Grouping | None = None,
     ) -> Phenotype:
-        """`name` keys the random streams, so give each phenotype its own."""
+        """Add a phenotype. `name` keys the random streams, so give each its own."""
         designs = dict.fromkeys(each.response.design for each in self.phenotypes)
         response = prepare_response(y, covariates, self._matrix.shape[0], designs)
         phenotype = Phenotype(self._options, name, response)
@@ -101,11 +105,13 @@ class Batch:
                 phenotype.scan = scan
 
     def screen(self, phenotypes: Sequence[Phenotype] | None = None) -> list[ScreenResult]:
+        """Run the ordinary and the confidence-based screen."""
         return self._run(lambda _, problem: problem.screen(), phenotypes)
 
     def trex(
         self, target_fdr: float = 0.1, phenotypes: Sequence[Phenotype] | None = None
     ) -> list[Selection]:
+        """Run the full T-Rex selector at a target FDR."""
         check_target(target_fdr)
         return self._run(lambda _, problem: problem.trex(target_fdr), phenotypes)
 

@@ -18,18 +18,32 @@ _LEAST_PURITY = 0.5
 
 @dataclass(frozen=True)
 class Signal:
-    """One effect with a credible set. The other arrays have an entry per column of the region."""
+    """One effect with a credible set. The other arrays have an entry per column of the region.
 
-    credible_set: np.ndarray  # column indices, the likeliest first
-    probabilities: np.ndarray  # that a column is this signal's cause
-    z_scores: np.ndarray  # given the other effects
-    log_bayes_factor: float  # the mean over the columns, against no effect
+    Attributes:
+        credible_set: Column indices, the likeliest first.
+        probabilities: The probability that a column is this signal's cause.
+        z_scores: Each column's score, given the other effects.
+        log_bayes_factor: The log of the columns' mean Bayes factor, against no effect.
+    """
+
+    credible_set: np.ndarray
+    probabilities: np.ndarray
+    z_scores: np.ndarray
+    log_bayes_factor: float
 
 
 @dataclass(frozen=True)
 class FineMapping:
+    """A region's result.
+
+    Attributes:
+        signals: The effects that have a credible set.
+        pips: Each column's probability of being the cause of any effect.
+    """
+
     signals: list[Signal]
-    pips: np.ndarray  # each column's probability of being the cause of any effect
+    pips: np.ndarray
 
 
 def fine_map(
@@ -43,11 +57,14 @@ def fine_map(
 ) -> FineMapping:
     """The credible sets of one region, by the sum of single effects.
 
-    X, y, covariates: as for `screen`, with X holding the region's variants alone.
-    max_effects: the most causes that the region may have.
-    coverage: the least probability with which a set holds its cause.
-    background: for a polygenic trait, the share of y's variance that each variant's small
-        effect explains on average.
+    Args:
+        X: As for `screen`, but with the region's variants alone.
+        y: As for `screen`.
+        covariates: As for `screen`.
+        max_effects: The most causes that the region may have.
+        coverage: The least probability with which a set holds its cause.
+        background: For a polygenic trait, the share of y's variance that each variant's small
+            effect explains on average.
     """
     check_integer(max_effects, "max_effects", 1)
     if not 0 < coverage < 1:

@@ -13,22 +13,34 @@ Grouping = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Selection:
-    """Every array has one entry per selected column."""
+    """A selector's result. Every array has one entry per selected column.
 
-    selected: np.ndarray  # increasing column indices
-    fdr: float  # a screen's estimate, or T-Rex's target
-    method: str  # ordinary, confidence or trex
-    votes: np.ndarray  # the number of experiments that held the column
-    loci: np.ndarray  # 0, 1, ... in order of entry; without a grouping each column is a locus
-    leads: np.ndarray  # whether the column is the first of its locus on the path
+    Attributes:
+        selected: Increasing column indices.
+        fdr: A screen's estimate, or T-Rex's target.
+        method: `ordinary`, `confidence` or `trex`.
+        votes: The number of experiments that held the column.
+        loci: 0, 1, ... in order of entry. Without a grouping each column is a locus.
+        leads: Whether the column is the first of its locus on the path.
+    """
+
+    selected: np.ndarray
+    fdr: float
+    method: str
+    votes: np.ndarray
+    loci: np.ndarray
+    leads: np.ndarray
 
     @property
     def n_loci(self) -> int:
+        """The number of selected loci."""
         return int(self.leads.sum())
 
 
 @dataclass(frozen=True)
 class ScreenResult:
+    """The selections of the `ordinary` and the `confidence`-based screen."""
+
     ordinary: Selection
     confidence: Selection
 

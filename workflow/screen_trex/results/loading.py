@@ -22,8 +22,23 @@ _LATER_TABLES = ("phenome_loci", "credible_sets", "shared_signals")
 
 @dataclass(frozen=True, repr=False)
 class Results:
+    """A finished run, as `load_results` reads it.
+
+    Attributes:
+        folder: The output folder.
+        run: The contents of run.json.
+        summary: A row per phenotype.
+        loci: A row per locus that a phenotype reports.
+        discoveries: A row per selected variant.
+        proxies: A row per variant that could stand in for a lead.
+        null_controls: A row per permuted copy of a trait.
+        phenome_loci: A row per locus of the one list over all phenotypes.
+        credible_sets: A row per variant of a credible set.
+        shared_signals: A row per pair of two phenotypes' sets that overlap.
+    """
+
     folder: Path
-    run: dict[str, Any]  # run.json
+    run: dict[str, Any]
     summary: pd.DataFrame
     loci: pd.DataFrame
     discoveries: pd.DataFrame
