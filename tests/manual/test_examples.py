@@ -70,4 +70,4 @@ def test_the_tutorial_prints_what_it_quotes(tmp_path, monkeypatch):
         blocks = blocks[1:]
     check(blocks)
     assert (tmp_path / "results/geuvadis/report.html").exists()
-    assert (tmp_path / "locus.png").exists()
+    assert (tmp_path / "eqtls.png").exists()
