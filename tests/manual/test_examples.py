@@ -13,16 +13,10 @@ from tests.manual.pages import agrees, examples, missing_lines, run
 ARCHIVE = Path("/usr/share/doc/qtltools/examples/examples.tar.xz")
 
 
-def check(blocks):
-    assert any(each.quoted for each in blocks)
-    namespace = {}
-    for example in blocks:
-        printed = run(example, namespace)
-        assert missing_lines(example.quoted, printed) == [], f"{example.code}\n{printed}"
-
-
 def test_the_python_page_prints_what_it_quotes():
-    check(examples("docs/python.md"))
+    blocks, namespace = examples("docs/python.md"), {}
+    assert blocks
+    assert [run(each, namespace) for each in blocks] == [each.quoted for each in blocks]
 
 
 @pytest.mark.parametrize("page", ["docs/recipes.md", "docs/upgrading.md"])
@@ -68,6 +62,10 @@ def test_the_tutorial_prints_what_it_quotes(tmp_path, monkeypatch):
     if ARCHIVE.exists():
         (tmp_path / "package").symlink_to("/")
         blocks = blocks[1:]
-    check(blocks)
+    assert any(each.quoted for each in blocks)
+    namespace = {}
+    for example in blocks:
+        printed = run(example, namespace)
+        assert missing_lines(example.quoted, printed) == [], f"{example.code}\n{printed}"
     assert (tmp_path / "results/geuvadis/report.html").exists()
     assert (tmp_path / "eqtls.png").exists()
