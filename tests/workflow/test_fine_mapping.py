@@ -61,7 +61,7 @@ def test_a_direction_is_that_of_the_odds_or_hazard_ratio(cohort, out):
 
 
 def test_an_unknown_trait_is_refused_before_any_job(cohort, out):
-    with pytest.raises(UserError, match='"fine_mapping" names "mnay".*Did you mean "many"'):
+    with pytest.raises(UserError, match=r'"fine_mapping" names "mnay".*Did you mean "many"'):
         run_steps(cohort.config(out, fine_mapping="one,mnay"))
     assert not out.exists()
 

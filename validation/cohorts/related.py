@@ -76,11 +76,15 @@ def read_plink(prefix: Path) -> Cohort:
     return Cohort(genotypes, pd.factorize(bim[0])[0], bim[3].to_numpy(), (bim[0] != "X").to_numpy())
 
 
-def _real(prefix: Path, n_groups: int) -> RelatedPopulation:
-    """The files name no families, so the groups are clusters of the genotypes."""
+def _real(prefix: Path, n_groups: int, every: int = 1) -> RelatedPopulation:
+    """The files name no families, so the groups are clusters of the genotypes.
+
+    With few chromosomes a cluster is mostly a haplotype, and its environment a true effect of that.
+    Then they are made from `every` second chromosome, which leaves the others null.
+    """
     cohort = read_plink(prefix)
     columns = cohort.genotypes.columns(np.arange(cohort.genotypes.n_samples))
-    columns.append(np.flatnonzero(cohort.autosomal)[::4])
+    columns.append(np.flatnonzero(cohort.autosomal & (cohort.chromosome % every == 0))[::4])
     tree = linkage(columns.decode(np.arange(len(columns.squares))).T, "ward")
     return examine(cohort, cohort.genotypes, [fcluster(tree, n_groups, "maxclust")])
 
@@ -185,7 +189,7 @@ def _families(
 RELATED: dict[str, Callable[[Path, np.random.Generator], RelatedPopulation]] = {
     "mice": lambda data, rng: _real(data / "mice" / "mice", 170),
     "rice": lambda data, rng: _real(data / "rice" / "rice", 6),
-    "magic": lambda data, rng: _real(data / "magic" / "magic", 20),
+    "magic": lambda data, rng: _real(data / "magic" / "magic", 20, every=2),
     "bxd": lambda data, rng: _real(data / "bxd" / "bxd", 10),
     "soy": lambda data, rng: _soy(data),
     "small CEU+MKK": lambda data, rng: _two_populations(data, N_SMALL, rng),

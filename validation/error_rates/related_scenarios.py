@@ -69,9 +69,9 @@ def related_scenarios() -> list[RelatedScenario]:
             replace(null, environment=0.1, major_gene=0.7),
         ],
         "magic": [
-            null,
+            replace(null, background=0.1),
             one_qtl,
-            replace(null, environment=0.1, loci=0.5, n_causal=3, untyped=True),
+            replace(null, environment=0, loci=0.5, n_causal=3, untyped=True),
         ],
         "bxd": [one_qtl],
         "soy": [null, common, replace(null, environment=0.3, loci=0.3, n_causal=6, untyped=True)],

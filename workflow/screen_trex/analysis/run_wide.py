@@ -1,4 +1,4 @@
-"""The false loci of a whole run, and each locus's q-value. docs/method.md has the reasoning.
+"""The false loci of a whole run, and each locus's q-value; see docs/method-details.md.
 
 A level on a path is measured by the number of dummies, out of p, that are expected to pass it.
 """

@@ -123,9 +123,9 @@ def _need_for_dense(
 ) -> str:
     """Why pairs and axes would not do, if so."""
     if cohort.linkage.reach_kb > _LONG_LINKAGE_KB:
-        return "linkage reaches as far as in a cross"
+        return "LD extends as far as in a cross"
     if cohort.linkage.groups:
-        return "linkage reaches across scaffolds"
+        return "LD extends across scaffolds"
     if not resemble:
         return ""
     if n_axes >= max(_MOST_OF_THE_AXES * most_axes(pairs.n_samples), 1):
