@@ -19,8 +19,8 @@ _COVARIATES = "genes.covariates.pc50.txt.gz"
 _LOCAL_BASES, _FEWEST_GENES = 1_000_000, 240
 
 
-def _run(out: Path, genotypes: Path, genes: Path, covariates: Path, *settings: str) -> pd.DataFrame:
-    """The list, cut at 5%."""
+def _run(out: Path, genotypes: Path, genes: Path, covariates: Path) -> pd.DataFrame:
+    """The list, cut at 5%. It depends neither on the fallback nor on the credible sets."""
     command = [
         sys.executable,
         "-m",
@@ -32,7 +32,7 @@ def _run(out: Path, genotypes: Path, genes: Path, covariates: Path, *settings: s
         genotypes,
     ]
     command += ["--phenotypes", genes, "--covariates", covariates, "--cores", 1]
-    command += ["--set", "phenotypes_per_job=152", *settings]
+    command += ["--set", "phenotypes_per_job=auto", "fallback=false", "fine_mapping=false"]
     subprocess.run(list(map(str, command)), check=True, capture_output=True)
     return load_results(out).phenome_loci.query("q_value <= 0.05")
 
@@ -65,10 +65,8 @@ def main() -> int:
             f"{local.nunique()} genes have such a locus.",
             flush=True,
         )
-        # The list does not depend on the fallback, nor on the credible sets.
-        quick = "fallback=false", "fine_mapping=false"
         counts = [
-            len(_run(out, genotypes, *_permuted(data, Path(folder), seed), *quick))
+            len(_run(out, genotypes, *_permuted(data, Path(folder), seed)))
             for seed in range(options.permutations)
         ]
     print("Loci with permuted samples:", *counts)

@@ -28,7 +28,7 @@ def describe_window(linkage: Linkage, settings: Settings) -> str:
 def linkage_notes(linkage: Linkage, settings: Settings) -> list[str]:
     notes = []
     if not linkage.has_map:
-        remedy = "Loci are joined by linkage alone."
+        remedy = "Loci are joined by LD alone."
         if not isinstance(settings.loci.window_kb, str):
             remedy = "loci.window_kb is applied to them all the same: set it to auto."
         notes.append(
