@@ -74,6 +74,8 @@ def test_its_results_give_the_same_tables_and_a_report(written, folder):
 
     aggregate(layout)
     for name, then in tables(written).items():
+        # These two are estimated anew from the stored results, by today's method.
+        then = then.drop(columns=["q_value", "run_false_loci"], errors="ignore")
         pd.testing.assert_frame_equal(table(folder, name)[then.columns], then)
     report(layout)
     assert layout.report.stat().st_size > 0

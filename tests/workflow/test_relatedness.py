@@ -45,9 +45,10 @@ def large(monkeypatch):
     monkeypatch.setattr(relatedness, "MOST_SAMPLES_FOR_DENSE", N - 1)
 
 
-def test_by_default_families_get_the_dense_model_and_keep_the_promise(families, tmp_path):
-    summary = run(families, tmp_path, null_controls=4)
-    assert set(summary.relatedness) == {"dense"} and set(summary.paths) == {"by_chromosome"}
+@pytest.mark.parametrize(("setting", "model"), [("auto", "sparse"), ("dense", "dense")])
+def test_families_get_a_model_and_keep_the_promise(families, tmp_path, setting, model):
+    summary = run(families, tmp_path, null_controls=4, relatedness=setting)
+    assert set(summary.relatedness) == {model} and set(summary.paths) == {"by_chromosome"}
     assert summary.n_loci.to_dict() == {"family": 0, "gene": 1}
     assert summary.lambda_gc.between(0.85, 1.15).all() and not summary.warnings.any()
     assert "400 of 400 samples have a close relative" in summary.relatedness_reason["gene"]
@@ -57,7 +58,7 @@ def test_by_default_families_get_the_dense_model_and_keep_the_promise(families, 
     assert sorted(controls.kind) == ["permuted"] * 2 + ["resembling"] * 2
     assert controls.n_loci_ordinary.mean() < 2.5
     terminal = (tmp_path / "work" / "finished.txt").read_text()
-    assert "Relatedness:   dense (400 of 400" in terminal and '"s0 s0 = s1 s1"' in terminal
+    assert f"Relatedness:   {model} (" in terminal and '"s0 s0 = s1 s1"' in terminal
     assert "s0 s0" not in (tmp_path / "run.json").read_text()
 
 
@@ -146,13 +147,16 @@ def test_the_rice_gives_its_known_genes(shared_data, tmp_path):
     assert len(found) >= 6
 
 
-def test_a_disease_of_one_population_keeps_the_promise_under_the_dense_model(tmp_path):
+@pytest.mark.parametrize(("setting", "model"), [("auto", "sparse"), ("dense", "dense")])
+def test_a_disease_of_one_population_keeps_the_promise(tmp_path, setting, model):
     rng, group = np.random.default_rng(3), np.arange(N) % 2
     frequencies = rng.uniform(0.05, 0.5, (2, P))
     diseases = {f"d{k}": 1 * (rng.random(N) < 0.01 + 0.4 * group) for k in range(8)}
     summary = run(
-        write(tmp_path, rng.binomial(2, frequencies[group]), **diseases), tmp_path / "out"
+        write(tmp_path, rng.binomial(2, frequencies[group]), **diseases),
+        tmp_path / "out",
+        relatedness=setting,
     )
-    assert set(summary.relatedness) == {"dense"}
+    assert set(summary.relatedness) == {model}
     assert summary.relatedness_reason.str.contains("1 ancestry component added").all()
     assert summary.n_loci_ordinary.mean() < 2

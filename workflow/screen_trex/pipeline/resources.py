@@ -96,8 +96,8 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
     }[step]
     per_phenotype = {"screen": 0.5, "statistics": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
     if per_phenotype:
-        # Paths by chromosome: a working set, and three copies of each chromosome's fit.
-        extra_bytes += (_POLYGENIC_BYTES + 600 * n) * batch + 1200 * n * load.threads
+        # Paths by chromosome: a working set, each chromosome's fit and residual, and the sweeps.
+        extra_bytes += (_POLYGENIC_BYTES + 400 * n) * batch + 1200 * n * load.threads
         minutes += _POLYGENIC_PASSES * one_pass
         if load.dense:
             # Six matrices, the whitened markers and a whitened chromosome.
