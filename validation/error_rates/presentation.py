@@ -114,11 +114,12 @@ def update_docs(checks: pd.DataFrame, methods: pd.DataFrame, out: Path, docs: Pa
     wide = (
         checks.assign(cell=cells).pivot(index="scenario", columns="check", values="cell").loc[names]
     )
+    runs = checks.groupby("scenario")["runs"].first()
     counts = ", ".join(f"{count} {name}" for name, count in checks.verdict.value_counts().items())
     sections = [
         f"## Checks\n\n{len(names)} scenarios: {counts}.",
         "![Each check against its limit](validation/checks.png)",
-        _markdown(wide[_PROMISES]),
+        _markdown(wide[_PROMISES].assign(Runs=runs.astype(str))),
         "## Cost of the tail weights",
         _markdown(
             wide.drop(columns=[*_PROMISES, TPP_SHORTFALL, TPP_BELOW_GUESSES, FALSE_ALARMS]).dropna()
