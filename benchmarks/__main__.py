@@ -27,7 +27,6 @@ from . import (
     overhead,
     phenome,
     relatives,
-    scheduler,
     statistics,
     trait_types,
 )
@@ -37,7 +36,6 @@ _CASES = {
     "packed": lambda work, options: library.packed(),
     "fixed": lambda work, options: jobs.fixed_cost(work),
     "overhead": lambda work, options: overhead.against_release(work),
-    "scheduler": lambda work, options: scheduler.timer_patch(work),
     "unit": lambda work, options: biobank.unit(work, options.data),
     "polygenic": lambda work, options: biobank.polygenic(work, options.data),
     "batches": lambda work, options: biobank.batches(work, options.data),

@@ -23,7 +23,6 @@ from screen_trex.util.locks import claim
 
 from .failures import ERROR_MARK
 from .forking import start_fork_server
-from .scheduler import keep_one_timer
 
 
 def start(
@@ -59,8 +58,7 @@ def lock(layout: Layout) -> None:
 
 
 def cut_overhead(workflow: Any) -> None:
-    """Calm the scheduler, and fork the jobs if they run on this machine and in this environment."""
-    keep_one_timer(workflow.scheduler)
+    """Fork the jobs if they run on this machine and in this environment."""
     elsewhere = workflow.non_local_exec or workflow.deployment_settings.deployment_method
     if not (elsewhere or os.environ.get("SCREEN_TREX_SEPARATE_JOBS")):
         with suppress(OSError):  # where sockets are forbidden, the jobs work alone
