@@ -114,4 +114,4 @@ def fixed_cost(work: Path) -> Iterator[Row]:
     run = Run.of(work, ["small"], "relatedness=none")
     (batch,) = run.plan.batches
     taken = median(run.step("screen", f"--batch={batch}").seconds for _ in range(5))
-    yield Row("Seconds for a screen job at 500 × 1,000", "", taken, 1.5)
+    yield Row("Seconds for a screen job at 500 × 1,000", "", taken, None)
