@@ -10,9 +10,9 @@ from statistics import median
 
 from .cohorts import write_cohort
 from .measuring import Row, ratio
-from .release import CHECKOUT, environment_for, unpack_release
+from .release import CHECKOUT, RELEASES, environment_for, unpack_release
 
-_RELEASE = "30061ec"
+_RELEASE = RELEASES[1]
 
 
 def against_release(work: Path, rounds: int = 5) -> Iterator[Row]:
