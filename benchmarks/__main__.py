@@ -18,6 +18,7 @@ from validation import DATA
 from validation.cohorts.linked import Shape, write_genotypes
 
 from . import (
+    beyond_memory,
     biobank,
     fine_mapping,
     formats,
@@ -48,6 +49,7 @@ _CASES = {
     "mice": lambda work, options: relatives.mice(work, options.data),
     "sparse": lambda work, options: relatives.sparse(work, options.data),
     "mixed": lambda work, options: relatives.dense(work, options.data),
+    "beyond_memory": lambda work, options: beyond_memory.whole_run(work, options.data),
     "phenome": lambda work, options: phenome.against_product(work, options.data),
     "geuvadis": lambda work, options: phenome.geuvadis(work, options.geuvadis),
     "rows": lambda work, options: trait_types.traits_in_rows(work, 20_000),

@@ -57,7 +57,18 @@ class Usage:
     gigabytes: float  # the peak of resident memory that is not a mapped file
 
 
-def run_process(command: Sequence[object], threads: int, folder: Path | None = None) -> Usage:
+def own_bytes(process: psutil.Process) -> int:
+    memory = process.memory_info()
+    return int(memory.rss - getattr(memory, "shared", 0))
+
+
+def run_process(
+    command: Sequence[object],
+    threads: int,
+    folder: Path | None = None,
+    watch: Callable[[psutil.Process], None] | None = None,
+) -> Usage:
+    """`watch` is called with the process ten times a second."""
     environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
     with tempfile.TemporaryFile("w+") as log:
         started, peak = time.perf_counter(), 0
@@ -65,9 +76,10 @@ def run_process(command: Sequence[object], threads: int, folder: Path | None = N
             list(map(str, command)), env=environment, cwd=folder, stdout=log, stderr=log
         )
         while process.poll() is None:
-            memory = process.memory_info()
-            peak = max(peak, memory.rss - getattr(memory, "shared", 0))
-            time.sleep(0.01)
+            peak = max(peak, own_bytes(process))
+            if watch:
+                watch(process)
+            time.sleep(0.1 if watch else 0.01)
         elapsed = time.perf_counter() - started
         if process.returncode:
             log.seek(0)

@@ -43,7 +43,7 @@ class BatchSettings:
         name: str,
         loci: Grouping | None,
         progress: Mapping[str, np.ndarray] | None,
-        loci_per_null_column: float,
+        loci_per_null_column: float | None,
     ) -> AnyProblem:
         asked = self.kinship is not None or self.paths == "by_chromosome"
         if data.parts and (asked or (len(data.parts) > 1 and _is_polygenic(data))):

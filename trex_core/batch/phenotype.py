@@ -35,7 +35,8 @@ class Phenotype:
         self.scan: Scan | None = None  # the first pass's results
         self.keep: np.ndarray | None = None  # a mask of the columns to use
         self.loci: Grouping | None = None
-        self.loci_per_null_column = 1.0  # below 1, T-Rex allows for that much linkage
+        # With it, T-Rex allows for that much linkage, and ends its search as soon as that says.
+        self.loci_per_null_column: float | None = None
         self.untransformed: Response | None = None  # if `response` is a transform of y
         self._problem: AnyProblem | None = None
         self._progress: Mapping[str, np.ndarray] | None = None

@@ -107,7 +107,7 @@ class ByChromosomeProblem:
 
     async def _trace(self, n_nulls: float) -> MergedPaths:
         """Down to where at least so many null columns would have entered."""
-        guess = self.model.first_round() / max(self._setup.loci_per_null_column, _LEAST_SHARE)
+        guess = self.model.first_round() / max(self._setup.theta, _LEAST_SHARE)
         depth = z_of(max(n_nulls, guess) / self.n_columns)
         logger.info("tracing %d paths down to z = %.2f", len(self._data.parts), depth)
         traces, self.fit = await self.model.second_round(depth)

@@ -148,7 +148,7 @@ class TwoRounds:
         if self._covariance is not None:
             vector = whole.design.project(self._covariance.solve(vector)) / self._covariance.gain
         length = float(np.linalg.norm(vector))
-        return Response(whole.design, vector / length, length * whole.length)
+        return replace(whole, direction=vector / length, length=length * whole.length)
 
     def _with_true_errors(self, effects: Effects, response: Response) -> Effects:
         factor = math.sqrt(self._scale(response).inflation)

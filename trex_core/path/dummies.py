@@ -3,7 +3,7 @@
 A dummy is uniform on the unit sphere in d dimensions. One that crosses the path's boundary is kept
 as a row: its coordinate along the unfitted part of y, its slope, its squared length outside y and
 the basis, and then, if there is room, its coordinates on the basis. Each new basis vector draws one
-more coordinate. docs/method.md gives the argument.
+more coordinate. docs/computation.md gives the argument.
 
 The kernels read the columns of `Path.segments`: RSS, OMEGA_SQUARES and so on.
 """

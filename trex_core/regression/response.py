@@ -87,6 +87,7 @@ class Response:
     design: Design
     direction: np.ndarray  # the residual of y, scaled to unit length
     length: float
+    even_spread: bool = False  # known not to depend on the covariates
 
 
 def _checked(

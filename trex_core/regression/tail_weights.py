@@ -104,7 +104,7 @@ def _spread_strata(response: Response) -> np.ndarray:
     """Group the samples by the size of residual that their covariates predict."""
     basis, n = response.design.basis, len(response.direction)
     n_strata = min(_STRATA, n // _SAMPLES_PER_STRATUM)
-    if not len(basis) or n_strata < 2:
+    if response.even_spread or not len(basis) or n_strata < 2:
         return np.zeros(n, np.int64)
     predicted = (basis @ np.abs(response.direction)) @ basis
     # Rounding keeps samples with equal covariates together.

@@ -138,7 +138,8 @@ class Whitened:
         scan, working = scan_responses(matrix, [response])[0], working_set(matrix, response)
         # Whitening scrambles the covariates, which say whose residuals are spread more widely.
         design = data.response.design if len(data.response.design.basis) else response.design
-        working.respond_to(response, data.weights(replace(response, design=design)))
+        as_spread = replace(response, design=design, even_spread=data.response.even_spread)
+        working.respond_to(response, data.weights(as_spread))
         scale, size = Scale(response.design.dimensions), data.working_set_size
         solving = proved_path(working, scan, scan.varies & eligible, scale, depth, size)
         return run_together(matrix, [solving])[0], scale.t_statistics(scan.correlations())

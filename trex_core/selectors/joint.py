@@ -49,7 +49,7 @@ class JointProblem:
         threads: int = 1,
         working_set_size: int | None = None,
         progress: Mapping[str, np.ndarray] | None = None,
-        loci_per_null_column: float = 1.0,
+        loci_per_null_column: float | None = None,
     ) -> None:
         """`keep` masks the columns to use; `progress` is from an earlier problem on these data."""
         eligible = scan.varies if keep is None else scan.varies & keep

@@ -1,5 +1,6 @@
 """The selectors, for any kind of experiments."""
 
+import math
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -16,6 +17,8 @@ from .selection import Grouping, ScreenResult, Selection, make_selection
 _MAX_DUMMIES_PER_COLUMN = 10
 # On too small a working set T would grow up to n / 2, so long runs are proved on the way.
 _FIRST_INTERIM_PROOF = 16
+# No selection is found at a T whose null loci exceed the target so many times.
+_HOPELESS = 3
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,23 @@ class Setup:
     n_experiments: int
     streams: Streams
     grouping: Grouping | None
-    loci_per_null_column: float = 1.0  # below 1, T-Rex counts linked null columns as fewer
+    loci_per_null_column: float | None = None  # None for T-Rex as published
 
     def labels(self, columns: np.ndarray) -> np.ndarray:
         return columns if self.grouping is None else self.grouping(columns)
+
+    @property
+    def theta(self) -> float:
+        return self.loci_per_null_column or 1.0
+
+    def most_null_loci(self, n_loci: int, target_fdr: float) -> float:
+        """In an experiment, beyond which a larger T is not worth trying.
+
+        Once new candidates only merge into old loci, the estimate itself never ends the search.
+        """
+        if self.loci_per_null_column is not None:
+            return min(_HOPELESS * target_fdr * (n_loci + 1), n_loci + 2)
+        return n_loci + 2 if self.grouping else math.inf
 
 
 class AnyExperiments(Protocol):
@@ -103,7 +119,7 @@ class _Ballot:
         gains = np.bincount(cells.ravel(), minlength=never * len(labels))
         votes = np.cumsum(gains.reshape(never, len(labels))[:-1], axis=0)
         self._locus_votes = votes[-1].copy()
-        n_effective = setup.loci_per_null_column * len(setup.eligible)
+        n_effective = setup.theta * len(setup.eligible)
         self.fdp, self.sizes = estimate_fdp(
             votes, setup.n_experiments, n_effective, experiments.n_dummies
         )
@@ -135,10 +151,8 @@ async def trex_with(
     next_proof = _FIRST_INTERIM_PROOF
     most_stops = min(experiments.n_dummies, -(-n_samples // 2))
     while ballots[-1].fdp[-1] <= target_fdr and experiments.n_stops < most_stops:
-        # Once new candidates only merge into old loci, the estimate never ends the search. But
-        # no good selection lies where an experiment holds more null loci than there are loci.
-        n_null_loci = setup.loci_per_null_column * experiments.n_stops / multiple
-        if setup.grouping and n_null_loci > ballots[-1].sizes[0] + 2:
+        n_null_loci = setup.theta * experiments.n_stops / multiple
+        if n_null_loci > setup.most_null_loci(ballots[-1].sizes[0], target_fdr):
             break
         if prove and experiments.n_stops == next_proof:
             next_proof *= 2

@@ -163,6 +163,12 @@ def _deep_family(pedigree: Pedigree, rng: np.random.Generator) -> list[list[int]
     return households
 
 
+def _half_sibs(pedigree: Pedigree, rng: np.random.Generator) -> list[list[int]]:
+    """A sire's hundred offspring, each by another dam, in five herds."""
+    sire = pedigree.founder()
+    return [[pedigree.children(1, sire)[0] for _ in range(20)] for _ in range(5)]
+
+
 def _families(
     data: Path, family: Family, rng: np.random.Generator, n: int = N_LARGE, lacking: float = 0
 ) -> RelatedPopulation:
@@ -201,4 +207,5 @@ RELATED: dict[str, Callable[[Path, np.random.Generator], RelatedPopulation]] = {
     "sibships": lambda data, rng: _families(data, _sibship, rng),
     "biobank mix": lambda data, rng: _families(data, _biobank_family, rng),
     "deep pedigrees": lambda data, rng: _families(data, _deep_family, rng),
+    "half-sibs": lambda data, rng: _families(data, _half_sibs, rng, 20_000),
 }

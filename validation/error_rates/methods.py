@@ -122,7 +122,7 @@ def run_once(scenario: Scenario, population: Population, run: int) -> list[dict[
         batch = new_batch(cohort, replace(settings, tail_weights=False, paths=paths))
         same = batch.add(values, covariates, name=scenario.name, loci=loci)
         same.scan, same.keep = None if phenotype.untransformed else phenotype.scan, columns
-        same.loci_per_null_column = phenotype.loci_per_null_column if loci else 1
+        same.loci_per_null_column = phenotype.loci_per_null_column if loci else None
         return batch
 
     families = {"ours": ours}

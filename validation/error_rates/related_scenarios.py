@@ -100,6 +100,7 @@ def related_scenarios() -> list[RelatedScenario]:
             replace(null, environment=0.2, loci=0.04, background=0.15, major_gene=0.3),
             replace(common, environment=0, loci=0.12, background=0.3),
         ],
+        "half-sibs": [null, replace(null, environment=0.2, loci=0.025, background=0.25)],
     }
     return [replace(each, genotypes=name) for name, some in by_cohort.items() for each in some]
 

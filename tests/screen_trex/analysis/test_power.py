@@ -1,8 +1,11 @@
 """Normal scores by default, the allowance for linkage, and the loci of a trait's path."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from screen_trex.analysis.admission import admit, new_batch
 from screen_trex.analysis.phenotype import screen_traits
 from screen_trex.analysis.summary_statistics import summary_statistics
 from screen_trex.records.trait import Trait
@@ -16,6 +19,8 @@ from tests.screen_trex.hard_cohorts import (
     unlinked,
 )
 from trex_core import Batch
+from trex_core.path.experiments import Experiments
+from trex_core.regression.tail_weights import TailWeights
 
 
 @pytest.mark.parametrize("model", ["none", "sparse", "dense"])
@@ -85,3 +90,39 @@ def test_a_path_holds_the_reported_loci_and_more():
     for each in outcome.discoveries:
         assert leads[each.variant].beta == pytest.approx(each.beta)
         assert leads[each.variant].entry_level == pytest.approx(each.entry_level, rel=1e-6)
+
+
+@pytest.mark.parametrize("n_causal", [0, 1, 3, 30])
+def test_t_rex_ends_its_search_sooner_with_the_same_loci(n_causal, monkeypatch):
+    rng, stops = np.random.default_rng(n_causal), []
+    calls, advance = unlinked(rng, 600, 1500), Experiments.advance
+    monkeypatch.setattr(Experiments, "advance", lambda self: (stops.append(0), advance(self)))
+    y = 0.6 * calls[:, :n_causal].sum(axis=1) + rng.standard_normal(600)
+    found = []
+    for theta in (None, 1.0):
+        batch = Batch(calls)
+        batch.add(y, loci=lambda columns: columns).loci_per_null_column = theta
+        stops.clear()
+        found.append((batch.trex()[0].selected.tolist(), len(stops)))
+    (published, longer), (selected, shorter) = found
+    assert selected == published and len(selected) >= n_causal / 2
+    assert shorter < longer or n_causal == 30
+
+
+def test_many_covariates_do_not_make_an_even_spread_look_uneven():
+    rng = np.random.default_rng(4)
+    cohort, covariates = cohort_of(unlinked(rng, 300, 50), 0), rng.standard_normal((300, 50))
+    noise, responses = rng.standard_normal(300), {}
+    for name, y in {"even": noise, "uneven": noise * np.exp(covariates[:, 0])}.items():
+        trait = Trait(name, y, covariates=covariates)
+        settings = replace(SETTINGS, inverse_normal=False)
+        response = admit(new_batch(cohort, settings), cohort, trait, settings)[1].response
+        assert response.even_spread == (name == "even")
+        responses[name] = response
+    columns = map(responses["even"].design.project, rng.binomial(2, 0.1, (40, 300)).astype(float))
+    columns = [each / np.linalg.norm(each) for each in columns]
+    tested, assumed = (
+        np.min([TailWeights(each, 10**5).of(column) for column in columns])
+        for each in (responses["even"], replace(responses["even"], even_spread=False))
+    )
+    assert assumed < tested - 0.02

@@ -1,12 +1,15 @@
 """From a cohort and its traits to the selectors' batch, leaving out what cannot be analysed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from screen_trex.association.outliers import outlier_warning
+from screen_trex.association.spread import has_even_spread
 from screen_trex.association.trait_types import screened_values
 from screen_trex.association.transform import inverse_normal, normalised
 from screen_trex.loci.grouping import Loci
-from screen_trex.records.cohort import Cohort
+from screen_trex.records.cohort import Cohort, Linkage
 from screen_trex.records.outcome import Outcome
 from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
@@ -58,7 +61,8 @@ def _reason_to_skip(
 
 def allow_for_linkage(cohort: Cohort, settings: Settings, phenotype: Phenotype) -> None:
     """Once QC has run. The level is about the highest at which T-Rex cuts a path."""
-    if linkage := measured_linkage(cohort.linkage, cohort.relatedness, settings):
+    if settings.effective_variants != "all":
+        linkage = measured_linkage(cohort.linkage, cohort.relatedness, settings) or Linkage()
         tail = settings.target_fdr / max(int(phenotype.eligible.sum()), 1)
         phenotype.loci_per_null_column = float(linkage.loci_per_null_variant(tail))
 
@@ -95,6 +99,8 @@ def admit(
     if trait.ranking(settings) == "auto" and (scores := normalised(values[samples], measured)):
         phenotype.untransformed, phenotype.response = measured, scores
         phenotype.values[samples] = inverse_normal(values[samples])
+    even_spread = has_even_spread(phenotype.response)
+    phenotype.response = replace(phenotype.response, even_spread=even_spread)
     outcome.inverse_normal = "all" if ranked else "selection" if phenotype.untransformed else "none"
     if as_measured and (
         warning := outlier_warning(measured.direction, bool(phenotype.untransformed))

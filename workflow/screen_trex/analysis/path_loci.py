@@ -18,7 +18,7 @@ _LEAST_DEPTH, _AS_EARLY_AS_SELECTED = 3.0, 1.0
 def path_depth(phenotype: Phenotype, n_loci: int) -> float:
     """The level at which the trait's loci, by themselves, would reach the list's highest q."""
     n_false = LISTED_Q / (1 - LISTED_Q) * n_loci
-    depth = max(n_false / phenotype.loci_per_null_column, _LEAST_DEPTH)
+    depth = max(n_false / (phenotype.loci_per_null_column or 1), _LEAST_DEPTH)
     return min(depth, np.count_nonzero(phenotype.eligible) / 4)
 
 
