@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .mapped_file import MappedFile
 from .simd import BLOCK_BYTES
+
+# Asking for a shorter row takes about as long as a product with it, and such files fit in memory.
+_WIDTH_WORTH_FETCHING = 1 << 14
+# More at once might be dropped from memory again before it is used.
+_MOST_BYTES_FETCHED = 1 << 31
 
 
 class Rows:
@@ -23,6 +29,8 @@ class Rows:
         self._padded_rows: list[np.ndarray] = []
         located = [np.empty(0, np.int64), *map(self._locate, self.parts)]
         self.addresses = np.concatenate(located)[self.kept]
+        files = map(MappedFile.behind, self.parts if width >= _WIDTH_WORTH_FETCHING else ())
+        self._files = [each for each in files if each]
 
     def __len__(self) -> int:
         return len(self.kept)
@@ -46,6 +54,14 @@ class Rows:
         some = object.__new__(Rows)
         vars(some).update(vars(self), kept=self.kept[indices], addresses=self.addresses[indices])
         return some
+
+    def to_read(self, indices: np.ndarray | slice, again: bool) -> np.ndarray:
+        """The addresses of these rows. Unless they are read `again`, the disk is asked for them."""
+        addresses = self.addresses[indices]
+        if not again and len(addresses) * self.width <= _MOST_BYTES_FETCHED:
+            for file in self._files:
+                file.fetch(addresses, self.width)
+        return addresses
 
     def copy_of(self, indices: np.ndarray) -> np.ndarray:
         rows = self.kept[indices]

@@ -106,14 +106,15 @@ class DosageGenotypes(Genotypes):
         known: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         imputed, called, coded = self._split(variants)
+        addresses = self._coded.to_read(coded, again=known is not None)
         if not len(called):
-            return digits.multiply(self._coded.addresses[coded], missing_sums, known, coded=True)
+            return digits.multiply(addresses, missing_sums, known, coded=True)
         found = []
         for own, is_coded in ((~imputed, False), (imputed, True)):
             sums = np.zeros((0 if missing_sums is None else len(missing_sums), own.sum()))
             given = None if known is None else known[:, :, own]
             if is_coded:
-                found.append(digits.multiply(self._coded.addresses[coded], sums, given, coded=True))
+                found.append(digits.multiply(addresses, sums, given, coded=True))
             else:
                 found.append(self._calls.multiply(digits, called, sums, given))
             if missing_sums is not None:

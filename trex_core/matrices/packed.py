@@ -88,7 +88,8 @@ class PackedGenotypes(Genotypes):
         missing_sums: np.ndarray | None = None,
         known: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        return digits.multiply(self._rows.addresses[variants], missing_sums, known)
+        addresses = self._rows.to_read(variants, again=known is not None)
+        return digits.multiply(addresses, missing_sums, known)
 
     def as_digits(
         self, layout: SampleLayout, variants: np.ndarray, counts: np.ndarray, n_rows: int
