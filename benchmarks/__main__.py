@@ -1,7 +1,7 @@
 """Time every case against its baseline, print a table, and exit with 1 if a target is missed.
 
-The large cases need plink2 and gemma on the PATH, the public data, 18 GB of disk, and memory enough
-to cache that. SCREEN_TREX_SIMD chooses the kernel.
+The large cases need plink2 and gemma on the PATH, the public data, 35 GB of disk, and memory enough
+to cache 17 GB. SCREEN_TREX_SIMD chooses the kernel.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from validation.cohorts.linked import Shape, write_genotypes
 from . import (
     beyond_memory,
     biobank,
+    dense,
     fine_mapping,
     formats,
     imputed,
@@ -33,7 +34,7 @@ from . import (
 )
 
 _CASES = {
-    "dense": lambda work, options: library.dense(work, options.peer),
+    "arrays": lambda work, options: library.dense(work, options.peer),
     "packed": lambda work, options: library.packed(),
     "fixed": lambda work, options: jobs.fixed_cost(work),
     "overhead": lambda work, options: overhead.against_release(work),
@@ -48,7 +49,10 @@ _CASES = {
     "statistics": lambda work, options: statistics.statistics(work, options.data),
     "mice": lambda work, options: relatives.mice(work, options.data),
     "sparse": lambda work, options: relatives.sparse(work, options.data),
-    "mixed": lambda work, options: relatives.dense(work, options.data),
+    "default_model": lambda work, options: relatives.default_model(work, options.data),
+    "dense_real": lambda work, options: dense.real_cohorts(work, options.data),
+    "dense_siblings": lambda work, options: dense.siblings(work, options.data),
+    "dense_large": lambda work, options: relatives.dense(work, options.data),
     "beyond_memory": lambda work, options: beyond_memory.whole_run(work, options.data),
     "phenome": lambda work, options: phenome.against_product(work, options.data),
     "geuvadis": lambda work, options: phenome.geuvadis(work, options.geuvadis),
@@ -60,7 +64,7 @@ _CASES = {
     ),
 }
 _PEERS = dict.fromkeys(["batches", "sparse", "dosages", "formats", "conversion"], "plink2")
-_PEERS |= {"mice": "gemma", "susie": "Rscript"}
+_PEERS |= {"mice": "gemma", "dense_real": "gemma", "susie": "Rscript"}
 
 
 def main() -> int:

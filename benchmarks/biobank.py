@@ -14,6 +14,7 @@ from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
 from screen_trex.simulation.scoring import score_loci
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
+from validation.cohorts.unrelated import surveyed
 
 from .jobs import Run, plink_seconds
 from .measuring import Row, ratio, seconds
@@ -69,7 +70,7 @@ def _size(cohort: Cohort) -> str:
 
 
 def unit(work: Path, data: Path) -> Iterator[Row]:
-    cohort = write_genotypes(work, data, Shape())
+    cohort = surveyed(write_genotypes(work, data, Shape()))
     words = cohort.genotypes.packed.reshape(-1).view(np.uint64)
     # Each screen has its own read beside it, as a shared machine's pace drifts.
     pairs = [
@@ -82,7 +83,7 @@ def unit(work: Path, data: Path) -> Iterator[Row]:
 
 
 def polygenic(work: Path, data: Path) -> Iterator[Row]:
-    cohort, rng = write_genotypes(work, data, Shape()), np.random.default_rng(1)
+    cohort, rng = surveyed(write_genotypes(work, data, Shape())), np.random.default_rng(1)
     one, hundreds = _unit(cohort), polygenic_trait(cohort, 300, 0.4, rng)
     ours, joint = _solve(cohort, *hundreds), _solve(cohort, *hundreds, "joint")
     yield ratio("300 causal, h² 0.4: screen and T-Rex / the unit", ours.seconds, one, 4)
@@ -107,7 +108,7 @@ def polygenic(work: Path, data: Path) -> Iterator[Row]:
 
 
 def many_loci(work: Path, data: Path) -> Iterator[Row]:
-    cohort = write_genotypes(work, data, Shape(88_000, 22))  # 17 GB: what 24 GB can cache
+    cohort = surveyed(write_genotypes(work, data, Shape(88_000, 22)))  # 17 GB, which 24 can cache
     rng = np.random.default_rng(2)
     fewer, more = (_solve(cohort, *polygenic_trait(cohort, k, 0.7, rng)) for k in (1000, 10_000))
     yield ratio(f"{_size(cohort)}, h² 0.7: 10,000 causal / 1,000", more.seconds, fewer.seconds, 15)
@@ -151,4 +152,6 @@ def batches(work: Path, data: Path) -> Iterator[Row]:
         ("0.5% missing calls", Shape()),
         ("no missing calls", replace(Shape(), missing=0)),
     ):
-        yield from _batch_rows(work, write_genotypes(work, data, shape), calls, bool(shape.missing))
+        yield from _batch_rows(
+            work, surveyed(write_genotypes(work, data, shape)), calls, bool(shape.missing)
+        )

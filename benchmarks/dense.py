@@ -1,13 +1,11 @@
-"""The dense model against release 30061ec and GEMMA: `python -m benchmarks.dense`.
+"""The dense model against release 30061ec and GEMMA.
 
 Each side screens on one thread, from a kinship that is already there.
 """
 
-import argparse
 import json
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from trex_core import DenseKinship, PackedGenotypes
-from validation import DATA
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes
 
 from .measuring import Row, ratio, run_process
@@ -86,19 +83,3 @@ def siblings(work: Path, data: Path, n_samples: int = 6000) -> Iterator[Row]:
     more = _seconds(CHECKOUT, case, copies=_COPIES)
     yield ratio(f"The same with {_COPIES} copies of each variant / with one", more, ours, 2)
     yield ratio("The same on two threads / on one", _seconds(CHECKOUT, case, threads=2), ours, None)
-
-
-def main() -> None:
-    cases = {"real": real_cohorts, "siblings": siblings}
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.dense", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(cases), default=list(cases))
-    parser.add_argument("--data", type=Path, default=DATA, help="holds the cohorts and hapmap3/")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as work:
-        for name in options.only:
-            for row in cases[name](Path(work), options.data.absolute()):
-                print(row, flush=True)
-
-
-if __name__ == "__main__":
-    main()

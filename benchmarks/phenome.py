@@ -1,30 +1,24 @@
 """What a trait costs in a batch: against a float32 matrix product, and in a run on GEUVADIS."""
 
-import argparse
-import gzip
 import resource
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
-from trex_core import warm_up
-from validation import DATA
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes
+from validation.cohorts.unrelated import surveyed
 
 from .measuring import Row, ratio, run_process, seconds
 
 _HERITABILITY = {0: 0.0, 1: 0.005, 3: 0.015, 30: 0.15}  # by the number of causal variants
 _BATCH, _COVARIATES, _VARIANTS_IN_PRODUCT = 64, 10, 8192
-_GENES = 150  # of 608, so that it takes about a minute
 _SHAPE = Shape(20_000, n_chromosomes=6)
 
 
@@ -61,7 +55,7 @@ def _product_seconds(cohort: Cohort, traits: Sequence[Trait]) -> float:
 def against_product(
     work: Path, data: Path, shape: Shape = _SHAPE, n_traits: int = 128
 ) -> Iterator[Row]:
-    cohort = write_genotypes(work, data, shape)
+    cohort = surveyed(write_genotypes(work, data, shape))
     traits, fallbacks = typical_traits(cohort, n_traits), list[Outcome]()
     ours = seconds(_analyse, cohort, traits, fallbacks) / n_traits
     case = "{} traits on {:,} × {:,}".format(n_traits, *cohort.genotypes.shape)
@@ -72,45 +66,17 @@ def against_product(
     yield Row("The same: traits that need a pass in T-Rex", f"{reading} of {len(fallbacks)}")
 
 
-def geuvadis(work: Path, folder: Path, n_genes: int = _GENES) -> Iterator[Row]:
-    """The target holds only for all the genes."""
-    table = folder / "genes.50percent.chr22.bed.gz"
-    with gzip.open(table, "rt") as file:
-        genes = [line.split(maxsplit=4)[3] for line in file][1:]
-    taken = genes[:n_genes]
+def geuvadis(work: Path, folder: Path) -> Iterator[Row]:
     command = [sys.executable, "-m", "screen_trex.cli", "run", "--out", work / "geuvadis"]
     command += ["--genotypes", folder / "genotypes.chr22.vcf.gz"]
-    command += ["--phenotypes", table, "--traits", ",".join(taken)]
+    command += ["--phenotypes", folder / "genes.50percent.chr22.bed.gz"]
     command += ["--covariates", folder / "genes.covariates.pc50.txt.gz"]
     before = _cpu_seconds_of_children()
     run_process([*command, "--cores", 1, "--set", "phenotypes_per_job=auto"], 1)
     used = _cpu_seconds_of_children() - before
-    case = f"GEUVADIS, {len(taken)} of {len(genes)} genes: CPU seconds of the whole command"
-    yield Row(case, "", used, 75 if taken == genes else None)
+    yield Row("GEUVADIS, 608 genes: CPU seconds of the whole command", "", used, 75)
 
 
 def _cpu_seconds_of_children() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.phenome", description=__doc__)
-    parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/")
-    parser.add_argument("--geuvadis", type=Path, help="holds genotypes.chr22.vcf.gz and its tables")
-    parser.add_argument("--genes", type=int, default=_GENES, help="how many of them to take")
-    parser.add_argument("--scratch", type=Path, help="a folder for the cohort")
-    parser.add_argument("--tiny", action="store_true", help="only to see that it runs")
-    options = parser.parse_args()
-    warm_up(imputed=True)
-    with tempfile.TemporaryDirectory(dir=options.scratch) as work, threadpool_limits(1):
-        size = (Shape(2000, 4, step=10), 8) if options.tiny else ()
-        rows = list(against_product(Path(work), options.data, *size))
-        if options.geuvadis:
-            rows += geuvadis(Path(work), options.geuvadis, 2 if options.tiny else options.genes)
-    print("| Case | Times | Result | Target | |\n|---|---|---|---|---|", *rows, sep="\n")
-    return int(any(row.missed for row in rows))
-
-
-if __name__ == "__main__":
-    sys.exit(main())

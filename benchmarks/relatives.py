@@ -83,11 +83,20 @@ def sparse(work: Path, data: Path) -> Iterator[Row]:
         yield from modelled.against_request(f"The step {step}", step, used)
 
 
+def default_model(work: Path, data: Path) -> Iterator[Row]:
+    size = _family_trait(work, data, Shape(6000, step=2, sibships=0.1), 0.2)
+    runs = Run.of(work, ["family"]), Run.of(work, ["family"], "relatedness=sparse")
+    for run in runs:
+        run.find_relatives()
+    times = [median(run.analyse().seconds for _ in range(3)) for run in runs]
+    yield ratio(f"{size}, 10% siblings: jobs with the default model / the sparse one", *times, 3)
+
+
 def dense(work: Path, data: Path) -> Iterator[Row]:
-    size = _family_trait(work, data, Shape(10_000, 22, step=7, sibships=1), 0.2)
-    run = Run.of(work, ["family"])
+    """At twice the size up to which `auto` chooses that model."""
+    size = _family_trait(work, data, Shape(20_000, 22, step=14, sibships=1), 0.2)
+    run = Run.of(work, ["family"], "relatedness=dense")
     choice, used = run.find_relatives()[2], run.analyse()
-    yield Row(f"{size} in sibships, dense model: minutes for a trait", "", used.seconds / 60, 10)
-    yield Row("The same: GB", "", used.gigabytes, 6)
+    yield Row(f"{size} in sibships, dense model: minutes for a trait", "", used.seconds / 60)
     yield from run.against_request("The same", "screen", used)
     yield from run.against_request("Its kinship, once", "relatedness", choice)

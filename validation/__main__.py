@@ -21,6 +21,7 @@ from .cohorts import unrelated as cohorts
 from .cohorts.imputed import with_imputation
 from .cohorts.related import RELATED
 from .error_rates.checks import AnyScenario, run_checks
+from .error_rates.headline import plot_error_rates, plot_power
 from .error_rates.methods import RUNS_TO_COMPARE, run_once
 from .error_rates.mixed_model import MixedModel
 from .error_rates.presentation import plot_checks, plot_methods, update_docs
@@ -98,7 +99,7 @@ def main() -> int:
     parser.add_argument("--cores", type=int, default=os.cpu_count())
     parser.add_argument("--only", default="", help="a regular expression for scenario names")
     parser.add_argument("--resume", action="store_true", help="keep the finished scenarios in OUT")
-    parser.add_argument("--docs", action="store_true", help="rewrite docs/validation.md's results")
+    parser.add_argument("--docs", action="store_true", help="rewrite the manual's results")
     options = parser.parse_args()
     known = [*all_scenarios(), *related_scenarios()]
     scenarios = [each for each in known if re.search(options.only, each.name)]
@@ -122,6 +123,9 @@ def main() -> int:
     methods.to_csv(options.out / "methods.tsv", sep="\t")
     plot_checks(checks, options.out / "checks.png")
     plot_methods(methods, options.out / "methods.png")
+    promised = [each.name for each in scenarios if each.promised]
+    plot_error_rates(methods, promised, options.out / "error_rates.png")
+    plot_power(methods, options.out / "power.png")
     if options.docs:
         update_docs(checks, methods, options.out, ROOT / "docs")
     print(checks.to_string(index=False, float_format="%.3f"))

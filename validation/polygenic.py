@@ -27,7 +27,7 @@ from screen_trex.simulation.scoring import score_loci
 from trex_core import Streams
 
 from . import DATA
-from .cohorts.linked import Shape, polygenic_trait, write_genotypes, write_table
+from .cohorts.linked import Shape, polygenic_trait, subset, write_genotypes, write_table
 
 SHAPE, N_WITH_CAUSES = Shape(10_000, 10, 16), 7
 TRAITS = {"thousands": (2000, 0.7), "hundreds": (300, 0.5)}  # causal variants and heritability
@@ -44,14 +44,9 @@ class Found:
     members: np.ndarray
 
 
-def _subset(cohort: Cohort, variants: np.ndarray) -> Cohort:
-    arrays = cohort.chromosome, cohort.position, cohort.autosomal
-    return Cohort(cohort.genotypes.take(variants), *(each[variants] for each in arrays))
-
-
 def _draw_trait(cohort: Cohort, name: str) -> tuple[np.ndarray, np.ndarray]:
     # `polygenic_trait` spares the last two chromosomes that it is given.
-    first = _subset(cohort, np.flatnonzero(cohort.chromosome < N_WITH_CAUSES + 2))
+    first = subset(cohort, np.flatnonzero(cohort.chromosome < N_WITH_CAUSES + 2))
     return polygenic_trait(first, *TRAITS[name], Streams(("polygenic", name)).generator())
 
 
@@ -115,7 +110,7 @@ def compare(work: Path, data: Path) -> Iterator[dict[str, object]]:
     whole = write_genotypes(work, data, SHAPE)
     is_typed = np.arange(len(whole.position)) % 3 > 0
     typed, everyone = np.flatnonzero(is_typed), np.ones(SHAPE.n_samples, bool)
-    cohort = with_linkage(_subset(whole, typed), everyone, SETTINGS)
+    cohort = with_linkage(subset(whole, typed), everyone, SETTINGS)
     for name in TRAITS:
         values, causal = _draw_trait(whole, name)
         selected, ours = _ours(cohort, Trait(name, values))

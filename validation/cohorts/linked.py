@@ -77,6 +77,11 @@ def read_genotypes(folder: Path) -> Cohort:
     return Cohort(genotypes, bim[0].to_numpy() - 1, bim[3].to_numpy(), np.ones(len(bim), bool))
 
 
+def subset(cohort: Cohort, variants: np.ndarray) -> Cohort:
+    arrays = cohort.chromosome, cohort.position, cohort.autosomal
+    return Cohort(cohort.genotypes.take(variants), *(each[variants] for each in arrays))
+
+
 def polygenic_trait(
     cohort: Cohort, n_causal: int, heritability: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -132,8 +132,8 @@ def update_docs(checks: pd.DataFrame, methods: pd.DataFrame, out: Path, docs: Pa
         "### Dosages and their best guesses",
         _side_by_side(methods, _COMPARED_FOR_DOSAGES, "best guesses"),
     ]
-    page = docs / "validation.md"
+    page = docs / "validation-scenarios.md"
     page.write_text("\n\n".join([page.read_text().split(_MARK)[0] + _MARK, *sections]) + "\n")
     (docs / "validation").mkdir(exist_ok=True)
-    for name in ("checks.png", "methods.png"):
+    for name in ("checks.png", "methods.png", "error_rates.png", "power.png"):
         shutil.copy(out / name, docs / "validation" / name)
