@@ -197,7 +197,7 @@ def main() -> int:
     parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/")
     names = ["CEU", "independent", "small sibships"]
     parser.add_argument("--genotypes", nargs="+", choices=names, default=names)
-    parser.add_argument("--repeats", type=int, default=4, help="phenomes of each kind")
+    parser.add_argument("--repeats", type=int, default=12, help="phenomes of each kind")
     options, rows = parser.parse_args(), []
     for name in options.genotypes:
         population = population_of(name, options.data)

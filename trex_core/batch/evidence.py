@@ -8,9 +8,12 @@ from ..path.lars import Path
 from ..path.working_set import WorkingSet
 from ..regression.scale import Scale
 from ..regression.scanned import ScannedPhenotype
-from ..util.arrays import spaced
+from ..regression.tail_weights import TailWeights
+from ..util.arrays import moments, spaced
+from ..util.distributions import p_of, z_of
 
-_COLUMNS_FOR_TAIL = 16
+_COLUMNS_FOR_TAIL, _COLUMNS_TO_RANK = 16, 1024
+_NEARLY_GAUSSIAN = 0.999  # a weight
 # About the expected number of null columns above a locus that T-Rex reports by itself.
 _FAR = 0.005
 
@@ -28,19 +31,31 @@ def joint_entry_scores(data: ScannedPhenotype, selected: np.ndarray) -> np.ndarr
     return scores
 
 
+def _typical_columns(data: ScannedPhenotype) -> np.ndarray:
+    """At even quantiles of the variance, since the rare variants have the heavy tails."""
+    some = spaced(np.flatnonzero(data.eligible), _COLUMNS_TO_RANK)
+    if data.scan.counts is not None:
+        some = some[np.argsort(moments(data.scan.counts[:, some])[1], kind="stable")]
+    return some[len(some) * np.arange(1, 2 * _COLUMNS_FOR_TAIL, 2) // (2 * _COLUMNS_FOR_TAIL)]
+
+
 def tail_exponent(data: ScannedPhenotype) -> float:
     """γ, such that u^γ null columns pass a level that u < 1 dummies are expected to pass.
 
-    Tail weights make the two agree at u = 1 only. Beyond that point, a score with the weight w
-    gets rarer 2 − w times more slowly than a Gaussian one, to the first order in its skewness.
+    Tail weights make the two agree at u = 1 only. Further out a column would need a lower weight,
+    and the ratio of the two says how far its weighted score reaches there.
     """
     design, weights = data.response.design, data.weights(data.response)
     if weights is None:
         return 1.0
+    n_columns = max(int(np.count_nonzero(data.eligible)), 20)
+    far_weights, far = TailWeights(data.response, round(n_columns / _FAR)), z_of(_FAR / n_columns)
     columns = data.matrix.columns(design.samples)
-    columns.append(spaced(np.flatnonzero(data.eligible), _COLUMNS_FOR_TAIL))
-    passing = []
-    for column in map(design.project, columns.decode(np.arange(len(columns.squares)))):
-        weight = weights.of(column / max(float(np.linalg.norm(column)), 1e-300))
-        passing.append(_FAR ** (1 / (2 - weight)))
-    return math.log(np.mean(passing), _FAR)
+    columns.append(_typical_columns(data))
+    exponents = np.ones(_COLUMNS_FOR_TAIL)
+    for at, column in enumerate(map(design.project, columns.decode(np.arange(len(exponents))))):
+        column /= max(float(np.linalg.norm(column)), 1e-300)
+        if (weight := weights.of(column)) < _NEARLY_GAUSSIAN:
+            reached = far * max(weight / far_weights.of(column), 1)
+            exponents[at] = math.log(_FAR, max(n_columns * p_of(reached), 1e-300))
+    return math.log(np.mean(_FAR**exponents), _FAR)

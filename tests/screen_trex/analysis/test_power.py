@@ -19,8 +19,10 @@ from tests.screen_trex.hard_cohorts import (
     unlinked,
 )
 from trex_core import Batch
+from trex_core.batch.evidence import tail_exponent
 from trex_core.path.experiments import Experiments
 from trex_core.regression.tail_weights import TailWeights
+from trex_core.util.distributions import z_of
 
 
 @pytest.mark.parametrize("model", ["none", "sparse", "dense"])
@@ -126,3 +128,21 @@ def test_many_covariates_do_not_make_an_even_spread_look_uneven():
         for each in (responses["even"], replace(responses["even"], even_spread=False))
     )
     assert assumed < tested - 0.02
+
+
+def test_the_tail_exponent_predicts_how_often_rare_variants_pass_a_far_level():
+    rng, (n, p), level = np.random.default_rng(5), (1000, 400), 0.005
+    calls = rng.binomial(2, rng.uniform(0.01, 0.03, p), (n, p))
+    y, cohort = np.exp(0.4 * rng.standard_normal(n)), cohort_of(calls, 0)
+    batch = Batch(cohort.genotypes)
+    skewed, normal = batch.add(y), batch.add(np.log(y))
+    batch.scan()
+    units = (calls - calls.mean(axis=0)) / (calls.std(axis=0) * n**0.5)
+    weights = TailWeights(skewed.response, p)
+    weighted = (units * [weights.of(each) for each in units.T]).astype(np.float32)
+    copies = np.tile(skewed.response.direction.astype(np.float32), (20_000, 1))
+    passing = np.abs(rng.permuted(copies, axis=1) @ weighted) * n**0.5 > z_of(level / p)
+    observed = passing.sum() / len(copies)
+    assert observed > 1.5 * level
+    assert level ** tail_exponent(skewed.data()) == pytest.approx(observed, rel=0.3)
+    assert tail_exponent(normal.data()) > 0.97
