@@ -56,6 +56,7 @@ _CASES = {
     "beyond_memory": lambda work, options: beyond_memory.whole_run(work, options.data),
     "phenome": lambda work, options: phenome.against_product(work, options.data),
     "geuvadis": lambda work, options: phenome.geuvadis(work, options.geuvadis),
+    "many_traits": lambda work, options: phenome.ten_thousand_traits(work),
     "rows": lambda work, options: trait_types.traits_in_rows(work, 20_000),
     "null_fits": lambda work, options: trait_types.null_fits(500_000),
     "susie": lambda work, options: fine_mapping.against_susier(work, options.data, 28),

@@ -1,4 +1,4 @@
-"""What a trait costs in a batch: against a float32 matrix product, and in a run on GEUVADIS."""
+"""What a trait costs in a batch: against a float32 matrix product, and in whole runs."""
 
 import resource
 import sys
@@ -6,15 +6,19 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
+from screen_trex.pipeline.layout import Layout
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
+from screen_trex.results import load_results
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes
 from validation.cohorts.unrelated import surveyed
 
+from .cohorts import write_cohort
 from .measuring import Row, ratio, run_process, seconds
 
 _HERITABILITY = {0: 0.0, 1: 0.005, 3: 0.015, 30: 0.15}  # by the number of causal variants
@@ -75,6 +79,26 @@ def geuvadis(work: Path, folder: Path) -> Iterator[Row]:
     run_process([*command, "--cores", 1, "--set", "phenotypes_per_job=auto"], 1)
     used = _cpu_seconds_of_children() - before
     yield Row("GEUVADIS, 608 genes: CPU seconds of the whole command", "", used, 75)
+
+
+def ten_thousand_traits(work: Path) -> Iterator[Row]:
+    """The screen alone, on a cohort so small that the workflow's own work shows."""
+    traits = {
+        f"null{k}" if k % 10 else f"gene{k}": (1, 0.06 * (k % 10 == 0)) for k in range(10_000)
+    }
+    write_cohort(work, 500, 2000, 0.005, traits)
+    layout = Layout(work / "out")
+    command = [sys.executable, "-m", "screen_trex.cli", "run", "--out", layout.out, "--cores", 2]
+    command += ["--genotypes", work / "g", "--phenotypes", work / "traits.tsv"]
+    used = run_process([*command, "--set", "phenotypes_per_job=auto", "fallback=false"], 1)
+    yield Row("10,000 traits at 500 × 2,000, no fallback: seconds on two cores", "", used.seconds)
+    for job in ("aggregate", "html_report"):
+        (own,) = pd.read_csv(layout.benchmarks / f"{job}.tsv", sep="\t").itertuples()
+        yield Row(f"The same, `{job}`: MiB", f"{own.s:.3g} s", own.max_rss, 2000)
+    listed = load_results(layout.out).phenome_loci.query("q_value <= 0.05")["phenotype"]
+    null = listed.str.startswith("null")
+    counts = f"{null.sum()} of {len(null)}"
+    yield Row("The same: null traits' share of the loci with q ≤ 0.05", counts, null.mean())
 
 
 def _cpu_seconds_of_children() -> float:

@@ -17,7 +17,7 @@ from trex_core import Phenotype, Selection
 
 from .admission import admit, allow_for_linkage, new_batch
 from .reuse import unpack
-from .screening import conclude_with, marginal_scores, screen_traits, share_time
+from .screening import conclude_with, screen_traits, share_time
 
 Reusable = Mapping[str, np.ndarray]
 
@@ -54,7 +54,7 @@ def _conclude(
     known = outcome.z_scores is not None and not (phenotype.fit and phenotype.n_passes)
     ratios = ratios_of(cohort, trait, phenotype) if chosen.n_loci or not known else None
     if not known:
-        outcome.z_scores = marginal_scores(phenotype, ratios)
+        outcome.z_scores = (ratios or phenotype).z_scores()
     conclude_with(cohort, settings, outcome, phenotype, chosen, trait, ratios)
 
 

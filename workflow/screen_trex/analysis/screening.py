@@ -72,10 +72,6 @@ def prepare_traits(
     return [outcome for outcome, _ in begun], usable
 
 
-def marginal_scores(phenotype: Phenotype, ratios: RatioTrait | None) -> np.ndarray:
-    return ratios.z_scores() if ratios else phenotype.z_scores()
-
-
 def _conclude_screen(
     cohort: Cohort,
     settings: Settings,
@@ -93,14 +89,15 @@ def _conclude_screen(
             prepared.verdict, phenotype.response, phenotype.scan, fit.z_scores
         )
     outcome.n_variants = int(np.count_nonzero(phenotype.eligible))
-    outcome.lambda_gc = inflation_factor(phenotype.z_scores()[phenotype.eligible])
+    z_scores = phenotype.z_scores()
+    outcome.lambda_gc = inflation_factor(z_scores[phenotype.eligible])
     outcome.tail_exponent = tail_exponent(phenotype.data())
     allowance = 0 if outcome.n_cases else inflation_allowance(phenotype.response.direction)
     if warning := misfit_warning(cohort, phenotype, outcome.lambda_gc, allowance):
         outcome.warnings.append(warning)
     ratios = ratios_of(cohort, prepared.trait, phenotype)
     outcome.path_loci = path_loci(cohort, phenotype, *entries, ratios)
-    outcome.z_scores = marginal_scores(phenotype, ratios)
+    outcome.z_scores = ratios.z_scores() if ratios else z_scores
     if chosen := result.accepted(settings.fdr_bounds):
         conclude_with(cohort, settings, outcome, phenotype, chosen, prepared.trait, ratios)
     else:
