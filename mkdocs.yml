@@ -35,6 +35,7 @@ nav:
       - Quality control: docs/quality-control.md
       - Relatedness: docs/relatedness.md
       - Validation: docs/validation.md
+      - The validation's scenarios: docs/validation-scenarios.md
       - Performance: docs/performance.md
       - Paper: docs/paper.md
   - Contributing:

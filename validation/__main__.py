@@ -26,7 +26,7 @@ from .error_rates.methods import RUNS_TO_COMPARE, run_once
 from .error_rates.mixed_model import MixedModel
 from .error_rates.presentation import plot_checks, plot_methods, update_docs
 from .error_rates.related_methods import run_related
-from .error_rates.related_scenarios import DENSE, RelatedScenario, related_scenarios
+from .error_rates.related_scenarios import SLOW, RelatedScenario, related_scenarios
 from .error_rates.scenarios import Scenario, all_scenarios
 
 N_SAMPLES, N_INDEPENDENT = 5000, 10_000
@@ -78,7 +78,7 @@ def _runs_file(out: Path, scenario: AnyScenario) -> Path:
 
 def _simulate(scenarios: list[AnyScenario], options: argparse.Namespace) -> None:
     for name, members in groupby(scenarios, lambda each: each.genotypes):
-        group, count = list(members), options.runs // (2 if name in DENSE else 1)
+        group, count = list(members), options.runs // (2 if name in SLOW else 1)
         runners = (_related if name in RELATED else _unrelated)(name, group, options.data)
         for scenario, runner in zip(group, runners, strict=True):
             _current[:] = [runner]
@@ -94,7 +94,7 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("results/validation"))
     parser.add_argument("--data", type=Path, default=DATA, help="holds the public data sets")
     parser.add_argument(
-        "--runs", type=int, default=200, help="per scenario; half for the dense model"
+        "--runs", type=int, default=200, help="per scenario; half for the slow cohorts"
     )
     parser.add_argument("--cores", type=int, default=os.cpu_count())
     parser.add_argument("--only", default="", help="a regular expression for scenario names")

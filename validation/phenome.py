@@ -21,6 +21,7 @@ from screen_trex.analysis.run_wide import Record, estimate_run, measured_linkage
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
+from screen_trex.simulation.clusters import ld_clusters
 from trex_core import PackedGenotypes, Streams
 
 from . import DATA
@@ -179,7 +180,10 @@ def population_of(name: str, data: Path) -> Population:
     rng = Streams(("phenome", name)).generator()
     if name in RELATED:
         related = RELATED[name](data, rng)
-        clusters = np.arange(related.complete.n_variants)
+        clusters = np.empty(related.complete.n_variants, np.int64)
+        for code in np.unique(related.cohort.chromosome):
+            own = np.flatnonzero(related.cohort.chromosome == code)
+            clusters[own] = own[0] + ld_clusters(related.complete.to_dense(own))
         families = np.unique(related.environments[0], return_inverse=True)[1]
         return Population(
             related.cohort, related.complete, related.markers.common, clusters, families

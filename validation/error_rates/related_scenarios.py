@@ -8,6 +8,7 @@ from ..cohorts.related import RelatedPopulation
 from .scenarios import observe
 
 DENSE = ("mice", "rice", "magic", "bxd", "soy")
+SLOW = (*DENSE, "half-sibs")
 _BACKGROUND_VARIANTS = 1000
 
 

@@ -1,13 +1,19 @@
 from dataclasses import asdict
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.stats import false_discovery_control
 
-from screen_trex.analysis.run_wide import estimate_run, loci_per_variant
+from screen_trex.analysis.run_wide import estimate_run, loci_per_variant, trex_reach
 from screen_trex.records.cohort import Linkage
 from screen_trex.records.outcome import Outcome
 from screen_trex.records.settings import Settings
+from trex_core import Streams
+from trex_core.by_chromosome.experiments import MergedExperiments, MergedPaths
+from trex_core.path.passes import run_together
+from trex_core.selectors.voting import Setup, trex_with
+from trex_core.util.distributions import z_of
 
 SETTINGS = Settings()
 
@@ -73,3 +79,14 @@ def test_the_list_and_the_traits_are_cut_as_benjamini_and_hochberg_would(seed):
     any_locus = [-np.expm1(-0.4 * min(own, default=np.inf)) for own in levels]
     np.testing.assert_allclose(estimate.trait_q_values[:-1], false_discovery_control(any_locus))
     assert np.isnan(estimate.trait_q_values[-1])
+
+
+@pytest.mark.parametrize("theta", [0.3, 0.6, 1])
+def test_a_lone_locus_is_reported_as_far_down_as_its_reach(theta):
+    columns, top, reported = np.arange(10_000), 0.025 / theta, []
+    for run, level in enumerate((np.arange(300) + 0.5) / 300 * top):
+        path = MergedPaths(0.0, columns[:1], np.array([z_of(level / len(columns))]))
+        setup = Setup(columns, SETTINGS.n_experiments, Streams((run,)), None, theta)
+        solving = trex_with(partial(MergedExperiments, path), setup, SETTINGS.target_fdr, 1000)
+        reported.append(run_together(None, [solving])[0].n_loci)
+    assert trex_reach(0, SETTINGS, theta) == pytest.approx(top * np.mean(reported), rel=0.15)

@@ -5,6 +5,7 @@ A level on a path is measured by the number of dummies, out of p, that are expec
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ Record = Mapping[str, Any]  # the fields of an `Outcome`
 # Unlinked variants are assumed until about this many phenotypes without signal say otherwise.
 _PRIOR_PHENOTYPES = 10
 _MOST_DUMMIES_PER_VARIANT = 10
+_LEVELS_DRAWN, _MOST_STOPS = 20_000, 10
 # The phenome-wide list ends at this q-value.
 LISTED_Q = 0.2
 
@@ -37,6 +39,28 @@ def _voting_level(n_experiments: int) -> tuple[float, float]:
     return float(gaps.sum()), float(gaps @ gaps)
 
 
+@lru_cache(maxsize=128)
+def _lone_reach(count: int, target_fdr: float, theta: float) -> float:
+    """The mean level down to which T-Rex reports a trait's only locus, by drawing its votes.
+
+    While the locus has three quarters of them but costs too much, the dummies are multiplied and
+    the vote is taken again. Each time is a new chance, and so is each further dummy.
+    """
+    deepest, rng = max(3 * target_fdr / theta, 1), np.random.default_rng(0)
+    edges = deepest * np.linspace(0, 1, _LEVELS_DRAWN + 1) ** 2
+    levels, widths, reach = (edges[1:] + edges[:-1]) / 2, np.diff(edges), 0.0
+    for multiple in range(1, _MOST_DUMMIES_PER_VARIANT + 1):
+        ahead = rng.poisson(multiple * levels, (count, len(levels)))  # dummies, by experiment
+        gains = np.array([(ahead == stop).mean(axis=0) for stop in range(_MOST_STOPS)])
+        votes = gains.cumsum(axis=0)
+        cost = 1 - votes + theta / multiple * (gains > 0).cumsum(axis=0)
+        reported = (votes > 0.5) & (cost <= target_fdr + 1e-9)
+        again = (votes[0] > 0.75) & ~reported[0] & (multiple < _MOST_DUMMIES_PER_VARIANT)
+        reach += float(widths[reported.any(axis=0) & ~again].sum())
+        levels, widths = levels[again], widths[again]
+    return reach
+
+
 def trex_reach(n_loci: int, settings: Settings, theta: float = 1.0) -> float:
     """The level down to which T-Rex, beside so many sure loci, would report one more.
 
@@ -46,6 +70,8 @@ def trex_reach(n_loci: int, settings: Settings, theta: float = 1.0) -> float:
     from scipy.special import gammaincinv
 
     allowed, count = settings.target_fdr * (n_loci + 1), settings.n_experiments
+    if not n_loci:
+        return _lone_reach(count, allowed, max(round(theta, 2), 0.01))
     lacking = np.arange((count + 1) // 2)
     for_dummies = allowed - lacking / count + 1e-9
     # The dummies are multiplied until a locus with three quarters of the votes is affordable.
