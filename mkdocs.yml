@@ -41,6 +41,7 @@ nav:
   - Contributing:
       - Architecture: docs/architecture.md
       - How it is computed: docs/computation.md
+      - Benchmarks: benchmarks/results.md
 
 validation:
   absolute_links: warn

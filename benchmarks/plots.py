@@ -45,6 +45,7 @@ def draw(table: str, path: Path) -> None:
     peers.legend(frameon=False, loc="lower right")
     times = [ours for ours, _ in _times(table, _BY_CAUSES)]
     causes.bar_label(causes.bar(list(_BY_CAUSES), times, color=_OURS))
+    causes.margins(y=0.1)
     causes.set(xlabel="Causal variants", ylabel="Seconds for a trait, 50,000 × 425,928")
     figure.savefig(path, dpi=110)
 
