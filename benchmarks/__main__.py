@@ -34,7 +34,7 @@ from . import (
 )
 
 _CASES = {
-    "arrays": lambda work, options: library.dense(work, options.peer),
+    "dense": lambda work, options: library.dense(work, options.peer),
     "packed": lambda work, options: library.packed(),
     "fixed": lambda work, options: jobs.fixed_cost(work),
     "overhead": lambda work, options: overhead.against_release(work),
@@ -52,7 +52,7 @@ _CASES = {
     "default_model": lambda work, options: relatives.default_model(work, options.data),
     "dense_real": lambda work, options: dense.real_cohorts(work, options.data),
     "dense_siblings": lambda work, options: dense.siblings(work, options.data),
-    "dense_large": lambda work, options: relatives.dense(work, options.data),
+    "mixed": lambda work, options: relatives.dense(work, options.data),
     "beyond_memory": lambda work, options: beyond_memory.whole_run(work, options.data),
     "phenome": lambda work, options: phenome.against_product(work, options.data),
     "geuvadis": lambda work, options: phenome.geuvadis(work, options.geuvadis),

@@ -93,10 +93,10 @@ def default_model(work: Path, data: Path) -> Iterator[Row]:
 
 
 def dense(work: Path, data: Path) -> Iterator[Row]:
-    """At twice the size up to which `auto` chooses that model."""
-    size = _family_trait(work, data, Shape(20_000, 22, step=14, sibships=1), 0.2)
+    size = _family_trait(work, data, Shape(10_000, 22, step=7, sibships=1), 0.2)
     run = Run.of(work, ["family"], "relatedness=dense")
     choice, used = run.find_relatives()[2], run.analyse()
-    yield Row(f"{size} in sibships, dense model: minutes for a trait", "", used.seconds / 60)
+    yield Row(f"{size} in sibships, dense model: minutes for a trait", "", used.seconds / 60, 10)
+    yield Row("The same: GB", "", used.gigabytes, 6)
     yield from run.against_request("The same", "screen", used)
     yield from run.against_request("Its kinship, once", "relatedness", choice)

@@ -18,7 +18,6 @@ from threadpoolctl import threadpool_limits
 
 from screen_trex.analysis.admission import new_batch
 from screen_trex.analysis.phenotype import prepare_traits
-from screen_trex.linkage.survey import with_linkage
 from screen_trex.loci.grouping import squared_correlations
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
@@ -28,6 +27,7 @@ from trex_core import Streams
 
 from . import DATA
 from .cohorts.linked import Shape, polygenic_trait, subset, write_genotypes, write_table
+from .cohorts.unrelated import surveyed
 
 SHAPE, N_WITH_CAUSES = Shape(10_000, 10, 16), 7
 TRAITS = {"thousands": (2000, 0.7), "hundreds": (300, 0.5)}  # causal variants and heritability
@@ -109,8 +109,8 @@ def _fdp(cohort: Cohort, found: Found) -> float:
 def compare(work: Path, data: Path) -> Iterator[dict[str, object]]:
     whole = write_genotypes(work, data, SHAPE)
     is_typed = np.arange(len(whole.position)) % 3 > 0
-    typed, everyone = np.flatnonzero(is_typed), np.ones(SHAPE.n_samples, bool)
-    cohort = with_linkage(subset(whole, typed), everyone, SETTINGS)
+    typed = np.flatnonzero(is_typed)
+    cohort = surveyed(subset(whole, typed))
     for name in TRAITS:
         values, causal = _draw_trait(whole, name)
         selected, ours = _ours(cohort, Trait(name, values))
