@@ -1,7 +1,7 @@
 """Products of packed genotypes with real vectors, by way of signed 8-bit digits."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -40,16 +40,6 @@ class SampleLayout:
         low_bits = np.zeros(2 * self.width, np.uint8)
         low_bits[2 * samples] = 1
         self.mask = 3 * np.packbits(low_bits, bitorder="little")
-
-    def arrange(self, vector: np.ndarray, target: np.ndarray) -> None:
-        target.fill(0)
-        _scatter(vector.astype(target.dtype, copy=False), self.places, target)
-
-
-@kernel
-def _scatter(values: np.ndarray, places: np.ndarray, target: np.ndarray) -> None:
-    for i in range(len(places)):
-        target[np.uint64(places[i])] = values[i]
 
 
 @kernel
@@ -102,45 +92,45 @@ def _peel_digit(rest: np.ndarray, step: float, digit: np.ndarray) -> None:
 
 
 @kernel
-def _length(values: np.ndarray) -> float:
+def _sum_and_length(values: np.ndarray) -> tuple[float, float]:
     """Summed in lanes, which the compiler may vectorise. The values fill whole blocks."""
-    lanes, total = np.zeros(BLOCK_BYTES), 0.0
+    sums, squares = np.zeros(BLOCK_BYTES), np.zeros(BLOCK_BYTES)
     for start in range(0, len(values), BLOCK_BYTES):
         block = values[start : start + BLOCK_BYTES]
         for i in range(len(block)):
-            lanes[i] += block[i] * block[i]
-    for lane in lanes:
-        total += lane
-    return math.sqrt(total)
+            sums[i] += block[i]
+            squares[i] += block[i] * block[i]
+    total = total_square = 0.0
+    for i in range(BLOCK_BYTES):
+        total += sums[i]
+        total_square += squares[i]
+    return total, math.sqrt(total_square)
 
 
 @kernel
-def _peel_digits(
-    rest: np.ndarray, step: float, tolerance: float, digits: np.ndarray
-) -> tuple[int, float]:
-    """How many digits it took, each 256 times finer than the last, and the length that is left."""
-    count, length = 0, _length(rest)
-    error = length
-    while error > tolerance * length and count < _MAX_DIGITS:
-        _peel_digit(rest, step, digits[count])
-        count, step, error = count + 1, step / 256, _length(rest)
-    return count, error
-
-
 def _cut(
-    vectors: np.ndarray, layout: SampleLayout, tolerances: np.ndarray, digits: np.ndarray
-) -> Iterator[tuple[list[float], float, float]]:
-    """Fill the first rows of `digits`, and give each vector's steps, their sum and their error."""
-    if not len(vectors):
-        return
-    rest, used = np.empty(layout.width), 0
-    largest = np.maximum(vectors.max(axis=1), -vectors.min(axis=1)).tolist()
-    for vector, size, tolerance in zip(vectors, largest, tolerances, strict=True):
-        layout.arrange(vector, rest)
-        total, step = rest.sum(), 2.0 ** math.frexp(size / 127)[1]
-        count, error = _peel_digits(rest, step, float(tolerance), digits[used:])
-        used += count
-        yield [step / 256**at for at in range(count)], total - rest.sum(), error
+    vectors: np.ndarray,
+    places: np.ndarray,
+    tolerances: np.ndarray,
+    largest: np.ndarray,  # (vector): the size of its largest entry
+    digits: np.ndarray,  # out, as are `steps`; each digit is 256 times finer than the last
+    steps: np.ndarray,
+    facts: np.ndarray,  # out (3, vector): its number of digits, their sum, and the length left
+) -> None:
+    rest, used = np.empty(digits.shape[1]), 0
+    for at in range(len(vectors)):
+        vector = vectors[at]
+        rest.fill(0)
+        for i in range(len(places)):
+            rest[np.uint64(places[i])] = vector[i]
+        total, length = _sum_and_length(rest)
+        step = math.ldexp(1.0, math.frexp(largest[at] / 127)[1])
+        first, left, error = used, total, length
+        while error > tolerances[at] * length and used - first < _MAX_DIGITS:
+            _peel_digit(rest, step, digits[used])
+            left, error = _sum_and_length(rest)
+            steps[used], step, used = step, step / 256, used + 1
+        facts[0, at], facts[1, at], facts[2, at] = used - first, total - left, error
 
 
 def _vectors(
@@ -169,19 +159,23 @@ class Digits:
 
         `n_rows` is about how many rows they will be multiplied with.
         """
-        width = groups[0][0].width
-        room = _aligned(_MAX_DIGITS * sum(len(group[1]) for group in groups), width)
-        steps, owners, sums, errors = list[float](), list[int](), list[float](), list[float]()
-        for layout, vectors, tolerances in groups:
-            for own_steps, total, error in _cut(vectors, layout, tolerances, room[len(steps) :]):
-                steps += own_steps
-                owners += [len(sums)] * len(own_steps)
-                sums.append(total)
-                errors.append(error)
-        self.errors = np.array(errors)
+        width, sizes = groups[0][0].width, [len(vectors) for _, vectors, _ in groups]
+        room, steps = _aligned(_MAX_DIGITS * sum(sizes), width), np.empty(_MAX_DIGITS * sum(sizes))
+        facts, used = [np.empty((3, size)) for size in sizes], 0
+        for (layout, vectors, tolerances), own in zip(groups, facts, strict=True):
+            if len(vectors):
+                # The kernel is compiled for these two kinds of array alone.
+                kind = np.float32 if vectors.dtype == np.float32 else np.float64
+                vectors = np.require(vectors, kind, ["C", "W"])
+                largest = np.maximum(vectors.max(axis=1), -vectors.min(axis=1), dtype=float)
+                tolerances = np.array(tolerances, float)
+                _cut(vectors, layout.places, tolerances, largest, room[used:], steps[used:], own)
+                used += int(own[0].sum())
+        n_digits, sums, self.errors = np.concatenate(facts, axis=1)
+        owners = np.repeat(np.arange(len(sums)), n_digits.astype(np.int64))
         self._gaps = Gaps(np.empty((2, 0), np.uint32), np.empty(0, np.int64), np.empty(0))
-        members = np.repeat(np.arange(len(groups)), [len(group[1]) for group in groups])
-        self._vectors = _vectors(room[: len(steps)], steps, owners, members, sums, n_rows)
+        members = np.repeat(np.arange(len(groups)), sizes)
+        self._vectors = _vectors(room[:used], steps[:used], owners, members, sums, n_rows)
         self._masks = _aligned(len(groups), width // 4)
         self._masks[:] = [layout.mask for layout, _, _ in groups]
         self._sizes = np.array([len(layout.samples) for layout, _, _ in groups])
@@ -243,7 +237,7 @@ class Digits:
         counts = np.empty((len(self._masks), 4, len(addresses)), float if coded else np.int32)
         if known is not None:
             counts[:] = known
-        products = np.zeros((len(self._vectors.sums), len(addresses)))
+        products = np.empty((len(self._vectors.sums), len(addresses)))
         masks = self._exclusions if coded else self._masks
         band = TILE_ROWS * min(max(_BAND_BYTES // (TILE_ROWS * masks.shape[1]), 4), 16)
         padded = np.concatenate([addresses, addresses[-1:].repeat(band + TILE_ROWS)])

@@ -126,7 +126,8 @@ def multiply_rows(
 ) -> None:
     digits, by_sample, steps, owners, groups, vector_sums = vectors
     counts, counted, products, missing_sums = out
-    means = np.empty((len(masks), band))  # in the rows' own units
+    means, scales = np.zeros((len(masks), band)), np.ones(band)  # the rows have their own units
+    of_band = np.empty((2, len(groups), band))  # products, and sums over the missing calls
     sums = np.empty((band // TILE_ROWS, 2, len(digits), TILE_ROWS), np.int64)  # dosage or missing
     scratch = np.empty(3 + band // TILE_ROWS, np.int64)  # three counts; each tile's most missing
     n_rows, (n_digits, width) = products.shape[1], digits.shape
@@ -188,33 +189,36 @@ def multiply_rows(
                         else:
                             multiply_coded_tile(*tile_arguments)
 
+        of_band.fill(0)
         for digit in range(n_digits - 1, -1, -1):
-            vector = owners[digit]
-            for row in range(rows):
-                tile, place = row // TILE_ROWS, row % TILE_ROWS
-                filled = means[groups[vector], row] * sums[tile, 1, digit, place]
-                products[vector, first + row] += steps[digit] * (
-                    sums[tile, 0, digit, place] + filled
-                )
-            if len(missing_sums):
-                for row in range(rows):
-                    at_missing = sums[row // TILE_ROWS, 1, digit, row % TILE_ROWS]
-                    missing_sums[vector, first + row] += steps[digit] * at_missing
+            # Unsigned indices spare the check for negative ones.
+            owner, by, step = np.uint64(owners[digit]), np.uint64(digit), steps[digit]
+            among = np.uint64(groups[owner])
+            for tile in range(n_tiles):
+                for place in range(TILE_ROWS):
+                    at = np.uint64(tile * TILE_ROWS + place)
+                    filled = means[among, at] * sums[tile, 1, by, place]
+                    of_band[0, owner, at] += step * (sums[tile, 0, by, place] + filled)
+                    of_band[1, owner, at] += step * sums[tile, 1, by, place]
         for row in range(rows):
             start = 0
             for vector in range(len(gaps.ends)):
                 both = _sum_at(addresses[first + row], gaps.places, start, gaps.ends[vector], coded)
                 filled = (both & 0xFFFFFFFF) + means[0, row] * (both >> 32)
-                products[vector, first + row] += gaps.values[vector] * filled
+                of_band[0, vector, row] += gaps.values[vector] * filled
                 start = gaps.ends[vector]
-        for vector in range(len(groups)):
-            for row in range(rows):
-                products[vector, first + row] -= means[groups[vector], row] * vector_sums[vector]
         if coded is not None:
             for row in range(rows):
-                scale = float_at(addresses[first + row] + SCALE_AT)
-                for vector in range(len(groups)):
-                    products[vector, first + row] *= scale
+                scales[row] = float_at(addresses[first + row] + SCALE_AT)
+        for vector in range(len(groups)):
+            target, own_means = products[vector, first : first + rows], means[groups[vector]]
+            values, total = of_band[0, vector], vector_sums[vector]
+            for row in range(rows):
+                target[row] = (values[row] - own_means[row] * total) * scales[row]
+            if len(missing_sums):
+                target, values = missing_sums[vector, first : first + rows], of_band[1, vector]
+                for row in range(rows):
+                    target[row] += values[row]
 
 
 @kernel

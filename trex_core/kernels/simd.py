@@ -74,6 +74,24 @@ class Emitter:
         )
         self.update(target, self.builder.add, self.builder.sext(value, I64))
 
+    def add_each_to(self, address: ir.Value, totals: Sequence[ir.Value]) -> None:
+        """`add_lanes_to` for consecutive targets. Together they take far fewer steps."""
+        builder = self.builder
+
+        def add_neighbours(first: ir.Value, second: ir.Value, count: int) -> ir.Value:
+            orders = (ir.VectorType(I32, count)([*range(at, 2 * count, 2)]) for at in range(2))
+            return builder.add(*(builder.shuffle_vector(first, second, each) for each in orders))
+
+        lanes = [builder.load(each) for each in totals]
+        while len(lanes) > 1:
+            pairs = zip(lanes[::2], lanes[1::2], strict=True)
+            lanes = [add_neighbours(*pair, INTS.count) for pair in pairs]
+        (sums,), kind = lanes, ir.VectorType(I64, len(totals))
+        while sums.type.count > kind.count:
+            sums = add_neighbours(sums, sums, sums.type.count // 2)
+        sums = builder.add(self.load(kind, address), builder.sext(sums, kind))
+        builder.store(sums, self.pointer(kind, address), align=1)
+
     def shift(self, words: ir.Value, bits: int) -> ir.Value:
         return self.builder.lshr(words, WORDS(bits))
 
@@ -191,10 +209,9 @@ def _emit_tile(emit: Emitter, missing: bool, n_digits: int, arguments: list[ir.V
         for pair in pairs:
             run = builder.load(lanes[pair])
             emit.update(totals[pair], builder.add, run if _LANES is INTS else emit.widen(run))
-    for row, digit in pairs:
-        emit.add_lanes_to(
-            emit.pointer(I64, sums, 8 * (TILE_ROWS * digit + row)), totals[row, digit]
-        )
+    for digit in range(n_digits):
+        target = builder.add(sums, I64(8 * TILE_ROWS * digit))
+        emit.add_each_to(target, [totals[row, digit] for row in range(TILE_ROWS)])
 
 
 def tile_definition(emit_tile: Callable[[Emitter, bool, int, list[ir.Value]], None]) -> Any:
