@@ -27,7 +27,7 @@ from ..regression.scanned import ScannedPhenotype
 from ..util.threads import map_in_threads
 from .genomic import Relationships
 from .left_out import LeftOut
-from .reml import Reml
+from .reml import Reml, first_shares
 from .whitened import COLUMNS_PER_SOLVE, Whitened, decode, working_set
 from .whitening import Whitening
 
@@ -74,11 +74,15 @@ class DenseRounds:
         kernels, y = self._kinship.kernels(self._samples), self._data.response.direction
         shares = np.append([(1 - _FIRST_NOISE) / len(kernels)] * len(kernels), _FIRST_NOISE)
         logger.info("fitting the variance components on %d samples", len(y))
-        reml = Reml(kernels, shares, self._data.threads)
-        shares = reml.fit(y, self._covariates(_NONE))
+        covariates = self._covariates(_NONE)
+        reml = Reml(kernels, first_shares(kernels, y, covariates, shares), self._data.threads)
+        shares = reml.fit(y, covariates)
         genes = self._major_genes(reml.whitening) if len(self._data.parts) > 1 else _NONE
         if len(genes) and not self._explain_all(genes):
             shares = reml.fit(y, self._covariates(genes))
+        with _LATEST_LOCK:
+            _LATEST.clear()
+            _LATEST[self] = LeftOut(self._data, self._kinship, shares, kernels)
         return {"shares": shares, "genes": genes}
 
     def _genes_outside(self, part: Part) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,7 +14,7 @@ from ..util.arrays import reciprocal_root, spaced
 from ..util.checks import chosen
 
 MOST_MARKERS = 30_000
-_MARKERS_PER_PRODUCT = 1024
+_MARKERS_PER_PRODUCT, _MARKERS_IN_CACHE = 1024, 16
 # Between the relatedness of full and of half siblings.
 _WITHIN_FAMILY = 0.35
 
@@ -44,8 +43,8 @@ class Relationships:
             raise ValueError("markers is empty")
         columns = spaced(columns, MOST_MARKERS)
         total = np.zeros((len(rows), len(rows)), np.float32)
-        for block in _standardised(matrix, rows, columns):
-            _add_products(total, block, 1 / len(columns))
+        for some in _in_blocks(columns):
+            _add_products(total, _standardised(matrix, rows, some), 1 / len(columns))
         total += np.triu(total, 1).T
         return cls(matrix.shape[0], rows, columns, total, _cluster(total))
 
@@ -68,19 +67,18 @@ class Relationships:
 
     def roots(
         self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float
-    ) -> Iterator[np.ndarray]:
-        """Blocks of rows Z, such that ZᵀZ is `amount` times these markers' part of K."""
-        places, scale = self._places(samples), np.float32((amount / len(self.markers)) ** 0.5)
-        for block in _standardised(matrix, self.samples, markers):
-            block *= scale
-            yield block if len(places) == len(self.samples) else block.take(places, axis=1)
+    ) -> np.ndarray:
+        """Z, such that ZᵀZ is `amount` times these markers' part of K."""
+        roots = _standardised(matrix, self.samples, markers, self._places(samples))
+        roots *= np.float32((amount / len(self.markers)) ** 0.5)
+        return roots
 
     def take_out(
         self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float, V: np.ndarray
     ) -> None:
         """Subtract `amount` times these markers' part of K from the upper triangle of V."""
-        for block in self.roots(matrix, markers, samples, amount):
-            _add_products(V, block, -1.0)
+        for some in _in_blocks(markers):
+            _add_products(V, self.roots(matrix, some, samples, amount), -1.0)
 
 
 def _cluster(relationships: np.ndarray) -> np.ndarray:
@@ -96,13 +94,22 @@ def _cluster(relationships: np.ndarray) -> np.ndarray:
     return fcluster(linkage(distances.clip(min=0), "average"), 1 - _WITHIN_FAMILY, "distance")
 
 
-def _standardised(matrix: Matrix, samples: np.ndarray, markers: np.ndarray) -> Iterator[np.ndarray]:
-    for start in range(0, len(markers), _MARKERS_PER_PRODUCT):
-        columns = matrix.columns(samples)
-        columns.append(markers[start : start + _MARKERS_PER_PRODUCT])
-        block = columns.decode(np.arange(len(columns.squares))).astype(np.float32)
-        block *= reciprocal_root(columns.squares / len(samples)).astype(np.float32)[:, None]
-        yield block
+def _in_blocks(values: np.ndarray, size: int = _MARKERS_PER_PRODUCT) -> list[np.ndarray]:
+    return [values[start : start + size] for start in range(0, len(values), size)]
+
+
+def _standardised(
+    matrix: Matrix, samples: np.ndarray, markers: np.ndarray, places: np.ndarray | None = None
+) -> np.ndarray:
+    """A row per marker, standardised in `samples`, of which only those at `places` are kept."""
+    columns = matrix.columns(samples)
+    columns.append(markers)
+    rows = np.empty((len(markers), len(samples if places is None else places)), np.float32)
+    for some in _in_blocks(np.arange(len(markers)), _MARKERS_IN_CACHE):
+        decoded = columns.decode(some)
+        rows[some] = decoded if decoded.shape[1] == rows.shape[1] else decoded[:, places]
+    rows *= reciprocal_root(columns.squares / len(samples)).astype(np.float32)[:, None]
+    return rows
 
 
 def _add_products(total: np.ndarray, block: np.ndarray, amount: float) -> None:

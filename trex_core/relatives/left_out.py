@@ -2,7 +2,6 @@
 
 import threading
 from contextlib import suppress
-from functools import cached_property
 
 import numpy as np
 
@@ -21,17 +20,24 @@ _SIMILAR = 0.1
 
 
 class LeftOut:
-    def __init__(self, data: ScannedPhenotype, kinship: Relationships, shares: np.ndarray) -> None:
-        self._data, self._kinship, self.shares = data, kinship, shares
+    def __init__(
+        self,
+        data: ScannedPhenotype,
+        kinship: Relationships,
+        shares: np.ndarray,
+        kernels: list[np.ndarray] | None = None,
+    ) -> None:
+        self._data, self._kinship, self.shares, self._kernels = data, kinship, shares, kernels
         self._samples = data.response.design.samples
         self._usual = float(np.median([self._markers(part)[1] for part in data.parts]))
         self._shared: Whitening | None = None
         self._updated: dict[Part, Whitening] = {}  # these share one factor, so they can be kept
         self._lock = threading.Lock()
 
-    @cached_property
+    @property
     def kernels(self) -> list[np.ndarray]:
-        return self._kinship.kernels(self._samples)
+        self._kernels = self._kernels or self._kinship.kernels(self._samples)
+        return self._kernels
 
     def _markers(self, part: Part) -> tuple[np.ndarray, float]:
         """Those to leave out, and the share of all markers that is then left."""

@@ -17,13 +17,16 @@ _MOST_ITERATIONS = 20
 _NEGLIGIBLE_GAIN = 0.05  # in log likelihood
 # In so many samples, a step that gains less than this is taken without a factorisation to check it.
 _MANY_SAMPLES, _SMALL_GAIN = 2500, 1.0
+_LEAST_FIRST_NOISE = 0.1
 
 
-def covariance(kernels: Sequence[np.ndarray], shares: np.ndarray) -> np.ndarray:
+def covariance(
+    kernels: Sequence[np.ndarray], shares: np.ndarray, out: np.ndarray | None = None
+) -> np.ndarray:
     """The kernels and then the identity, each times its share."""
     from scipy.linalg.blas import saxpy
 
-    total = kernels[0] * np.float32(shares[0])
+    total = np.multiply(kernels[0], np.float32(shares[0]), out=out)
     for kernel, share in zip(kernels[1:], shares[1:-1], strict=True):
         saxpy(kernel.reshape(-1), total.reshape(-1), a=share)
     total.reshape(-1)[:: len(total) + 1] += shares[-1]
@@ -38,11 +41,12 @@ class Reml:
         self._least = np.append(np.zeros(len(kernels)), NOISE_FLOOR)
         generator = Streams(("REML",)).generator()
         self._probes = generator.choice([-1.0, 1.0], (_PROBES, len(kernels[0])))
+        self._room = np.empty_like(kernels[0])  # for each factor in turn
         self._move_to(start)
 
     def _move_to(self, shares: np.ndarray) -> None:
         self._shares = shares
-        self.whitening = Whitening(covariance(self._kernels, shares), self._threads)
+        self.whitening = Whitening(covariance(self._kernels, shares, self._room), self._threads)
 
     def fit(self, y: np.ndarray, covariates: np.ndarray) -> np.ndarray:
         """`covariates` has a row each, without the intercept."""
@@ -78,6 +82,18 @@ class Reml:
         directions = project(whitening.apply(images[:, 0]))
         step = _bounded_step(directions @ directions.T / 2, gradient, self._least - self._shares)
         return step, float(gradient @ step) / 2
+
+
+def first_shares(
+    kernels: Sequence[np.ndarray], y: np.ndarray, covariates: np.ndarray, start: np.ndarray
+) -> np.ndarray:
+    """In many samples, those of every third one, whose factorisations take 1/27 of the time."""
+    if len(y) < _MANY_SAMPLES:
+        return start
+    some = Reml([each[::3, ::3].copy() for each in kernels], start)
+    found = some.fit(y[::3], covariates[:, ::3])
+    # Few samples can miss the noise, and Newton's steps are slow to come back from its floor.
+    return found if found[-1] >= _LEAST_FIRST_NOISE else start
 
 
 def fit_shares(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -23,7 +22,9 @@ class _Update:
 
     def __init__(self, whitened: np.ndarray) -> None:
         self._whitened = whitened
-        root = cholesky(np.eye(len(whitened), dtype=np.float32) - whitened @ whitened.T)
+        root = whitened @ whitened.T
+        np.negative(root, out=root).reshape(-1)[:: len(root) + 1] += 1
+        cholesky(root)
         self._root, self._shifted = Triangle(root), Triangle(root, shift=1.0)
         vector = np.ones((1, len(root)), np.float32)
         for _ in range(_POWER_STEPS):
@@ -49,22 +50,22 @@ class Whitening:
         self._updates: list[_Update] = []
         self._mirror = self._find_mirror()
 
-    def without(self, blocks: Iterable[np.ndarray]) -> Whitening:
-        """By V − ZᵀZ, for these blocks of rows of Z. A LinAlgError if that would be inexact."""
-        if not (whitened := [self._solve(each) for each in blocks]):
+    def without(self, roots: np.ndarray) -> Whitening:
+        """By V − ZᵀZ. Overwrites Z, in float32. A LinAlgError if that would be inexact."""
+        if not len(roots):
             return self
         other = copy.copy(self)
-        other._updates = [*self._updates, _Update(np.concatenate(whitened))]
+        other._updates = [*self._updates, _Update(self._solve(roots))]
         other._mirror = other._find_mirror()
         return other
 
     def _find_mirror(self) -> np.ndarray:
-        intercept = self._solve(np.ones((1, self._n)))[0].astype(float)
+        intercept = self._solve(np.ones((1, self._n), np.float32))[0].astype(float)
         mirror = intercept / np.linalg.norm(intercept) + 1 / math.sqrt(self._n)
         return (mirror / np.linalg.norm(mirror)).astype(np.float32)
 
     def _solve(self, rows: np.ndarray) -> np.ndarray:
-        rows = self._factor.solve(np.array(rows, np.float32, order="C"))
+        rows = self._factor.solve(rows)
         for update in self._updates:
             rows = update.apply(rows)
         return rows
@@ -75,7 +76,7 @@ class Whitening:
 
     def apply(self, rows: np.ndarray) -> np.ndarray:
         """W times each row."""
-        return self._reflect(self._solve(rows))
+        return self._reflect(self._solve(np.array(rows, np.float32, order="C")))
 
     def apply_transposed(self, rows: np.ndarray) -> np.ndarray:
         rows = self._reflect(np.array(rows, np.float32, order="C"))

@@ -12,7 +12,7 @@ from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
 from trex_core.relatives import dense, king, left_out, reml, whitened
 from trex_core.relatives.estimates import modelled_effects
-from trex_core.relatives.reml import fit_shares
+from trex_core.relatives.reml import first_shares, fit_shares
 from trex_core.relatives.whitening import Whitening
 
 
@@ -331,3 +331,13 @@ def test_strangers_are_dropped_before_all_their_markers_are_read(monkeypatch):
     MarkerBits.from_genotypes(X).related_pairs()
     # The bound that drops them is only as tight as these counts.
     np.testing.assert_array_equal(given[0][:, -1], (X.to_dense() == 1).sum(axis=1))
+
+
+def test_a_start_from_a_third_of_the_samples_is_nearer_and_leads_to_the_same_shares():
+    rng, n = np.random.default_rng(0), 2700
+    markers = np.float32(rng.normal(size=(n, 300)) / 300**0.5)
+    y = markers @ rng.normal(size=300) * 0.75**0.5 + rng.normal(size=n) * 0.5
+    given, far = ([markers @ markers.T], y, np.empty((0, n))), np.array([0.4, 0.6])
+    near = first_shares(*given, far)
+    assert abs(near[1] - 0.25) < 0.1
+    np.testing.assert_allclose(fit_shares(*given, near)[0], fit_shares(*given, far)[0], atol=0.01)

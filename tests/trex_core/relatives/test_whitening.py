@@ -23,8 +23,7 @@ def test_an_update_whitens_by_what_is_left(n, n_markers):
     others, Z = rng.normal(size=(30, n)) / 8, rng.normal(size=(n_markers, n)) / 20
     Z[-1:] = Z[:1]
     left = others.T @ others + 0.3 * np.eye(n)
-    blocks = [Z[at : at + 200] for at in range(0, n_markers, 200)]
-    whitening = Whitening(np.float32(left + Z.T @ Z)).without(blocks)
+    whitening = Whitening(np.float32(left + Z.T @ Z)).without(np.float32(Z))
     W = whitening.apply(np.eye(n)).T
     np.testing.assert_allclose(W @ left @ W.T, np.eye(n), atol=1e-4)
     np.testing.assert_allclose(whitening.apply_transposed(np.eye(n)), W, atol=1e-4)
@@ -34,7 +33,7 @@ def test_an_update_whitens_by_what_is_left(n, n_markers):
 def test_an_update_that_would_lose_its_digits_is_refused():
     Z = np.random.default_rng(0).normal(size=(3, 300))
     with pytest.raises(np.linalg.LinAlgError):
-        Whitening(np.float32(Z.T @ Z + 0.02 * np.eye(300))).without([Z])
+        Whitening(np.float32(Z.T @ Z + 0.02 * np.eye(300))).without(np.float32(Z))
 
 
 def test_a_sketchs_bound_fails_less_than_once_in_a_million():
