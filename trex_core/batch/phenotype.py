@@ -142,7 +142,7 @@ class Phenotype:
         options, eligible = self._options, self.eligible
         return ScannedPhenotype(
             options.matrix,
-            [part for part in options.parts if eligible[part.columns].any()],
+            [part for part in options.parts if part.has_any(eligible)],
             self.response,
             self._scan,
             eligible,

@@ -18,6 +18,10 @@ class Part:
     matrix: Matrix  # of these columns alone
     flanks: np.ndarray | None = None  # of a segment: the columns beside it, which are linked to it
 
+    def has_any(self, mask: np.ndarray) -> bool:
+        """Its first few columns mostly settle that."""
+        return bool(mask[self.columns[:64]].any() or mask[self.columns].any())
+
 
 def split_genome(matrix: Matrix, chromosomes: ArrayLike | None) -> list[Part]:
     """A part per label, in the order of their first columns; one part if there are no labels."""

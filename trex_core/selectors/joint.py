@@ -98,8 +98,10 @@ class JointProblem:
                 return eligible
             z = z_of(_NULL_COLUMNS_AT_START / self.n_columns)
             level = z / math.sqrt(self._working.response.design.dimensions)
-            beyond = int(np.count_nonzero(strength > level))
-            size = min(max(beyond, _NULL_COLUMNS_AT_START), _MOST_COLUMNS_AT_START)
+            beyond = eligible[strength > level]
+            size = min(max(len(beyond), _NULL_COLUMNS_AT_START), _MOST_COLUMNS_AT_START)
+            if size == len(beyond):
+                return beyond
         if size >= self.n_columns:
             return eligible
         return eligible[np.argpartition(strength, -size)[-size:]]

@@ -1,11 +1,6 @@
 """Small operations on arrays."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
-
-if TYPE_CHECKING:
-    pass
 
 # Of the variance of constant dosages, whose counts are not whole numbers.
 _ROUNDING = 1e-13
@@ -13,6 +8,8 @@ _ROUNDING = 1e-13
 
 def reciprocal_root(squares: np.ndarray) -> np.ndarray:
     """1 / sqrt(squares), and 0 where that is undefined."""
+    if (np.asarray(squares) > 0).all():  # as is usual, and far quicker
+        return 1 / np.sqrt(squares)
     return 1 / np.sqrt(np.where(squares > 0, squares, np.inf))
 
 

@@ -74,3 +74,11 @@ def test_a_screen_job_can_import_it_without_heavy_libraries():
     code = "import sys, screen_trex.report.plot_data; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pandas", "scipy", "jinja2", "matplotlib"} & set(modules)
+
+
+@pytest.mark.parametrize("spread", [1, 10, 1e5])
+def test_the_qq_plot_holds_the_sorted_scores(spread):
+    z = np.random.default_rng(0).normal(size=3000) * spread
+    data = reduce_plot_data(z, np.zeros(3000, int), np.arange(3000), ["1"])
+    strongest_first = np.sort(neg_log10_p(z))[::-1].round(2)
+    assert data["qq_observed"] == strongest_first[np.array(data["qq_ranks"]) - 1].tolist()

@@ -29,8 +29,8 @@ def _normality(residuals: np.ndarray) -> float:
 
 def _has_costly_tails(direction: np.ndarray) -> bool:
     """Light tails, as a major gene gives, cost nothing."""
-    n = len(direction)
-    skewness, kurtosis = n**0.5 * (direction**3).sum(), n * (direction**4).sum() - 3
+    n, squares = len(direction), direction**2
+    skewness, kurtosis = n**0.5 * (squares @ direction), n * (squares @ squares) - 3
     return (abs(skewness) > _SKEWED or kurtosis > _HEAVY) and _normality(direction) < _NEARLY_NORMAL
 
 

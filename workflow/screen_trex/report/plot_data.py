@@ -21,6 +21,7 @@ QQ_POINTS = 200
 
 _TABLE_Z = np.linspace(0, 30, 3001)
 _TABLE_NEG_LOG10_P = np.array([-math.log10(math.erfc(z / math.sqrt(2))) for z in _TABLE_Z])
+_TABLE_SLOPES = np.append(np.diff(_TABLE_NEG_LOG10_P) / _TABLE_Z[1], 0)
 
 
 def reduce_plot_data(
@@ -64,7 +65,9 @@ def neg_log10_p(z_scores: np.ndarray, degrees_of_freedom: float | None = None) -
         # The normal deviate with the same tail, to within 2% of -log10 p from 10 degrees up.
         degrees = max(degrees_of_freedom, 1)
         z = np.sqrt((degrees - 0.5) * np.log1p(z**2 / degrees))
-    result = np.interp(z, _TABLE_Z, _TABLE_NEG_LOG10_P)
+    place = np.fmin(z, _TABLE_Z[-1]) / _TABLE_Z[1]  # on an even grid, which needs no search
+    below = place.astype(np.int64)
+    result = _TABLE_NEG_LOG10_P[below] + (z - _TABLE_Z[below]) * _TABLE_SLOPES[below]
     beyond = z > _TABLE_Z[-1]
     far = z[beyond]  # Mills' ratio, where erfc would soon underflow
     result[beyond] = (far**2 / 2 + np.log(far * math.sqrt(math.pi / 2)) + far**-2) / math.log(10)
@@ -110,7 +113,8 @@ def _quantiles(scores: np.ndarray) -> dict[str, list]:
     if scores.size == 0:
         return {"qq_ranks": [], "qq_observed": []}
     ranks = np.unique(np.rint(np.geomspace(1, scores.size, QQ_POINTS)).astype(int))
-    return {
-        "qq_ranks": ranks.tolist(),
-        "qq_observed": np.round(np.sort(scores)[scores.size - ranks], 2).tolist(),
-    }
+    # Nearly all are low, and counting them is far quicker than sorting.
+    hundredths, low = np.rint(100 * scores), scores < LINEAR_LIMIT
+    counts = np.bincount(hundredths[low].astype(np.int64))
+    ordered = np.append(np.repeat(np.arange(len(counts)), counts), np.sort(hundredths[~low]))
+    return {"qq_ranks": ranks.tolist(), "qq_observed": (ordered[-ranks] / 100).tolist()}

@@ -113,13 +113,16 @@ _READERS = {"DS": _from_dosages, "GP": _from_probabilities, "HDS": _from_haploty
 
 def _allele_counts(record: Any, n_alternatives: int, place: str) -> tuple[np.ndarray, ...]:
     """The counts, the called haploids, and the haploids whose call is a lone dot."""
-    alleles = record.genotype.array()[:, :-1]  # the last column is the phase
-    if alleles.shape[1] > 2:
+    alleles = record.genotype.array().T[:-1].copy()  # the last column is the phase
+    if len(alleles) > 2:
         raise UserError(f"{place}: a call has over two alleles. Polyploids cannot be screened.")
     if alleles.max() > n_alternatives:
         raise UserError(f"{place}: a call names an allele that ALT does not list. Mend the record.")
-    first, last = alleles[:, 0], alleles[:, -1]
-    single = (last == NO_ALLELE) | (alleles.shape[1] == 1)
+    first, last = alleles[0], alleles[-1]
+    if n_alternatives == 1 and len(alleles) == 2 and alleles.min() >= 0:  # as most records are
+        nobody = np.zeros(len(first), bool)
+        return np.add(first, last, dtype=np.float32)[None], nobody, nobody
+    single = (last == NO_ALLELE) | (len(alleles) == 1)
     second = np.where(single, first, last)
     wanted = np.arange(1, n_alternatives + 1)[:, None]
     counts = (first == wanted).astype(np.float32) + (second == wanted)
