@@ -4,7 +4,7 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -67,9 +67,10 @@ def run_process(
     threads: int,
     folder: Path | None = None,
     watch: Callable[[psutil.Process], None] | None = None,
+    environment: Mapping[str, str] = os.environ,
 ) -> Usage:
     """`watch` is called with the process ten times a second."""
-    environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
+    environment = {**environment, "OMP_NUM_THREADS": str(threads)}
     with tempfile.TemporaryFile("w+") as log:
         started, peak = time.perf_counter(), 0
         process = psutil.Popen(

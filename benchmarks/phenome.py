@@ -20,10 +20,12 @@ from validation.cohorts.unrelated import surveyed
 
 from .cohorts import write_cohort
 from .measuring import Row, ratio, run_process, seconds
+from .release import CHECKOUT, RELEASES, environment_for, unpack_release
 
 _HERITABILITY = {0: 0.0, 1: 0.005, 3: 0.015, 30: 0.15}  # by the number of causal variants
 _BATCH, _COVARIATES, _VARIANTS_IN_PRODUCT = 64, 10, 8192
 _SHAPE = Shape(20_000, n_chromosomes=6)
+_RELEASE = RELEASES[1]
 
 
 def typical_traits(cohort: Cohort, count: int) -> list[Trait]:
@@ -71,14 +73,29 @@ def against_product(
 
 
 def geuvadis(work: Path, folder: Path) -> Iterator[Row]:
-    command = [sys.executable, "-m", "screen_trex.cli", "run", "--out", work / "geuvadis"]
-    command += ["--genotypes", folder / "genotypes.chr22.vcf.gz"]
-    command += ["--phenotypes", folder / "genes.50percent.chr22.bed.gz"]
-    command += ["--covariates", folder / "genes.covariates.pc50.txt.gz"]
+    genotypes = folder / "genotypes.chr22.vcf.gz"
+    tables = folder / "genes.50percent.chr22.bed.gz", folder / "genes.covariates.pc50.txt.gz"
+    ours = _cpu_seconds(CHECKOUT, work / "now", genotypes, *tables, "auto")
+    # The release needs a row for each sample, and a number for the size of its batches.
+    turned = work / "genes.tsv", work / "covariates.tsv"
+    genes = pd.read_csv(tables[0], sep="\t", index_col=3).iloc[:, 5:]
+    covariates = pd.read_csv(tables[1], sep=r"\s+", index_col=0)
+    for table, path in zip((genes, covariates), turned, strict=True):
+        table.T.to_csv(path, sep="\t", index_label="IID")
+    release = unpack_release(work / "release", _RELEASE)
+    theirs = _cpu_seconds(release, work / "before", genotypes, *turned, "87")
+    yield ratio(f"GEUVADIS, 608 genes, the command's CPU time: now / {_RELEASE}", ours, theirs, 0.1)
+
+
+def _cpu_seconds(
+    tree: Path, out: Path, genotypes: Path, traits: Path, covariates: Path, per_job: str
+) -> float:
+    command = [sys.executable, "-P", "-m", "screen_trex.cli", "run", "--out", out, "--cores", 1]
+    command += ["--genotypes", genotypes, "--phenotypes", traits, "--covariates", covariates]
+    command += ["--set", f"phenotypes_per_job={per_job}"]
     before = _cpu_seconds_of_children()
-    run_process([*command, "--cores", 1, "--set", "phenotypes_per_job=auto"], 1)
-    used = _cpu_seconds_of_children() - before
-    yield Row("GEUVADIS, 608 genes: CPU seconds of the whole command", "", used, 75)
+    run_process(command, 1, environment=environment_for(tree))
+    return _cpu_seconds_of_children() - before
 
 
 def ten_thousand_traits(work: Path) -> Iterator[Row]:
