@@ -1,4 +1,4 @@
-"""The workflow's own cost, apart from the statistics: python benchmarks/workflow_scale.py
+"""The workflow's own cost, apart from the statistics: python -m benchmarks.workflow_scale
 
 With 10,000 phenotypes, one to a job, it times a dry run, the step past the checkpoint and the
 aggregation. Those jobs are not run: their results are copies of one real result, with half of the
