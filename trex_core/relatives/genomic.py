@@ -14,7 +14,7 @@ from ..util.arrays import reciprocal_root, spaced
 from ..util.checks import chosen
 
 MOST_MARKERS = 30_000
-_MARKERS_PER_PRODUCT, _MARKERS_IN_CACHE = 1024, 16
+_MARKERS_PER_PRODUCT, _VALUES_IN_CACHE = 1024, 96_000
 # Between the relatedness of full and of half siblings.
 _WITHIN_FAMILY = 0.35
 
@@ -105,7 +105,7 @@ def _standardised(
     columns = matrix.columns(samples)
     columns.append(markers)
     rows = np.empty((len(markers), len(samples if places is None else places)), np.float32)
-    for some in _in_blocks(np.arange(len(markers)), _MARKERS_IN_CACHE):
+    for some in _in_blocks(np.arange(len(markers)), -(-_VALUES_IN_CACHE // len(samples))):
         decoded = columns.decode(some)
         rows[some] = decoded if decoded.shape[1] == rows.shape[1] else decoded[:, places]
     rows *= reciprocal_root(columns.squares / len(samples)).astype(np.float32)[:, None]
