@@ -11,6 +11,8 @@ from .release import CHECKOUT
 _OURS, _THEIRS = "#0072b2", "#e69f00"
 # A bar's label, and the words by which its row is found.
 _BESIDE_PEERS = {
+    "50,000 people, in batches\nplink2, scaled": "10 covariates, no missing calls: per trait",
+    "50,000 people, dosages\nplink2, scaled": "dosages / `plink2 --glm`",
     "1,814 mice\nGEMMA": "The mice's HDL",
     "5,143 soybean lines\nGEMMA": "The same / GEMMA's",
     "20,000 people, in batches\na bare matrix product, scaled": "against float32 `X @ Y`",
@@ -30,7 +32,7 @@ def _times(table: str, rows: Mapping[str, str]) -> list[tuple[float, ...]]:
 
 
 def draw(table: str, path: Path) -> None:
-    figure = Figure(figsize=(9.5, 3.4), layout="constrained")
+    figure = Figure(figsize=(9.5, 4), layout="constrained")
     peers, causes = figure.subplots(1, 2, width_ratios=[2.2, 1])
     sides = ("Screen-T-Rex", _OURS, -0.2), ("The other program", _THEIRS, 0.2)
     for (label, colour, shift), times in zip(
