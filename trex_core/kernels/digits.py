@@ -41,6 +41,11 @@ class SampleLayout:
         low_bits[2 * samples] = 1
         self.mask = 3 * np.packbits(low_bits, bitorder="little")
 
+    def arrange(self, vector: np.ndarray, target: np.ndarray) -> None:
+        """Write the samples' values to their places in `target`, and zeros elsewhere."""
+        target.fill(0)
+        target[self.places] = vector
+
 
 @kernel
 def _digits_of_rows(rows: np.ndarray, mask: np.ndarray, digits: np.ndarray) -> None:
