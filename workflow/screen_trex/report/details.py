@@ -11,7 +11,7 @@ from screen_trex.results import columns
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import write_text
 
-from .payload import rows_by_phenotype, to_script_json
+from .payload import RowsByPhenotype, to_script_json
 from .plot_data import FORMAT_VERSION
 
 PlotSource = Callable[[str], dict[str, Any] | None]
@@ -37,15 +37,15 @@ def detail_chunks(
     phenotypes: list[str],
     discoveries: pd.DataFrame,
     plot_data: PlotSource,
-    more: Mapping[str, Mapping[str, list[tuple]]] | None = None,
+    more: Mapping[str, RowsByPhenotype] | None = None,
 ) -> Iterator[Chunk]:
-    """`more` names further tables, each with its rows by phenotype."""
+    """`more` names further tables."""
     ordered = discoveries.sort_values(["locus", "lead"], ascending=[True, False], kind="stable")
-    tables = {"variants": rows_by_phenotype(ordered, VARIANT_COLUMNS), **(more or {})}
+    tables = {"variants": RowsByPhenotype(ordered, VARIANT_COLUMNS), **(more or {})}
     starts = chunk_starts(phenotypes, discoveries)
     for start, stop in zip(starts, [*starts[1:], None], strict=False):
         yield [
-            {key: rows.get(name, []) for key, rows in tables.items()}
+            {key: rows.of(name) for key, rows in tables.items()}
             | {"plot": _checked(name, plot_data(name))}
             for name in phenotypes[start:stop]
         ]

@@ -20,7 +20,7 @@ from screen_trex.util.files import write_text
 
 from . import details, overview, shared_loci, signals
 from .locus_index import locus_index
-from .payload import rows_by_phenotype, to_records, to_script_json
+from .payload import RowsByPhenotype, to_records, to_script_json
 from .trait_positions import CIS_BASES, trait_positions
 
 # Up to this many phenotypes, loci, and rows of sets and shared signals, the report is one file.
@@ -107,7 +107,7 @@ def write_report(
     folder = out.with_name(f"{out.stem}_files")
     index = locus_index(phenotypes, discoveries, proxies, genes, sets)
     mapped = {
-        "sets": rows_by_phenotype(sets, signals.SET_COLUMNS),
+        "sets": RowsByPhenotype(sets, signals.SET_COLUMNS),
         "partners": signals.partners(phenotypes, shared),
     }
     chunks = chain(details.detail_chunks(phenotypes, discoveries, plot_data, mapped), [index])

@@ -23,11 +23,20 @@ def to_rows(table: pd.DataFrame, columns: Sequence[str]) -> list[tuple]:
     return list(zip(*cells, strict=True))
 
 
-def rows_by_phenotype(table: pd.DataFrame, columns: Sequence[str]) -> dict[str, list[tuple]]:
-    grouped: dict[str, list[tuple]] = {}
-    for name, row in zip(table["phenotype"].tolist(), to_rows(table, columns), strict=True):
-        grouped.setdefault(name, []).append(row)
-    return grouped
+class RowsByPhenotype:
+    """`to_rows` for one phenotype at a time, since millions of rows would fill gigabytes."""
+
+    def __init__(self, table: pd.DataFrame, columns: Sequence[str]) -> None:
+        self._places = table.groupby("phenotype", sort=False).indices
+        self._columns = []
+        for _, column in table.reindex(columns=columns).items():
+            codes, distinct = pd.factorize(column, use_na_sentinel=False)
+            values = np.array([_plain(value) for value in distinct.tolist()], object)
+            self._columns.append((codes.astype(np.int32), values))
+
+    def of(self, phenotype: str) -> list[tuple]:
+        places = self._places.get(phenotype, slice(0))
+        return list(zip(*(values[codes[places]] for codes, values in self._columns), strict=True))
 
 
 def to_records(table: pd.DataFrame, columns: Sequence[str]) -> dict[str, Any]:

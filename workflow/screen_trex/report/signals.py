@@ -6,7 +6,7 @@ import pandas as pd
 
 from screen_trex.results import columns
 
-from .payload import rows_by_phenotype
+from .payload import RowsByPhenotype
 
 SET_COLUMNS = tuple(name for name in columns.CREDIBLE_SETS if name != "phenotype")
 PARTNER_COLUMNS = (
@@ -22,7 +22,7 @@ PARTNER_COLUMNS = (
 )
 
 
-def partners(phenotypes: Sequence[str], shared_signals: pd.DataFrame) -> dict[str, list[tuple]]:
+def partners(phenotypes: Sequence[str], shared_signals: pd.DataFrame) -> RowsByPhenotype:
     """Each pair as either of its phenotypes sees it, the likeliest to be shared first."""
     numbers = {name: number for number, name in enumerate(phenotypes)}
     sides = [
@@ -33,8 +33,8 @@ def partners(phenotypes: Sequence[str], shared_signals: pd.DataFrame) -> dict[st
             partner=shared_signals[f"phenotype_{other}"].map(numbers),
             partner_locus=shared_signals[f"locus_{other}"],
             partner_direction=shared_signals[f"direction_{other}"],
-        )
+        )[["phenotype", *PARTNER_COLUMNS]]
         for own, other in ((1, 2), (2, 1))
     ]
     both = pd.concat(sides).sort_values("probability_shared", ascending=False, kind="stable")
-    return rows_by_phenotype(both.round({"probability_shared": 3}), PARTNER_COLUMNS)
+    return RowsByPhenotype(both.round({"probability_shared": 3}), PARTNER_COLUMNS)
