@@ -24,6 +24,16 @@ def test_text_survives_and_starts_no_formula(tmp_path_factory, names):
         assert len(cell.strip()) < 2 or cell.strip()[0] not in "=+-@"
 
 
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [([], []), ([None], ["NA"]), (["a\tb", None, "a b", ""], ["a b", "NA", "a b", ""])],
+)
+def test_missing_text_is_na_and_empty_text_is_empty(tmp_path, names, cells):
+    write_table(pd.DataFrame({"name": pd.array(names, "string"), "n": 1}), tmp_path, "t")
+    lines = (tmp_path / "t.tsv").read_text().splitlines()
+    assert lines == ["name\tn", *(f"{cell}\t1" for cell in cells)]
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     path = tmp_path / "file"
     path.write_text("old")

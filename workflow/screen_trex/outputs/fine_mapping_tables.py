@@ -1,6 +1,7 @@
 """`credible_sets` and `shared_signals`, from the jobs' records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import pandas as pd
 
@@ -12,17 +13,27 @@ from screen_trex.results import columns
 
 from .final_records import Record
 
+_ROWS_AT_ONCE = 100_000
+
 
 def fine_mapping_tables(genotypes: Folder, traits: Sequence[Record]) -> dict[str, pd.DataFrame]:
     mapped = {
         each["phenotype"]: list(map(MappedLocus.from_json, each["mapped_loci"])) for each in traits
     }
-    sets = pd.DataFrame(credible_set_rows(mapped), columns=SetRow._fields)
-    shared = pd.DataFrame(shared_signal_rows(mapped), columns=SharedRow._fields)
+    sets = _table(credible_set_rows(mapped), SetRow._fields)
+    shared = _table(shared_signal_rows(mapped), SharedRow._fields)
     return {
         "credible_sets": _with_variants(genotypes, sets, columns.CREDIBLE_SETS),
         "shared_signals": _with_variants(genotypes, shared, columns.SHARED_SIGNALS),
     }
+
+
+def _table(rows: Iterator[tuple], names: Sequence[str]) -> pd.DataFrame:
+    """Built in parts, since a row takes several times more memory as a tuple."""
+    parts = []
+    while part := list(islice(rows, _ROWS_AT_ONCE)):
+        parts.append(pd.DataFrame(part, columns=names))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=names)
 
 
 def _with_variants(genotypes: Folder, rows: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:

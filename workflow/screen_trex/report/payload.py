@@ -27,7 +27,7 @@ class RowsByPhenotype:
     """`to_rows` for one phenotype at a time, since millions of rows would fill gigabytes."""
 
     def __init__(self, table: pd.DataFrame, columns: Sequence[str]) -> None:
-        self._places = table.groupby("phenotype", sort=False).indices
+        self._places = table.groupby("phenotype", sort=False, observed=True).indices
         self._columns = []
         for _, column in table.reindex(columns=columns).items():
             codes, distinct = pd.factorize(column, use_na_sentinel=False)

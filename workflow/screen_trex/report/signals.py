@@ -24,15 +24,18 @@ PARTNER_COLUMNS = (
 
 def partners(phenotypes: Sequence[str], shared_signals: pd.DataFrame) -> RowsByPhenotype:
     """Each pair as either of its phenotypes sees it, the likeliest to be shared first."""
-    numbers = {name: number for number, name in enumerate(phenotypes)}
+    # As categories, the names of millions of pairs take little memory.
+    kinds = dict.fromkeys(("phenotype_1", "phenotype_2"), pd.CategoricalDtype(phenotypes))
+    kinds |= dict.fromkeys(("variant_id", "effect_allele", "other_allele"), pd.CategoricalDtype())
+    pairs = shared_signals.astype(kinds)
     sides = [
-        shared_signals.assign(
-            phenotype=shared_signals[f"phenotype_{own}"],
-            credible_set=shared_signals[f"credible_set_{own}"],
-            direction=shared_signals[f"direction_{own}"],
-            partner=shared_signals[f"phenotype_{other}"].map(numbers),
-            partner_locus=shared_signals[f"locus_{other}"],
-            partner_direction=shared_signals[f"direction_{other}"],
+        pairs.assign(
+            phenotype=pairs[f"phenotype_{own}"],
+            credible_set=pairs[f"credible_set_{own}"],
+            direction=pairs[f"direction_{own}"],
+            partner=pairs[f"phenotype_{other}"].cat.codes,
+            partner_locus=pairs[f"locus_{other}"],
+            partner_direction=pairs[f"direction_{other}"],
         )[["phenotype", *PARTNER_COLUMNS]]
         for own, other in ((1, 2), (2, 1))
     ]

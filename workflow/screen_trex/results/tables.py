@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -18,15 +19,19 @@ def typed_table(rows: Iterable[Mapping[str, Any]], types: Mapping[str, str]) -> 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
     """Write a line per row, with an apostrophe before text that a spreadsheet would evaluate."""
-    safe = table.copy()
+    safe = table.copy(deep=False)
     for name, column in table.items():
         if pd.api.types.is_string_dtype(column):
-            one_line = column.str.replace(r"[\t\r\n]", " ", regex=True)
-            safe[name] = one_line.str.replace(FORMULA_START, r"'\1", regex=True)
+            # Names recur in millions of rows, and a category is mapped only once.
+            safe[name] = column.astype("category").map(_safe_text, na_action="ignore")
     with atomic_path(path) as partial:
         safe.to_csv(
             partial, sep="\t", index=False, na_rep="NA", float_format="%.6g", lineterminator="\n"
         )
+
+
+def _safe_text(text: str) -> str:
+    return re.sub(FORMULA_START, r"'\1", re.sub(r"[\t\r\n]", " ", text))
 
 
 def write_table(table: pd.DataFrame, folder: Path, name: str) -> None:
