@@ -4,6 +4,7 @@ Needs the public data, 6 GB of disk, and R with susieR. Exits with 1 if a target
 """
 
 import argparse
+import shutil
 import sys
 import tempfile
 import time
@@ -88,6 +89,8 @@ def main() -> int:
     parser.add_argument("--scratch", type=Path, help="a folder for the cohort")
     parser.add_argument("--tiny", action="store_true", help="only to see that it runs")
     options, missed = parser.parse_args(), False
+    if not shutil.which("Rscript"):
+        parser.error("Rscript is not on the PATH; install R with susieR")
     warm_up(imputed=True)
     print("| Case | Times | Result | Target | |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory(dir=options.scratch) as work, threadpool_limits(1):
