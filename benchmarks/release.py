@@ -4,7 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
-RELEASES = "eed2b38", "30061ec"
+RELEASES = "eed2b38", "30061ec", "cb93c2e"
 RELEASE = RELEASES[0]
 CHECKOUT = Path(__file__).resolve().parents[1]
 

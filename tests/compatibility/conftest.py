@@ -3,10 +3,18 @@ import pytest
 from benchmarks.release import RELEASES, environment_for, unpack_release
 from tests.workflow.support import call
 
+# These have calls and outputs that releases 0.1 and 0.3 lack.
+LATER_RELEASES = RELEASES[2:]
+
 
 @pytest.fixture(scope="session", params=RELEASES)
 def release(request, tmp_path_factory):
     """The folder of a release's files."""
+    return unpack_release(tmp_path_factory.mktemp("release"), request.param)
+
+
+@pytest.fixture(scope="session", params=LATER_RELEASES)
+def later_release(request, tmp_path_factory):
     return unpack_release(tmp_path_factory.mktemp("release"), request.param)
 
 

@@ -9,6 +9,7 @@ import dataclasses
 import inspect
 import json
 import pkgutil
+import re
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -54,24 +55,50 @@ def assigned(module):
     return {node.id for each in targets for node in ast.walk(each) if isinstance(node, ast.Name)}
 
 
-def offered():
-    """The modules, what they define or export, and their classes' members."""
+def modules():
     for package in (trex_core, screen_trex):
+        yield package
         below = pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
-        for module in (
-            package,
-            *(import_module(each.name) for each in below if each.name not in UNAVAILABLE),
-        ):
-            yield module.__name__
-            own = {*assigned(module), *vars(module).get("__all__", ())} - {"log", "logger"}
-            for name, thing in vars(module).items():
-                defined = callable(thing) and getattr(thing, "__module__", "") == module.__name__
-                if not name.startswith("_") and (defined or name in own):
-                    yield f"{module.__name__}:{name}"
-                    for member in (
-                        members(thing) if inspect.isclass(thing) and is_ours(thing) else ()
-                    ):
-                        yield f"{module.__name__}:{name}.{member}"
+        yield from (import_module(each.name) for each in below if each.name not in UNAVAILABLE)
+
+
+def with_members(module, name):
+    yield f"{module.__name__}:{name}"
+    if inspect.isclass(thing := getattr(module, name)) and is_ours(thing):
+        yield from (f"{module.__name__}:{name}.{member}" for member in members(thing))
+
+
+def everything():
+    """The modules, what they define or export, and their classes' members."""
+    for module in modules():
+        yield module.__name__
+        own = {*assigned(module), *vars(module).get("__all__", ())} - {"log", "logger"}
+        for name, thing in vars(module).items():
+            defined = callable(thing) and getattr(thing, "__module__", "") == module.__name__
+            if not name.startswith("_") and (defined or name in own):
+                yield from with_members(module, name)
+
+
+def documented(manual):
+    """What an `__all__` or the manual names, and the members of those classes."""
+    for module in modules():
+        for name in vars(module).get("__all__", ()):
+            yield from with_members(module, name)
+    ours = r"(?:trex_core|screen_trex)[\w.]*"
+    yield from re.findall(rf"python3? -m ({ours})", manual)
+    imported = re.findall(rf"^from ({ours}) import (.+)", manual, re.M)
+    for module, names in imported + re.findall(rf"^::: ({ours})\.(\w+)", manual, re.M):
+        for name in names.split(", "):
+            yield from with_members(import_module(module), name)
+
+
+def offered():
+    """Releases 0.1 and 0.3 did not say what is public, so all their names are."""
+    tree = Path(trex_core.__file__).parents[1]
+    if not (tree / "docs/api.md").exists():
+        return everything()
+    pages = [tree / "README.md", tree / "config/README.md", *tree.glob("docs/*.md")]
+    return documented("\n".join(page.read_text() for page in pages))
 
 
 def code(names):

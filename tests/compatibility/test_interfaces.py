@@ -19,8 +19,8 @@ PLUMBING = Path(__file__).with_name("plumbing.txt").read_text().split()
 
 
 @pytest.fixture(scope="module")
-def then_and_now(release, run_in, tmp_path_factory):
-    def results(script):
+def then_and_now(run_in, tmp_path_factory):
+    def results(release, script):
         earlier = []
         for tree in (release, ROOT):
             file = tmp_path_factory.mktemp("answer") / "answer.json"
@@ -30,12 +30,12 @@ def then_and_now(release, run_in, tmp_path_factory):
             assert Path(answer["source"]).is_relative_to(tree)
             yield answer
 
-    return lambda script: tuple(results(script))
+    return lambda release, script: tuple(results(release, script))
 
 
 @pytest.fixture(scope="module")
-def offers(then_and_now):
-    return then_and_now("public_names.py")
+def offers(release, then_and_now):
+    return then_and_now(release, "public_names.py")
 
 
 def takes_the_same_calls(then, now):
@@ -55,7 +55,8 @@ def takes_the_same_calls(then, now):
 @pytest.fixture(scope="module")
 def broken(offers):
     then, now = (offer["code"] for offer in offers)
-    assert {"trex_core:screen", "screen_trex.pipeline.plan:Plan.load"} <= then.keys()
+    assert {"trex_core:screen", "trex_core:PackedGenotypes.from_dosages"} <= then.keys()
+    assert {"screen_trex.pipeline.plan:Plan.load", "screen_trex.results:Results.loci"} & then.keys()
     return sorted(
         name
         for name, parameters in then.items()
@@ -90,11 +91,28 @@ def test_the_bundled_configs_still_mean_the_same(release, name):
     assert resolve_paper(resolved.get("paper")).keys() >= given.get("paper", {}).keys()
 
 
-def test_trex_core_selects_the_same_for_a_seed(then_and_now):
-    then, now = (answer["selections"] for answer in then_and_now("selections.py"))
+def test_trex_core_selects_the_same_for_a_seed(release, then_and_now):
+    then, now = (answer["selections"] for answer in then_and_now(release, "selections.py"))
     assert {each["method"] for each in then if each["selected"]} == {
         "ordinary",
         "confidence",
         "trex",
     }
     assert now == [each | {"fdr": pytest.approx(each["fdr"], rel=1e-12)} for each in then]
+
+
+def test_batches_kinship_and_fine_mapping_give_the_same(later_release, then_and_now):
+    then, now = (each["answers"] for each in then_and_now(later_release, "batch_selections.py"))
+    assert all(then.values())
+    assert now == {
+        name: pytest.approx(values, rel=1e-4, abs=1e-6, nan_ok=True)
+        for name, values in then.items()
+    }
+
+
+def test_the_examples_of_its_manual_print_the_same(later_release, run_in):
+    page = (later_release / "docs/python.md").read_text()
+    code, printed = (
+        "".join(re.findall(rf"```{kind}\n(.*?)```", page, re.S)) for kind in ("python", "text")
+    )
+    assert printed and run_in(ROOT, [sys.executable, "-c", code]) == printed

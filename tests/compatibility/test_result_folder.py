@@ -1,6 +1,7 @@
 """A result folder and a config that a release wrote open whole, and rerun."""
 
 import json
+import runpy
 import shutil
 
 import pandas as pd
@@ -34,7 +35,8 @@ def written(release, run_in, tmp_path_factory):
     config = Cohort.create(base / "data").config(base / "out", **settings)
     (base / "config.json").write_text(json.dumps(config))
     run_in(release, [*SCREEN_TREX, "run", "--configfile", base / "config.json"])
-    assert run_record(base / "out")["versions"]["screen-trex"] != VERSION
+    its_own = runpy.run_path(release / "workflow/screen_trex/version.py")["VERSION"]
+    assert run_record(base / "out")["versions"]["screen-trex"] == its_own
     return base / "out"
 
 
@@ -100,3 +102,40 @@ def test_it_reruns_in_place_on_its_recorded_config(written, folder, run_in, tmp_
     assert list(table(folder, "summary")["status"]) == list(table(written, "summary")["status"])
     causal = {f"rs{index}" for index in (*range(10, 80, 10), 200)}
     assert causal <= set(table(folder, "discoveries")["variant_id"])
+
+
+def test_every_type_of_trait_keeps_its_columns_and_statistics(later_release, run_in, tmp_path):
+    cohort = Cohort.create(tmp_path / "data")
+    rank = cohort.table["many"].rank(pct=True)
+    cohort.table = cohort.table.assign(
+        case=(rank > 0.6).astype(int),
+        grade=(rank * 2.99).astype(int),
+        exit=2 - rank,
+        event=(cohort.table.index % 4 > 0).astype(int),
+    )
+    cohort.save_table()
+    out, traits = tmp_path / "out", ["many", "case", "grade", "onset"]
+    config = cohort.config(
+        out,
+        traits=traits,
+        ordinal={"grade": [0, 1, 2]},
+        time_to_event={"onset": {"time": "exit", "event": "event"}},
+        summary_statistics=True,
+    )
+    (tmp_path / "config.json").write_text(json.dumps(config))
+    command = [*SCREEN_TREX, "run", "--configfile", tmp_path / "config.json"]
+
+    def columns():
+        results = load_results(out)
+        assert set(results.loci["phenotype"]) == set(traits)
+        assert len(results.credible_sets) and len(results.shared_signals)
+        found = tables(out) | {name: results.summary_statistics(name) for name in traits}
+        return {(name, *each) for name, rows in found.items() for each in rows.dtypes.items()}
+
+    run_in(later_release, command)
+    then = columns()
+    aggregate(Layout(out))
+    report(Layout(out))
+    assert then - columns() == set()
+    run_in(ROOT, command)
+    assert then - columns() == set()
