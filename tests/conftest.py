@@ -16,9 +16,6 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
-def shared_reference(shared_data):
-    """The folder of results from the authors' R package, beside the data."""
-    folder = shared_data.parent / "reference"
-    if not folder.is_dir():
-        pytest.skip(f"no reference results at {folder}")
-    return folder
+def r_package_results():
+    """The folder of results from the authors' R package."""
+    return Path(__file__).parent / "fixtures/trex_selector"

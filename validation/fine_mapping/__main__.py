@@ -19,7 +19,7 @@ from screen_trex.records.cohort import Cohort
 
 from .. import DATA
 from .coverage import SCENARIOS, make_cohort, run_scenario
-from .peer import compare
+from .peer import compare, has_susier
 from .sharing import run_pair
 
 _LEAST_COVERAGE, _LEAST_AGREEMENT, _LEAST_TRULY_SHARED = 0.93, 0.95, 0.9
@@ -113,6 +113,11 @@ def main() -> int:
     parser.add_argument("--scratch", type=Path, help="a folder for the cohorts")
     parser.add_argument("--plot", type=Path, help="where to draw the probabilities' calibration")
     options, met = parser.parse_args(), list[bool]()
+    if "susieR" in options.only and not has_susier():
+        parser.error(
+            "The comparison with susieR needs Rscript on the PATH, and its package susieR. "
+            "Install them, or leave it out with --only coverage sharing."
+        )
     with tempfile.TemporaryDirectory(dir=options.scratch) as work, threadpool_limits(1):
         cohorts = lru_cache(partial(make_cohort, work=Path(work), data=options.data))
         if "susieR" in options.only:

@@ -1,5 +1,6 @@
 """`fine_map` beside susieR, both with their defaults."""
 
+import shutil
 import subprocess
 import time
 from collections.abc import Iterator
@@ -39,6 +40,14 @@ class Compared:
     n_sets: int  # susieR's
     our_seconds: float
     their_seconds: float
+
+
+def has_susier() -> bool:
+    command = ["Rscript", "-e", "library(susieR)"]
+    return (
+        bool(shutil.which("Rscript"))
+        and not subprocess.run(command, capture_output=True).returncode
+    )
 
 
 def _r(work: Path, code: str, *arguments: str) -> list[str]:

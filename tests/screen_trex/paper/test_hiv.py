@@ -10,14 +10,14 @@ from screen_trex.paper.tables import reference
 from screen_trex.util.errors import UserError
 
 
-def test_sizes_equal_the_papers_and_counts_agree_with_r(shared_data, shared_reference, tmp_path):
+def test_sizes_equal_the_papers_and_counts_agree_with_r(shared_data, r_package_results, tmp_path):
     files = [shared_data / "hiv/PI_DATA.txt", shared_data / "hiv/PI_tsm.txt"]
     settings = {"seed": 0, "seeds": 3, "target_fdr": 0.03, "fdr_bounds": [0.02, 0.04]}
     runs.selectors("PI", files, tmp_path / "PI.tsv", settings)
     ours = pd.read_csv(tmp_path / "PI.tsv", sep="\t")
     sizes = ours[["drug", "n", "p"]].drop_duplicates().to_numpy().tolist()
     assert sizes == reference("paper_hiv")[["drug", "paper_n", "paper_p"]].to_numpy().tolist()
-    theirs = pd.read_csv(shared_reference / "hiv_runs.tsv", sep="\t")
+    theirs = pd.read_csv(r_package_results / "hiv_runs.tsv", sep="\t")
     columns = ["selected", "tsm_positions", "other_positions"]
     ours, theirs = (
         table.query("method == 'ordinary'").groupby("drug")[columns] for table in (ours, theirs)

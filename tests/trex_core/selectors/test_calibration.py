@@ -8,9 +8,9 @@ from trex_core.selectors.calibration import estimate_fdp, voting_levels
 from trex_core.selectors.confidence import outside_interval
 
 
-def test_estimate_equals_the_r_package(shared_reference):
-    votes = pd.read_csv(shared_reference / "calibration_votes.tsv", sep="\t", index_col=0)
-    expected = pd.read_csv(shared_reference / "calibration_fdp_hat.tsv", sep="\t")
+def test_estimate_equals_the_r_package(r_package_results):
+    votes = pd.read_csv(r_package_results / "calibration_votes.tsv", sep="\t", index_col=0)
+    expected = pd.read_csv(r_package_results / "calibration_fdp_hat.tsv", sep="\t")
     assert len(expected) == 50
     for n_stops, rows in expected.groupby("T"):
         fdp, sizes = estimate_fdp(votes.to_numpy().T[:n_stops], 20, 200, 600)
@@ -20,8 +20,8 @@ def test_estimate_equals_the_r_package(shared_reference):
 
 
 @pytest.mark.slow
-def test_mean_counts_agree_with_the_r_package(shared_reference):
-    theirs = pd.read_csv(shared_reference / "linear_model_runs.tsv", sep="\t")
+def test_mean_counts_agree_with_the_r_package(r_package_results):
+    theirs = pd.read_csv(r_package_results / "linear_model_runs.tsv", sep="\t")
     rng, rows = np.random.default_rng(0), []
     for snr in theirs.snr.unique():
         for run in range(100):
