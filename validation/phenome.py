@@ -1,6 +1,10 @@
 """The run-wide figures and the phenome-wide list, on simulated phenomes.
 
 Run as python -m validation.phenome; exits with 1 if a check fails.
+
+A run makes many one-sided tests of error rates, 96 by default, so some would fail by chance if
+each had the level 5%. They share that level equally instead (Bonferroni), which holds although a
+cohort's rows share their traits. The printed margins are plain 95% ones.
 """
 
 import argparse
@@ -14,7 +18,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
-from scipy.stats import false_discovery_control
+from scipy.stats import false_discovery_control, norm
+from scipy.stats import t as student
 
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
 from screen_trex.analysis.run_wide import Record, estimate_run, measured_linkage
@@ -39,6 +44,7 @@ _CORRELATION, _GROUP_SIZES = 0.6, (1, 1, 1, 1, 1, 5)
 _N_CAUSAL, _MEAN_SHARE = (1, 3, 10, 20), 0.015
 _NEAR = 100_000
 _Z, _MOST_OVERSTATED = 1.96, 1.25
+_LEVEL_OF_RUN = 0.05  # the chance that any test fails, at most, if every error rate is at its limit
 
 
 @dataclass(frozen=True)
@@ -152,32 +158,45 @@ def measure(cohort: Cohort, traits: Sequence[Analysed]) -> Iterator[dict[str, ob
         }
 
 
-def judge_totals(rows: pd.DataFrame) -> pd.DataFrame:
+def level_of_each_test(rows: pd.DataFrame) -> float:
+    """A total is tested from both sides, and a cut of the list for its loci and for its traits."""
+    return _LEVEL_OF_RUN / (2 * rows.groupby(["genotypes", "signal", "cut"]).ngroups)
+
+
+def judge_totals(rows: pd.DataFrame, level: float) -> pd.DataFrame:
     """A count's variance is at least Poisson's at the limit tested."""
     table = rows.groupby(["genotypes", "signal"], sort=False)[
         ["loci", "false", "stated", "variance"]
     ].sum()
-    false, stated = table["false"], table["stated"]
-    low = false - _Z * np.sqrt(np.maximum(table["variance"], stated)) > stated
+    false, stated, z = table["false"], table["stated"], norm.isf(level)
+    low = false - z * np.sqrt(np.maximum(table["variance"], stated)) > stated
     least = stated / _MOST_OVERSTATED
-    high = false + _Z * np.sqrt(np.maximum(table["variance"], least)) < least
+    high = false + z * np.sqrt(np.maximum(table["variance"], least)) < least
     table["margin"] = _Z * np.sqrt(table.pop("variance"))
     return table.assign(verdict=np.select([low, high], ["FAIL: too low", "FAIL: too high"], "pass"))
 
 
-def judge_list(rows: pd.DataFrame) -> pd.DataFrame:
+def judge_list(rows: pd.DataFrame, level: float) -> pd.DataFrame:
+    """A cell's standard error comes from its few phenomes, so the test is Student's."""
     groups = rows.groupby(["genotypes", "signal", "cut"], sort=False)
     table = groups[["loci", "false", "causes", "scan"]].sum().astype(int)
     too_high = pd.Series(False, table.index)
+    allowed_errors = student.isf(level, groups.size() - 1)
     for name, column in (("FDR", "fdp"), ("traits' FDR", "trait fdp")):
         table[name], table[f"{name} ±"] = groups[column].mean(), _Z * groups[column].sem()
-        too_high |= table[name] - table[f"{name} ±"] > table.index.get_level_values("cut")
+        excess = table[name] - table.index.get_level_values("cut")
+        too_high |= excess > allowed_errors * groups[column].sem()
     weak = table["causes"] < table["scan"]
     return table.assign(verdict=np.select([too_high, weak], ["FAIL: FDR", "FAIL: power"], "pass"))
 
 
-def population_of(name: str, data: Path) -> Population:
-    rng = Streams(("phenome", name)).generator()
+def judge(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    level = level_of_each_test(rows)
+    return judge_totals(rows[rows["cut"] == 0], level), judge_list(rows[rows["cut"] > 0], level)
+
+
+def population_of(name: str, data: Path, stream: str = "phenome") -> Population:
+    rng = Streams((stream, name)).generator()
     if name in RELATED:
         related = RELATED[name](data, rng)
         clusters = np.empty(related.complete.n_variants, np.int64)
@@ -202,10 +221,14 @@ def main() -> int:
     names = ["CEU", "independent", "small sibships"]
     parser.add_argument("--genotypes", nargs="+", choices=names, default=names)
     parser.add_argument("--repeats", type=int, default=12, help="phenomes of each kind")
+    parser.add_argument("--seed", type=int, default=1, help="of the cohorts and their traits")
     options, rows = parser.parse_args(), []
+    if options.repeats < 2:
+        parser.error("--repeats must be at least 2, to give a standard error.")
     for name in options.genotypes:
-        population = population_of(name, options.data)
-        streams = analyse(population, name, False), analyse(population, name, True)
+        stream = f"{name}, seed {options.seed}"
+        population = population_of(name, options.data, stream)
+        streams = analyse(population, stream, False), analyse(population, stream, True)
         for _ in range(options.repeats):
             null, others = (list(islice(each, N_TRAITS)) for each in streams)
             for share in SIGNAL_SHARES:
@@ -213,7 +236,8 @@ def main() -> int:
                 found = measure(population.cohort, null[n_signal:] + others[:n_signal])
                 rows += [{"genotypes": name, "signal": f"{share:.0%}"} | row for row in found]
     table = pd.DataFrame(rows)
-    judged = judge_totals(table[table["cut"] == 0]), judge_list(table[table["cut"] > 0])
+    judged = judge(table)
+    print(f"Each test has the level {level_of_each_test(table):.2g}, and the run {_LEVEL_OF_RUN}.")
     for each in judged:
         print(each.to_string(float_format="%.3f"))
     return int(any((each["verdict"] != "pass").any() for each in judged))
