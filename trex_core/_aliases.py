@@ -18,17 +18,19 @@ _MODULES = {
     ("stacked", "by_chromosome"): "experiments model problem rounds trace",
 }
 _NAMES = {
-    ("batch.phenotype", "batch.paths"): "Options=BatchSettings",
+    ("batch.phenotype", "batch.screener"): "Options=Screener",
     ("disease", "regression.odds_ratios"): "Disease=LogisticModel",
     ("least_squares", "regression.least_squares"): "imputed_effects=mean_filled_effects",
+    ("logistic", "released"): "maximise",
     ("matrix", "util.arrays"): "moments",
     ("matrix", "util.threads"): "Item Result for_each_chunk map_in_threads",
     ("packed", "matrices.genotypes"): "PackedColumns",
     ("packed_products", "kernels.row_kernels"): "add_rows",
     ("problem", "path.passes"): "PartRequest Task=Solving run_together",
     ("problem", "selectors.joint"): "Problem=JointProblem",
-    ("relatives.estimates", "by_chromosome.rounds"): "SparseEstimates=TwoRounds",
-    ("relatives.estimates", "relatives.dense"): "DenseEstimates=DenseRounds",
+    ("relatives.estimates", "released"): "DenseEstimates SparseEstimates modelled_effects",
+    ("relatives.reml", "released"): "fit_shares",
+    ("stacked.rounds", "by_chromosome.responses"): "Covariance Resemblance",
     ("relatives.genomic", "relatives.estimates"): "DenseKinship",
     ("relatives.sparse", "relatives.estimates"): "SparseKinship",
     ("stacked.experiments", "by_chromosome.experiments"): "Stack=MergedPaths "

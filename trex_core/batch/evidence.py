@@ -4,9 +4,6 @@ import math
 
 import numpy as np
 
-from ..path.lars import Path
-from ..path.working_set import WorkingSet
-from ..regression.scale import Scale
 from ..regression.scanned import ScannedPhenotype
 from ..regression.tail_weights import TailWeights
 from ..util.arrays import moments, spaced
@@ -16,19 +13,6 @@ _COLUMNS_FOR_TAIL, _COLUMNS_TO_RANK = 16, 1024
 _NEARLY_GAUSSIAN = 0.999  # a weight
 # About the expected number of null columns above a locus that T-Rex reports by itself.
 _FAR = 0.005
-
-
-def joint_entry_scores(data: ScannedPhenotype, selected: np.ndarray) -> np.ndarray:
-    """The scores at which these columns enter their joint path; 0 for one that never does."""
-    response = data.response
-    columns = data.matrix.columns(response.design.samples)
-    working = WorkingSet(columns, response, data.weights(response))
-    working.grow(selected)
-    path = Path(working)
-    path.run_down_to(0)
-    scores = np.zeros(len(selected))
-    scores[path.places] = Scale(response.design.dimensions).score(path.entry_cosines())
-    return scores
 
 
 def _typical_columns(data: ScannedPhenotype) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..matrices.matrix import PassRequest
 from ..regression.scan import scan_tolerance
-from ..regression.scanned import ScannedPhenotype
+from ..regression.scanned import PhenotypeData, ScannedPhenotype
 from ..util.distributions import z_of
 from .proxies import may_tag_earlier
 
@@ -76,7 +76,7 @@ def fit_other_parts(
     }
 
 
-def polygenic_residuals(data: ScannedPhenotype, fits: Mapping[str, np.ndarray]) -> np.ndarray:
+def polygenic_residuals(data: PhenotypeData, fits: Mapping[str, np.ndarray]) -> np.ndarray:
     """For each part. A column's slope on its part's residual is its effect."""
     y, overlaps = data.response.direction, fits["overlaps"]
     rows = _predictions(data, fits["markers"], fits["slopes"])
@@ -88,7 +88,7 @@ def polygenic_residuals(data: ScannedPhenotype, fits: Mapping[str, np.ndarray]) 
     return rows
 
 
-def _predictions(data: ScannedPhenotype, markers: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+def _predictions(data: PhenotypeData, markers: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     """For each row of slopes, given the covariates."""
     totals = np.zeros((len(slopes), len(data.response.direction)))
     for some, block in _blocks(data, markers):
@@ -103,7 +103,7 @@ def _elsewhere(data: ScannedPhenotype, columns: np.ndarray) -> np.ndarray:
     return np.not_equal.outer([part.number for part in data.parts], data.part_numbers(columns))
 
 
-def _blocks(data: ScannedPhenotype, markers: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+def _blocks(data: PhenotypeData, markers: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
     columns = data.matrix.columns(data.response.design.samples)
     columns.append(markers)
     for start in range(0, len(markers), _MARKERS_PER_BLOCK):

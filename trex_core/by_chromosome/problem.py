@@ -10,6 +10,7 @@ import numpy as np
 
 from ..path.passes import Solving
 from ..regression.effects import Effects
+from ..regression.fitted import FittedModel
 from ..regression.scanned import ScannedPhenotype
 from ..selectors.selection import ScreenResult, Selection
 from ..selectors.voting import Setup, Start, screen_with, trex_with
@@ -25,7 +26,7 @@ _LEAST_SHARE = 0.5  # of loci per null column, for the first guess at the depth
 
 
 class ByChromosomeProblem:
-    """Has the methods of `JointProblem`."""
+    """A `Problem` with a path for each chromosome, merged by their scores."""
 
     def __init__(
         self,
@@ -33,8 +34,10 @@ class ByChromosomeProblem:
         model: Model,
         setup: Setup,
         progress: Mapping[str, np.ndarray] | None = None,
+        has_several_parts: bool = True,
     ) -> None:
-        self._data, self.model, self._setup = data, model, setup
+        self.data, self.model, self._setup = data, model, setup
+        self._has_several_parts = has_several_parts
         self.n_columns = len(setup.eligible)
         self.fit: Fit | None = None
         self._merged: MergedPaths | None = None
@@ -42,8 +45,15 @@ class ByChromosomeProblem:
             self._resume(progress)
 
     @property
+    def paths(self) -> str:
+        return "by_chromosome" if self._has_several_parts else "joint"
+
+    def fitted(self) -> FittedModel:
+        return self.model.fitted()
+
+    @property
     def n_passes(self) -> int:
-        return math.ceil(self.model.columns_read / self._data.matrix.shape[1])
+        return math.ceil(self.model.columns_read / self.data.matrix.shape[1])
 
     def progress(self) -> dict[str, np.ndarray]:
         """Enough for T-Rex to run without the genotypes, unless it has to go deeper."""
@@ -54,12 +64,11 @@ class ByChromosomeProblem:
             "entered": merged.columns,
             "scores": merged.scores,
         }
-        arrays["direction"] = self._data.response.direction
+        arrays["direction"] = self.data.response.direction
         if fit is not None:
             arrays |= {"z_scores": fit.z_scores, "fitted": fit.columns, **vars(fit.effects)}
-            arrays["fit"] = np.array(
-                json.dumps({"variance": fit.variance, "at_bound": fit.at_bound})
-            )
+            facts = {"variance": fit.variance, "at_bound": fit.at_bound, "converged": fit.converged}
+            arrays["fit"] = np.array(json.dumps(facts))
         return arrays | {_BACKGROUND + name: each for name, each in self.model.background.items()}
 
     def _resume(self, arrays: Mapping[str, np.ndarray]) -> None:
@@ -76,7 +85,7 @@ class ByChromosomeProblem:
 
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
         assert self._merged is not None
-        scores = np.zeros(len(self._data.eligible))
+        scores = np.zeros(len(self.data.eligible))
         scores[self._merged.columns] = self._merged.scores
         return scores[selected]
 
@@ -86,7 +95,7 @@ class ByChromosomeProblem:
         return await self._solve(lambda start: screen_with(start, self._setup))
 
     async def trex(self, target_fdr: float) -> Selection:
-        n_samples = len(self._data.response.direction)
+        n_samples = len(self.data.response.direction)
         return await self._solve(lambda start: trex_with(start, self._setup, target_fdr, n_samples))
 
     async def entries(self, depth: float) -> tuple[np.ndarray, np.ndarray]:
@@ -109,7 +118,7 @@ class ByChromosomeProblem:
         """Down to where at least so many null columns would have entered."""
         guess = self.model.first_round() / max(self._setup.theta, _LEAST_SHARE)
         depth = z_of(max(n_nulls, guess) / self.n_columns)
-        logger.info("tracing %d paths down to z = %.2f", len(self._data.parts), depth)
+        logger.info("tracing %d paths down to z = %.2f", len(self.data.parts), depth)
         traces, self.fit = await self.model.second_round(depth)
         self._merged = MergedPaths.merge(depth, traces)
         return self._merged

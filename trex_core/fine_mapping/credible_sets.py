@@ -40,10 +40,12 @@ class FineMapping:
     Attributes:
         signals: The effects that have a credible set.
         pips: Each column's probability of being the cause of any effect.
+        converged: False if the fit was still changing when it stopped.
     """
 
     signals: list[Signal]
     pips: np.ndarray
+    converged: bool = True
 
 
 def fine_map(
@@ -83,7 +85,7 @@ def map_region(
     linkage: RegionLinkage, max_effects: int, background: float, coverage: float = 0.95
 ) -> FineMapping:
     """`background` is as `fit_single_effects` takes it."""
-    effects = fit_single_effects(linkage, max_effects, background)
+    effects, converged = fit_single_effects(linkage, max_effects, background)
     signals: dict[frozenset[int], Signal] = {}
     none = np.ones(len(linkage.scores))
     for effect in effects:
@@ -92,7 +94,7 @@ def map_region(
         if _is_pure(linkage, members):
             signal = Signal(members, effect.probabilities, effect.z_scores, effect.log_bayes_factor)
             signals.setdefault(frozenset(members.tolist()), signal)
-    return FineMapping(list(signals.values()), 1 - none)
+    return FineMapping(list(signals.values()), 1 - none, converged)
 
 
 def _likeliest(probabilities: np.ndarray, coverage: float) -> np.ndarray:

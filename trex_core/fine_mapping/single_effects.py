@@ -86,10 +86,11 @@ class _Whitened:
 
 def fit_single_effects(
     linkage: RegionLinkage, max_effects: int, background: float = 0.0
-) -> list[SingleEffect]:
+) -> tuple[list[SingleEffect], bool]:
     """Refit each effect to what the others leave, and add new ones, until nothing moves.
 
     `background` is the variance of each column's small effect, as a multiple of the noise's.
+    The flag is False if the effects were still moving when the sweeps ran out.
     """
     data, noise = _Whitened(linkage, background), 1.0
     effects: list[SingleEffect] = []
@@ -114,11 +115,11 @@ def fit_single_effects(
                 if len(wanted := _wanted_pivots(linkage, new)) and linkage.add_pivots(wanted):
                     data, moved = _Whitened(linkage, background), np.inf
         if not effects:
-            break
+            return effects, True
         before_noise, noise = noise, max(data.residual_sum(effects) / linkage.n, _LEAST_NOISE)
         if moved < _CONVERGED and abs(noise / before_noise - 1) < _CONVERGED:
-            break
-    return effects
+            return effects, True
+    return effects, False
 
 
 def _wanted_pivots(linkage: RegionLinkage, effect: SingleEffect) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -34,6 +34,7 @@ class Maximum:
     parameters: np.ndarray
     value: float
     information: np.ndarray
+    converged: bool = True  # False if this is only where the steps ran out
 
 
 def maximise(likelihood: Likelihood, terms: np.ndarray, start: np.ndarray) -> Maximum:
@@ -49,14 +50,14 @@ def maximise(likelihood: Likelihood, terms: np.ndarray, start: np.ndarray) -> Ma
     for _ in range(_MOST_STEPS):
         step = damping * np.linalg.solve(best.information, gradient)
         if step @ gradient <= _CLOSE:
-            break
+            return best
         step /= max(np.abs(step[len(likelihood.baseline) :] @ terms).max() / _LONGEST_STEP, 1)
         trial, slope = evaluate(best.parameters + step)
         if trial.value > best.value:
             best, gradient, damping = trial, slope, 1.0
         else:
             damping /= 2
-    return best
+    return replace(best, converged=False)
 
 
 class NullFit:

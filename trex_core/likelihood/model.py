@@ -6,7 +6,7 @@ import numpy as np
 
 from ..regression.logistic import LogOdds
 from ..regression.ratios import RatioModel
-from ..regression.scanned import ScannedPhenotype
+from ..regression.scanned import PhenotypeData
 from .fitting import Likelihood, NullFit, maximise
 
 # Beyond this standard error a log ratio is on its way to infinity, as if no carrier had an event.
@@ -14,8 +14,9 @@ _UNBOUNDED = 30.0
 
 
 class LikelihoodModel(RatioModel):
-    def __init__(self, data: ScannedPhenotype, likelihood: Likelihood) -> None:
+    def __init__(self, data: PhenotypeData, likelihood: Likelihood) -> None:
         self._likelihood, self._null = likelihood, NullFit(likelihood, data.response.design)
+        self.converged = self._null.maximum.converged
         super().__init__(data, self._null.scores)
 
     def exact(self, column: int, given: np.ndarray) -> LogOdds:
@@ -29,4 +30,6 @@ class LikelihoodModel(RatioModel):
         if error[0] > _UNBOUNDED and not len(given):
             return self.from_scores(np.array([column]))
         z_score = np.sign(beta) * np.sqrt(2 * max(full.value - without.value, 0))
-        return LogOdds(beta, error, z_score, np.zeros(1, bool))
+        return LogOdds(
+            beta, error, z_score, np.zeros(1, bool), int(not (without.converged and full.converged))
+        )

@@ -1,5 +1,7 @@
 """The parts of a genome that get a path each: its chromosomes, with scaffolds put together."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +19,13 @@ class Part:
     columns: np.ndarray  # increasing indices in the whole matrix
     matrix: Matrix  # of these columns alone
     flanks: np.ndarray | None = None  # of a segment: the columns beside it, which are linked to it
+    # If the matrix holds only some of the genome's columns: the genome, and its part with these.
+    cut_from: tuple[Matrix, Part] | None = None
+
+    def holds(self, columns: np.ndarray) -> np.ndarray:
+        """A mask of those columns that lie in this part."""
+        places = np.searchsorted(self.columns, columns).clip(max=len(self.columns) - 1)
+        return self.columns[places] == columns
 
     def has_any(self, mask: np.ndarray) -> bool:
         """Its first few columns mostly settle that."""
@@ -64,3 +73,13 @@ def in_segments(matrix: Matrix, parts: list[Part], markers: np.ndarray) -> list[
     if len(pieces) == len(parts):
         return parts
     return [Part(at, own, matrix.take(own), flanks) for at, (own, flanks) in enumerate(pieces)]
+
+
+def cut_parts(genome: Matrix, parts: list[Part], columns: np.ndarray) -> tuple[Matrix, list[Part]]:
+    """The matrix of some increasing columns, and its parts. Each remembers where it came from."""
+    matrix, kept = genome.take(columns), []
+    for part in parts:
+        if len(places := np.flatnonzero(part.holds(columns))):
+            origin = part.cut_from or (genome, part)
+            kept.append(Part(part.number, places, matrix.take(places), cut_from=origin))
+    return matrix, kept

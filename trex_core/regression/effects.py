@@ -26,6 +26,11 @@ class Effects:
         errors = np.sqrt(np.maximum(1 - correlations**2, 1e-30) / degrees) * unit
         return cls(correlations * unit, errors, np.full(len(scales), degrees))
 
+    @classmethod
+    def unknown(cls, n_columns: int) -> Effects:
+        """All NaN, for `put` to fill."""
+        return cls(*np.full((3, n_columns), np.nan))
+
     def take(self, places: np.ndarray) -> Effects:
         return Effects(self.beta[places], self.standard_error[places], self.degrees[places])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,10 +30,15 @@ class LogOdds:
     standard_error: np.ndarray
     z_scores: np.ndarray
     firth: np.ndarray
+    unconverged: int = 0  # the number of columns whose fit ran out of steps
 
     @classmethod
     def joined(cls, parts: Sequence[LogOdds]) -> LogOdds:
-        return cls(*map(np.concatenate, zip(*(vars(each).values() for each in parts), strict=True)))
+        beta, errors, z_scores, firth = (
+            np.concatenate([getattr(each, name) for each in parts])
+            for name in ("beta", "standard_error", "z_scores", "firth")
+        )
+        return cls(beta, errors, z_scores, firth, sum(each.unconverged for each in parts))
 
 
 @dataclass(frozen=True)
@@ -69,10 +75,19 @@ class Tables:
         return value, gradient, information
 
 
-def maximise(
+class Maxima(NamedTuple):
+    """An entry for each model."""
+
+    coefficients: np.ndarray
+    value: np.ndarray  # of the log likelihood
+    information: np.ndarray
+    converged: np.ndarray
+
+
+def newton(
     tables: Tables, start: np.ndarray, firth: bool = False, free: slice = slice(None)
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Newton's method on the `free` terms: the coefficients, the maximum and the information."""
+) -> Maxima:
+    """Maximise each model's likelihood over its `free` terms."""
     best = start.copy()
     value, gradient, information = tables.evaluate(best, firth)
     active, damping = np.arange(len(best)), np.ones(len(best))
@@ -91,22 +106,24 @@ def maximise(
         for kept, new in zip((best, value, gradient, information), (trial, *found), strict=True):
             kept[active[better]] = new[better]
         damping[active[~better]] /= 2
-    return best, value, information
+    return Maxima(best, value, information, ~np.isin(np.arange(len(best)), active))
 
 
 def log_odds(tables: Tables, start: np.ndarray) -> LogOdds:
     """Estimates and tests of the last term. `start` is a guess, with 0 for that term."""
-    results = np.empty((3, len(start)))
+    results, converged = np.empty((3, len(start))), np.empty(len(start), bool)
 
     def fit(models: np.ndarray, firth: bool) -> np.ndarray:
         """Gives the lesser information on the last term, of that without an effect and with it."""
         some = tables.take(models)
-        without, lower, before = maximise(some, start[models], firth, slice(-1))
-        coefficients, upper, after = maximise(some, without, firth)
-        beta, variance = coefficients[:, -1], np.linalg.inv(after)[:, -1, -1]
-        results[:, models] = beta, np.sqrt(variance), np.sign(beta) * np.sqrt(2 * (upper - lower))
-        return 1 / np.maximum(variance, np.linalg.inv(before)[:, -1, -1])
+        without = newton(some, start[models], firth, slice(-1))
+        full = newton(some, without.coefficients, firth)
+        beta, variance = full.coefficients[:, -1], np.linalg.inv(full.information)[:, -1, -1]
+        z_scores = np.sign(beta) * np.sqrt(2 * (full.value - without.value))
+        results[:, models] = beta, np.sqrt(variance), z_scores
+        converged[models] = without.converged & full.converged
+        return 1 / np.maximum(variance, np.linalg.inv(without.information)[:, -1, -1])
 
     few = fit(np.arange(len(start)), firth=False) < FEW
     fit(np.flatnonzero(few), firth=True)
-    return LogOdds(results[0], results[1], results[2], few)
+    return LogOdds(results[0], results[1], results[2], few, int(np.count_nonzero(~converged)))

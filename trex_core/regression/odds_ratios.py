@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from .logistic import LogOdds, Tables, log_odds, logit, maximise
+from .logistic import LogOdds, Tables, log_odds, logit, newton
 from .ratios import RatioModel, Scores, covariate_terms
-from .scanned import ScannedPhenotype
+from .scanned import PhenotypeData
 
 
 class LogisticModel(RatioModel):
     """The logistic regression of `cases`, 0 or 1 for each of the samples, on the covariates."""
 
-    def __init__(self, data: ScannedPhenotype, cases: np.ndarray) -> None:
+    def __init__(self, data: PhenotypeData, cases: np.ndarray) -> None:
         self._cases, terms = cases, covariate_terms(data.response.design)
         start = np.zeros((1, len(terms)))
         start[0, 0] = logit(cases.mean())
-        self._null = maximise(self._tables(terms), start)[0]
+        null = newton(self._tables(terms), start)
+        self._null, self.converged = null.coefficients, bool(null.converged[0])
         risks = np.exp(-np.logaddexp(0, -self._null[0] @ terms))
         weights = risks * (1 - risks)
         typical = np.array([weights @ risks / weights.sum()])

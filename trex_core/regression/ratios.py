@@ -9,16 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..matrices.matrix import PassRequest
-from ..util.arrays import moments
+from ..util.arrays import moments, reciprocal_root
 from .effects import Effects
 from .least_squares import projected_squares
 from .logistic import RIDGE, LogOdds, Tables, log_odds, logit
 from .response import Design
-from .scan import COVARIATE_TOLERANCE, scan_tolerance
-from .scanned import ScannedPhenotype
+from .scan import COVARIATE_TOLERANCE, Scan, scan_tolerance
+from .scanned import PhenotypeData
 
 # Below this share of a column, it does not matter how the covariates' part in it is weighted.
 _LITTLE_EXPLAINED = 0.002
+# Nearer to 0, a score is normal enough for a plot.
+WORTH_CALIBRATING = 2.0
 _TABLES_PER_STACK = 1 << 14
 
 
@@ -42,7 +44,9 @@ def covariate_terms(design: Design) -> np.ndarray:
 class RatioModel(ABC):
     """A trait whose effects are log ratios, fitted on its covariates."""
 
-    def __init__(self, data: ScannedPhenotype, scores: Scores) -> None:
+    converged = True  # whether that fit did
+
+    def __init__(self, data: PhenotypeData, scores: Scores) -> None:
         self._data, self._scores, self._weights = data, scores, scores.weights
         self._terms = terms = covariate_terms(data.response.design)
         self._information = (terms * scores.weights) @ terms.T + RIDGE * np.eye(len(terms))
@@ -56,14 +60,16 @@ class RatioModel(ABC):
         columns.append(indices)
         return columns.decode(np.arange(len(indices)))
 
-    def from_scores(self, columns: np.ndarray, linear: Effects | None = None) -> LogOdds:
+    def from_scores(
+        self, columns: np.ndarray, linear: Effects | None = None, scan: Scan | None = None
+    ) -> LogOdds:
         """For increasing columns, in about one pass. `linear` is a mixed model's estimates.
 
         A column's score and its information are matched by a table of three genotypes with the
         trait's typical risks, which has the same skewness, and that table is fitted.
-        Relatives make it smaller.
+        Relatives make the table smaller. `scan` is the columns' own, if the caller has it.
         """
-        weights, along = self._weights, self._data.scan.explained[columns]
+        weights, along = self._weights, (scan or self._data.scan_of(columns)).explained
         products, counts = self._products(columns, n_terms=1)
         means, squares = moments(counts)
         levels, shares = _genotypes(means / 2, squares / len(weights))
@@ -85,6 +91,33 @@ class RatioModel(ABC):
             for at in stacks
         )
         return LogOdds.joined([log_odds(*each) for each in tables])
+
+    def calibrated(
+        self, t: np.ndarray, modelled: tuple[np.ndarray, Effects] | None = None
+    ) -> np.ndarray:
+        """Every column's linear statistic `t`, as a normal deviate that is as rare. For plots.
+
+        `modelled` has some columns and their effects under a model for relatives, if there is one.
+        """
+        z_scores, far = t.copy(), np.flatnonzero(np.abs(t) > WORTH_CALIBRATING)
+        if len(far):
+            linear = self._rough_effects(far, t[far], *modelled) if modelled else None
+            z_scores[far] = self.from_scores(far, linear).z_scores
+        return z_scores
+
+    def _rough_effects(
+        self, columns: np.ndarray, t: np.ndarray, known: np.ndarray, effects: Effects
+    ) -> Effects:
+        """The effects behind the statistics `t`, with errors scaled like those of `known`."""
+        data, both = self._data, np.append(columns, known)
+        scan = data.scan_of(both)
+        assert scan.counts is not None
+        errors = reciprocal_root(projected_squares(scan.counts, scan.explained))
+        ratios = effects.standard_error / errors[len(columns) :]
+        degrees = data.response.design.dimensions - 1
+        unrelated = data.response.length / math.sqrt(degrees)
+        errors = errors[: len(columns)] * (np.median(ratios) if len(ratios) else unrelated)
+        return Effects(t * errors, errors, np.full(len(t), degrees))
 
     def _products(self, columns: np.ndarray, n_terms: int) -> tuple[np.ndarray, np.ndarray]:
         """With the residuals, and with the first terms times the weights; and the counts."""

@@ -1,12 +1,12 @@
-"""The two kinds of kinship that a batch takes, each with its model and its estimates."""
-
-import numpy as np
+"""The two kinds of kinship that a batch takes, each with its model."""
 
 from ..by_chromosome.model import Model
+from ..by_chromosome.responses import ChromosomeResponses
 from ..by_chromosome.rounds import TwoRounds
-from ..regression.effects import Effects
-from ..regression.scanned import ScannedPhenotype
+from ..regression.fitted import FittedModel, Parameters
+from ..regression.scanned import PhenotypeData, ScannedPhenotype
 from .dense import DenseRounds
+from .dense_model import DenseModel
 from .genomic import Relationships
 from .scores import RelatedScores
 from .sparse import RelatedPairs
@@ -21,6 +21,9 @@ class SparseKinship(RelatedPairs):
     def model(self, data: ScannedPhenotype) -> Model:
         return TwoRounds(data, RelatedScores(data, self))
 
+    def fitted_model(self, data: PhenotypeData, parameters: Parameters) -> FittedModel:
+        return ChromosomeResponses(data, parameters, RelatedScores(data, self))
+
 
 class DenseKinship(Relationships):
     """The relationships of all pairs of samples. Make one with `from_genotypes`."""
@@ -28,10 +31,5 @@ class DenseKinship(Relationships):
     def model(self, data: ScannedPhenotype) -> Model:
         return DenseRounds(data, self)
 
-
-def modelled_effects(data: ScannedPhenotype, kinship: SparseKinship | DenseKinship) -> Effects:
-    """Every eligible column's marginal effect, as a selected one has it. NaN for the others."""
-    found = np.full((3, len(data.eligible)), np.nan)
-    for columns, effects in kinship.model(data).blocks():
-        found[:, columns] = effects.beta, effects.standard_error, effects.degrees
-    return Effects(*np.where(data.eligible, found, np.nan))
+    def fitted_model(self, data: PhenotypeData, parameters: Parameters) -> FittedModel:
+        return DenseModel(data, parameters, self)

@@ -5,8 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..matrices.matrix import Matrix
 from ..matrices.parts import Part
-from ..regression.scanned import ScannedPhenotype
+from ..regression.scanned import PhenotypeData
 from .genomic import Relationships
 from .reml import covariance
 from .whitening import Whitening
@@ -22,7 +23,7 @@ _SIMILAR = 0.1
 class LeftOut:
     def __init__(
         self,
-        data: ScannedPhenotype,
+        data: PhenotypeData,
         kinship: Relationships,
         shares: np.ndarray,
         kernels: list[np.ndarray] | None = None,
@@ -39,9 +40,13 @@ class LeftOut:
         self._kernels = self._kernels or self._kinship.kernels(self._samples)
         return self._kernels
 
+    def _in_genome(self, part: Part) -> tuple[Matrix, Part]:
+        """The kinship's markers are columns of the whole genome, whichever ones are tested."""
+        return part.cut_from or (self._data.matrix, part)
+
     def _markers(self, part: Part) -> tuple[np.ndarray, float]:
         """Those to leave out, and the share of all markers that is then left."""
-        markers = self._kinship.markers
+        markers, part = self._kinship.markers, self._in_genome(part)[1]
         linked = part.columns if part.flanks is None else np.append(part.columns, part.flanks)
         own = markers[np.isin(markers, linked)]
         left = 1 - len(own) / len(markers)
@@ -60,7 +65,7 @@ class LeftOut:
         if part in self._updated:
             return self._updated[part]
         (own, left), n = self._markers(part), len(self._samples)
-        where = self._data.matrix, own, self._samples
+        where = self._in_genome(part)[0], own, self._samples
         is_quicker = n >= _FEWEST_SAMPLES and len(own) <= _MOST_MARKERS_PER_SAMPLE * n
         if left == self._usual == 1 or (is_quicker and abs(left / self._usual - 1) <= _SIMILAR):
             with suppress(np.linalg.LinAlgError):

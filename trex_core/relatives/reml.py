@@ -42,6 +42,7 @@ class Reml:
         generator = Streams(("REML",)).generator()
         self._probes = generator.choice([-1.0, 1.0], (_PROBES, len(kernels[0])))
         self._room = np.empty_like(kernels[0])  # for each factor in turn
+        self.converged = True  # whether the last fit did
         self._move_to(start)
 
     def _move_to(self, shares: np.ndarray) -> None:
@@ -50,16 +51,18 @@ class Reml:
 
     def fit(self, y: np.ndarray, covariates: np.ndarray) -> np.ndarray:
         """`covariates` has a row each, without the intercept."""
+        self.converged = True
         for iteration in range(_MOST_ITERATIONS - 1):
             step, gain = self._step(y, covariates)
             if gain < _NEGLIGIBLE_GAIN:
-                break
+                return self._shares
             # Late steps are shortened, since a trait far from Gaussian can make them swing.
             shares = self._shares + step * (1 if iteration < 6 else 0.5)
             shares = np.maximum(shares / shares.sum(), self._least)
             if gain < _SMALL_GAIN and len(y) >= _MANY_SAMPLES:
                 return shares
             self._move_to(shares)
+        self.converged = self._step(y, covariates)[1] < _NEGLIGIBLE_GAIN
         return self._shares
 
     def _step(self, y: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, float]:
@@ -94,14 +97,6 @@ def first_shares(
     found = some.fit(y[::3], covariates[:, ::3])
     # Few samples can miss the noise, and Newton's steps are slow to come back from its floor.
     return found if found[-1] >= _LEAST_FIRST_NOISE else start
-
-
-def fit_shares(
-    kernels: Sequence[np.ndarray], y: np.ndarray, covariates: np.ndarray, start: np.ndarray
-) -> tuple[np.ndarray, Whitening]:
-    """One fit, and the whitening by its covariance."""
-    shares = Reml(kernels, start).fit(y, covariates)
-    return shares, Whitening(covariance(kernels, shares))
 
 
 def _bounded_step(information: np.ndarray, gradient: np.ndarray, least: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ their squared parts of a score, averaged over columns.
 
 import numpy as np
 
-from ..regression.scanned import ScannedPhenotype
+from ..regression.scanned import PhenotypeData
 from ..util.arrays import reciprocal_root, spaced
 from .sparse import RelatedPairs, SparseCovariance
 
@@ -20,7 +20,7 @@ _LEAST_INFLATION = 0.3
 
 
 class RelatedScores:
-    def __init__(self, data: ScannedPhenotype, kinship: RelatedPairs) -> None:
+    def __init__(self, data: PhenotypeData, kinship: RelatedPairs) -> None:
         design = data.response.design
         self._kinship = kinship = kinship.among(design.samples)
         families = kinship.families()
@@ -49,7 +49,7 @@ class RelatedScores:
         return SparseCovariance(self._kinship, self._kinship.resemblance(residual))
 
 
-def _unit_markers(data: ScannedPhenotype, rows: np.ndarray) -> np.ndarray:
+def _unit_markers(data: PhenotypeData, rows: np.ndarray) -> np.ndarray:
     """Some rows of evenly spaced columns, scaled as the paths scale them.
 
     They are not projected, which changes no score but would tie the families together.

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..by_chromosome.model import LocalModel
 from ..by_chromosome.proxies import PROXY_R2
 from ..by_chromosome.trace import Trace, proved_path
 from ..matrices.dense import DenseMatrix
@@ -17,10 +16,11 @@ from ..path.lars import REACH, Path
 from ..path.passes import run_together
 from ..path.working_set import WorkingSet
 from ..regression.effects import Effects, exact_correlations
+from ..regression.fitted import LocalModel
 from ..regression.response import Response, prepare_response
 from ..regression.scale import Scale
 from ..regression.scan import scan_responses
-from ..regression.scanned import ScannedPhenotype
+from ..regression.scanned import PhenotypeData, ScannedPhenotype
 from ..util.threads import for_each_chunk
 from .sketch import PROBES, Sketch
 from .whitening import Whitening
@@ -33,7 +33,7 @@ _COLUMNS_PER_SKETCH, _LEAST_SAVING = 2 * PROBES, 1e9
 _SUGGESTIVE = 4.0
 
 
-def decode(data: ScannedPhenotype, indices: np.ndarray) -> np.ndarray:
+def decode(data: PhenotypeData, indices: np.ndarray) -> np.ndarray:
     columns = data.matrix.columns(data.response.design.samples)
     columns.append(indices)
     return columns.decode(np.arange(len(indices)))
@@ -44,7 +44,7 @@ def working_set(matrix: Matrix, response: Response) -> WorkingSet:
 
 
 class Whitened:
-    def __init__(self, data: ScannedPhenotype, whitening: Whitening, genes: np.ndarray) -> None:
+    def __init__(self, data: PhenotypeData, whitening: Whitening, genes: np.ndarray) -> None:
         self._data, self._whitening, self._genes = data, whitening, genes
         response = data.response
         rows = np.vstack([response.direction, response.design.basis, decode(data, genes)])
@@ -105,9 +105,9 @@ class Whitened:
         effects.put(*self._of_proxies(local.matrix))
         return effects
 
-    def trace(self, part: Part, depth: float) -> tuple[Trace, np.ndarray]:
+    def trace(self, data: ScannedPhenotype, part: Part, depth: float) -> tuple[Trace, np.ndarray]:
         """The part's path and z-scores. Columns that a sketch keeps off both are not whitened."""
-        data, response = self._data, self.response
+        response = self.response
         scale, eligible = Scale(response.design.dimensions), data.eligible[part.columns]
         # A column that was left out gets its score too, if the plain one suggests a hit.
         plain = replace(data, scan=data.scan.take(part.columns)).plain_scores()
@@ -125,7 +125,7 @@ class Whitened:
             self._whiten(part.columns[new], rows[len(places) :])
             places = np.append(places, np.flatnonzero(new))
             matrix = DenseMatrix(rows[: len(places)].T)
-            path, z_scores[places] = self._path(matrix, eligible[places], depth)
+            path, z_scores[places] = self._path(data, matrix, eligible[places], depth)
             if sketch is not None:
                 new = eligible & sketch.may_reach(_residuals_per_level(path))
             new[places] = False
@@ -133,8 +133,10 @@ class Whitened:
         z_scores[places[proxies]] = own.beta / own.standard_error
         return Trace(path, scale, part.columns[places]), z_scores
 
-    def _path(self, matrix: Matrix, eligible: np.ndarray, depth: float) -> tuple[Path, np.ndarray]:
-        data, response = self._data, self.response
+    def _path(
+        self, data: ScannedPhenotype, matrix: Matrix, eligible: np.ndarray, depth: float
+    ) -> tuple[Path, np.ndarray]:
+        response = self.response
         scan, working = scan_responses(matrix, [response])[0], working_set(matrix, response)
         # Whitening scrambles the covariates, which say whose residuals are spread more widely.
         design = data.response.design if len(data.response.design.basis) else response.design

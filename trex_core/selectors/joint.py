@@ -13,10 +13,11 @@ from ..path.experiments import Experiments
 from ..path.lars import Path
 from ..path.proof import Anchors, Prover
 from ..path.working_set import WorkingSet
+from ..regression.fitted import FittedModel, PlainModel
 from ..regression.response import Response
 from ..regression.scale import Scale
 from ..regression.scan import Scan
-from ..regression.tail_weights import TailWeights
+from ..regression.scanned import ScannedPhenotype
 from ..util.distributions import z_of
 from ..util.streams import Streams
 from .selection import Grouping, ScreenResult, Selection, empty_selection
@@ -34,6 +35,11 @@ class _WorkingSetGrew(Exception):
 
 
 class JointProblem:
+    """A `Problem` with one path over all the columns, for unrelated samples."""
+
+    paths = "joint"
+    fit = None  # of a model for relatives
+
     def __init__(
         self,
         matrix: Matrix,
@@ -53,6 +59,9 @@ class JointProblem:
     ) -> None:
         """`keep` masks the columns to use; `progress` is from an earlier problem on these data."""
         eligible = scan.varies if keep is None else scan.varies & keep
+        self.data = ScannedPhenotype(
+            matrix, [], response, scan, eligible, tail_weights, threads, working_set_size
+        )
         self._setup = Setup(
             np.flatnonzero(eligible),
             n_experiments,
@@ -61,7 +70,7 @@ class JointProblem:
             loci_per_null_column,
         )
         self.n_columns = len(self._setup.eligible)
-        weights = TailWeights(response, self.n_columns) if tail_weights else None
+        weights = self.data.weights(response)
         self._working = WorkingSet(
             matrix.columns(response.design.samples, threads), response, weights, threads
         )
@@ -73,6 +82,21 @@ class JointProblem:
             self._prover.anchors = Anchors(
                 progress["anchor_vectors"], progress["anchor_cosines"], progress["anchor_errors"]
             )
+
+    def fitted(self) -> FittedModel:
+        return PlainModel(self.data)
+
+    def entry_scores(self, selected: np.ndarray) -> np.ndarray:
+        """On the path of these columns alone; 0 for one that never enters it."""
+        response = self.data.response
+        columns = self.data.matrix.columns(response.design.samples)
+        working = WorkingSet(columns, response, self.data.weights(response))
+        working.grow(selected)
+        path = Path(working)
+        path.run_down_to(0)
+        scores = np.zeros(len(selected))
+        scores[path.places] = Scale(response.design.dimensions).score(path.entry_cosines())
+        return scores
 
     @property
     def n_passes(self) -> int:

@@ -14,11 +14,16 @@ from .calibration import estimate_fdp, voting_levels
 from .confidence import outside_interval
 from .selection import Grouping, ScreenResult, Selection, make_selection
 
-_MAX_DUMMIES_PER_COLUMN = 10
+MOST_DUMMIES_PER_COLUMN = 10
 # On too small a working set T would grow up to n / 2, so long runs are proved on the way.
 _FIRST_INTERIM_PROOF = 16
 # No selection is found at a T whose null loci exceed the target so many times.
 _HOPELESS = 3
+
+
+def null_loci_worth_trying(n_loci: int, target_fdr: float) -> float:
+    """The most that an experiment may hold beside `n_loci`, if it is to give a selection."""
+    return _HOPELESS * target_fdr * (n_loci + 1)
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class Setup:
         Once new candidates only merge into old loci, the estimate itself never ends the search.
         """
         if self.loci_per_null_column is not None:
-            return min(_HOPELESS * target_fdr * (n_loci + 1), n_loci + 2)
+            return min(null_loci_worth_trying(n_loci, target_fdr), n_loci + 2)
         return n_loci + 2 if self.grouping else math.inf
 
 
@@ -141,7 +146,7 @@ async def trex_with(
     count = setup.n_experiments
     levels = voting_levels(count)
     three_quarters = 3 * count // 4 - levels[0]
-    for multiple in range(1, _MAX_DUMMIES_PER_COLUMN + 1):
+    for multiple in range(1, MOST_DUMMIES_PER_COLUMN + 1):
         streams = setup.streams.under("trex", multiple)
         experiments = start(count, multiple * len(setup.eligible), streams)
         ballots = [_Ballot(experiments, setup)]

@@ -48,8 +48,9 @@ def model_of(data, kinship=None):
 
 def marginal(model):
     """Every column's effect and z."""
-    blocks = [(each.beta, each.beta / each.standard_error) for _, each in model.blocks()]
-    return np.hstack(blocks)
+    fitted = model.fitted()
+    found = fitted.effects_given_other_parts(np.arange(fitted.data.matrix.shape[1]))
+    return np.array([found.beta, found.beta / found.standard_error])
 
 
 def traces(model, depth=3.5):
@@ -57,7 +58,7 @@ def traces(model, depth=3.5):
 
 
 def response(model, column):
-    (local,) = model.local_models([np.array([column])])
+    (local,) = model.fitted().local_models([np.array([column])])
     return local.response.length * local.response.direction
 
 

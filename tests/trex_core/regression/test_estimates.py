@@ -9,7 +9,6 @@ from trex_core import Batch, DenseKinship, PackedGenotypes, SparseKinship
 from trex_core.regression import least_squares
 from trex_core.regression.conditional import conditional_effects, projected_gram
 from trex_core.regression.odds_ratios import LogisticModel
-from trex_core.relatives.estimates import modelled_effects
 
 N, P = 400, 120
 
@@ -76,7 +75,7 @@ def test_all_columns_get_the_effects_that_selected_ones_have(model):
         kinship = DenseKinship.from_genotypes(dosages)
     batch, phenotype = scanned(dosages, y, rng.standard_normal(N), kinship=kinship)
     batch.screen()
-    fit, every = phenotype.fit, modelled_effects(phenotype.data(), kinship)
+    fit, every = phenotype.fit, phenotype.problem().fitted().effects(np.arange(P))
     assert len(fit.columns) > 3
     np.testing.assert_allclose(every.beta[fit.columns], fit.effects.beta, atol=1e-3)
     np.testing.assert_allclose(every.standard_error[fit.columns], fit.effects.standard_error, 1e-3)

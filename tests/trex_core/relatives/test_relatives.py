@@ -10,9 +10,8 @@ from scipy.optimize import minimize
 from tests.trex_core.by_chromosome.test_paths import entries, same
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
-from trex_core.relatives import dense, king, left_out, reml, whitened
-from trex_core.relatives.estimates import modelled_effects
-from trex_core.relatives.reml import first_shares, fit_shares
+from trex_core.relatives import dense_model, king, left_out, reml, whitened
+from trex_core.relatives.reml import Reml, first_shares
 from trex_core.relatives.whitening import Whitening
 
 
@@ -99,7 +98,7 @@ def test_reml_reaches_the_maximum_of_the_explicit_likelihood(seed, many_samples,
         return np.linalg.slogdet(V)[1] + np.linalg.slogdet(gram[:2, :2])[1] + (n - 2) * np.log(rest)
 
     start = np.array([0.01, 0.01, 0.98])
-    shares, _ = fit_shares([np.float32(each) for each in kernels], y, fixed[:, 1:].T, start)
+    shares = Reml([np.float32(each) for each in kernels], start).fit(y, fixed[:, 1:].T)
     best = minimize(deviance, shares, bounds=[(0, 1), (0, 1), (0.02, 1)]).fun
     assert deviance(shares) - best < 0.5 < deviance(start) - best
 
@@ -166,7 +165,7 @@ def test_the_dense_model_is_least_squares_with_an_explicit_v(families, packed, l
     np.testing.assert_allclose(effects.beta, betas[selected], rtol=1e-3)
     t = effects.beta / effects.standard_error
     np.testing.assert_allclose(t, phenotype.z_scores()[selected], rtol=1e-3)
-    every = modelled_effects(phenotype.data(threads=2), kinship)
+    every = kinship.model(phenotype.data(threads=2)).fitted().effects(np.arange(X.shape[1]))
     np.testing.assert_allclose(every.beta / errors, betas / errors, atol=1e-3)
     np.testing.assert_allclose(every.standard_error, errors, rtol=1e-3)
 
@@ -189,7 +188,7 @@ def test_local_models_need_one_factorisation_and_none_after_the_paths(families, 
     assert len(made) == 1
     del later, resumed
     gc.collect()
-    assert not dense._LATEST
+    assert not dense_model._LATEST
 
 
 def test_a_sketch_changes_no_path_and_no_strong_score(monkeypatch):
@@ -340,4 +339,5 @@ def test_a_start_from_a_third_of_the_samples_is_nearer_and_leads_to_the_same_sha
     given, far = ([markers @ markers.T], y, np.empty((0, n))), np.array([0.4, 0.6])
     near = first_shares(*given, far)
     assert abs(near[1] - 0.25) < 0.1
-    np.testing.assert_allclose(fit_shares(*given, near)[0], fit_shares(*given, far)[0], atol=0.01)
+    fits = [Reml(given[0], start).fit(*given[1:]) for start in (near, far)]
+    np.testing.assert_allclose(*fits, atol=0.01)

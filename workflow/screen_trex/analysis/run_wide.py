@@ -5,7 +5,6 @@ A level on a path is measured by the number of dummies, out of p, that are expec
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,12 @@ from numpy.typing import ArrayLike
 
 from screen_trex.records.cohort import TAILS, Linkage
 from screen_trex.records.settings import Settings
+from trex_core.selectors import reach
 
 Record = Mapping[str, Any]  # the fields of an `Outcome`
 
 # Unlinked variants are assumed until about this many phenotypes without signal say otherwise.
 _PRIOR_PHENOTYPES = 10
-_MOST_DUMMIES_PER_VARIANT = 10
-_LEVELS_DRAWN, _MOST_STOPS = 20_000, 10
 # The phenome-wide list ends at this q-value.
 LISTED_Q = 0.2
 
@@ -33,52 +31,8 @@ class RunEstimate:
     trait_q_values: np.ndarray = field(default_factory=lambda: np.empty(0))  # for having any locus
 
 
-def _voting_level(n_experiments: int) -> tuple[float, float]:
-    """The mean and the variance of the level above which a column has a screen's majority."""
-    gaps = 1 / np.arange(n_experiments // 2 + 1, n_experiments + 1)
-    return float(gaps.sum()), float(gaps @ gaps)
-
-
-@lru_cache(maxsize=128)
-def _lone_reach(count: int, target_fdr: float, theta: float) -> float:
-    """The mean level down to which T-Rex reports a trait's only locus, by drawing its votes.
-
-    While the locus has three quarters of them but costs too much, the dummies are multiplied and
-    the vote is taken again. Each time is a new chance, and so is each further dummy.
-    """
-    deepest, rng = max(3 * target_fdr / theta, 1), np.random.default_rng(0)
-    edges = deepest * np.linspace(0, 1, _LEVELS_DRAWN + 1) ** 2
-    levels, widths, reach = (edges[1:] + edges[:-1]) / 2, np.diff(edges), 0.0
-    for multiple in range(1, _MOST_DUMMIES_PER_VARIANT + 1):
-        ahead = rng.poisson(multiple * levels, (count, len(levels)))  # dummies, by experiment
-        gains = np.array([(ahead == stop).mean(axis=0) for stop in range(_MOST_STOPS)])
-        votes = gains.cumsum(axis=0)
-        cost = 1 - votes + theta / multiple * (gains > 0).cumsum(axis=0)
-        reported = (votes > 0.5) & (cost <= target_fdr + 1e-9)
-        again = (votes[0] > 0.75) & ~reported[0] & (multiple < _MOST_DUMMIES_PER_VARIANT)
-        reach += float(widths[reported.any(axis=0) & ~again].sum())
-        levels, widths = levels[again], widths[again]
-    return reach
-
-
 def trex_reach(n_loci: int, settings: Settings, theta: float = 1.0) -> float:
-    """The level down to which T-Rex, beside so many sure loci, would report one more.
-
-    Its estimate charges θ for each dummy per variant, and 1/K for each vote that a locus lacks.
-    A locus that lacks j votes lies at about the quantile (j + 1) / (K + 1) of the T-th dummy.
-    """
-    from scipy.special import gammaincinv
-
-    allowed, count = settings.target_fdr * (n_loci + 1), settings.n_experiments
-    if not n_loci:
-        return _lone_reach(count, allowed, max(round(theta, 2), 0.01))
-    lacking = np.arange((count + 1) // 2)
-    for_dummies = allowed - lacking / count + 1e-9
-    # The dummies are multiplied until a locus with three quarters of the votes is affordable.
-    multiple = np.ceil(theta / np.maximum(for_dummies, 1e-9)).clip(1, _MOST_DUMMIES_PER_VARIANT)
-    stops = np.floor(for_dummies * multiple / theta)
-    levels = gammaincinv(np.maximum(stops, 1), (lacking + 1) / (count + 1)) / multiple
-    return float(levels[stops >= 1].max(initial=0))
+    return reach.trex_reach(n_loci, settings.n_experiments, settings.target_fdr, theta)
 
 
 def _reach(record: Record, settings: Settings, theta: float) -> float:
@@ -88,7 +42,7 @@ def _reach(record: Record, settings: Settings, theta: float) -> float:
     (low, high), found = settings.fdr_bounds, record["n_loci_ordinary"]
     stays_confident = record["method"] == "confidence" and 1 / found < low
     if low <= 1 / (found + 1) <= high or stays_confident:
-        return _voting_level(settings.n_experiments)[0]
+        return reach.screen_reach(settings.n_experiments)[0]
     if record["status"] == "unresolved":
         return 0.0
     # One locus more can also lift those that only the screen found.
@@ -102,7 +56,7 @@ def loci_per_variant(records: Sequence[Record], settings: Settings) -> float:
     Phenotypes with signal can only raise that ratio. One standard error is added.
     """
     quiet = [record["n_loci_ordinary"] for record in records if not record["n_loci"]]
-    level, variance = _voting_level(settings.n_experiments)
+    level, variance = reach.screen_reach(settings.n_experiments)
     ones = quiet.count(1) + _PRIOR_PHENOTYPES * level
     zeros = quiet.count(0) + _PRIOR_PHENOTYPES
     ratio = min(ones / zeros * (1 + np.sqrt(1 / ones + 1 / zeros)), level)

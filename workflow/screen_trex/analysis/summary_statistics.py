@@ -16,7 +16,7 @@ from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
 from trex_core.regression.least_squares import called_effects
 from trex_core.regression.logistic import LogOdds
-from trex_core.relatives.estimates import modelled_effects
+from trex_core.released import modelled_effects
 
 from .admission import new_batch
 from .phenotype import Prepared, prepare_traits

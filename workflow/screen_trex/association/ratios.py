@@ -1,19 +1,12 @@
 """A trait's odds or hazard ratios, and p-values that hold with few cases."""
 
-import math
-
 import numpy as np
 
 import trex_core
 from screen_trex.records.cohort import Cohort
 from trex_core import Phenotype
-from trex_core.regression.least_squares import projected_squares
 from trex_core.regression.logistic import LogOdds
 from trex_core.regression.ratios import RatioModel
-from trex_core.util.arrays import reciprocal_root
-
-# Nearer to 0, a score is normal enough for a plot.
-_WORTH_CALIBRATING = 2.0
 
 
 class RatioTrait:
@@ -34,23 +27,6 @@ class RatioTrait:
 
     def z_scores(self) -> np.ndarray:
         """The phenotype's marginal statistics, as normal deviates that are as rare."""
-        z_scores = self._phenotype.z_scores()
-        far = np.flatnonzero(np.abs(z_scores) > _WORTH_CALIBRATING)
-        if len(far):
-            linear = self._rough_effects(far, z_scores[far])
-            z_scores[far] = self.model.from_scores(far, linear).z_scores
-        return z_scores
-
-    def _rough_effects(self, variants: np.ndarray, t: np.ndarray) -> trex_core.Effects | None:
-        """A model keeps the standard errors of its paths' variants only. They scale the others'."""
-        phenotype, fit = self._phenotype, self._phenotype.fit
-        if fit is None:
-            return None
-        both, data = np.append(variants, fit.columns), phenotype.data()
-        counts = self._cohort.genotypes.counts(phenotype.samples, both)
-        errors = reciprocal_root(projected_squares(counts, data.scan.explained[both]))
-        ratios = fit.effects.standard_error / errors[len(variants) :]
-        degrees = data.response.design.dimensions - 1
-        unrelated = data.response.length / math.sqrt(degrees)
-        errors = errors[: len(variants)] * (np.median(ratios) if len(ratios) else unrelated)
-        return trex_core.Effects(t * errors, errors, np.full(len(t), degrees))
+        fit = self._phenotype.fit
+        modelled = (fit.columns, fit.effects) if fit else None
+        return self.model.calibrated(self._phenotype.z_scores(), modelled)

@@ -1,0 +1,54 @@
+"""The core as the workflow's stages use it, beside the public names. It may change in any release.
+
+| Stage    | Uses                                                             |
+|----------|------------------------------------------------------------------|
+| Prepare  | `prepare_response`, and the `NullFit` of a likelihood            |
+| Screen   | `Screener`, which makes a `Problem` of each `Search`             |
+| Resolve  | The same problem, taken up again                                 |
+| Pool     | The selectors' reach, from `trex_core.selectors.reach`           |
+| Describe | The `FittedModel`, a `RatioModel`, and `map_region`              |
+| Ask      | The `FittedModel` and a `RatioModel`                             |
+"""
+
+from .batch.evidence import tail_exponent
+from .batch.problem import Problem, marginal_scores
+from .batch.screener import Screener, Search
+from .by_chromosome.model import Fit
+from .fine_mapping.credible_sets import map_region
+from .fine_mapping.linkage import RegionLinkage, ScoredColumns
+from .likelihood.fitting import Likelihood, NullFit
+from .likelihood.hazards import ProportionalHazards
+from .likelihood.model import LikelihoodModel
+from .likelihood.proportional_odds import ProportionalOdds
+from .regression.conditional import conditional_effects
+from .regression.fitted import FittedModel
+from .regression.logistic import LogOdds
+from .regression.odds_ratios import LogisticModel
+from .regression.ratios import RatioModel
+from .regression.response import prepare_response
+from .regression.scanned import PhenotypeData, ScannedPhenotype
+
+__all__ = [
+    "Fit",
+    "FittedModel",
+    "Likelihood",
+    "LikelihoodModel",
+    "LogOdds",
+    "LogisticModel",
+    "NullFit",
+    "PhenotypeData",
+    "Problem",
+    "ProportionalHazards",
+    "ProportionalOdds",
+    "RatioModel",
+    "RegionLinkage",
+    "ScannedPhenotype",
+    "ScoredColumns",
+    "Screener",
+    "Search",
+    "conditional_effects",
+    "map_region",
+    "marginal_scores",
+    "prepare_response",
+    "tail_exponent",
+]
