@@ -18,7 +18,7 @@ PACKAGES = {
 ORDER = {
     "trex_core": "util _aliases kernels matrices regression likelihood path selectors "
     "by_chromosome relatives fine_mapping batch api stages released _public",
-    "screen_trex": "_aliases version util records results qc inputs loci simulation demo "
+    "screen_trex": "_aliases version policies util records results qc inputs loci simulation demo "
     "report pipeline config linkage relatedness association fine_mapping analysis outputs jobs "
     "paper launch cli",
     "screen_trex.inputs": "common tables formats genotypes phenotypes genes",

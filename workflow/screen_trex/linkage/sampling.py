@@ -1,4 +1,4 @@
-"""Some variants in some samples, few enough to hold as plain numbers."""
+"""Small samples of the genotypes, decoded to floats, on which LD is measured."""
 
 import numpy as np
 

@@ -2,30 +2,29 @@
 
 import numpy as np
 
+from screen_trex.policies.linkage import SCAFFOLDS
 from screen_trex.records.cohort import Cohort
 from trex_core.util.arrays import spaced
 
-_MOST_SCAFFOLDS, _MOST_VARIANTS, _MOST_PER_SCAFFOLD = 4000, 6000, 32
-# Linked scaffolds' mean r² exceeds their usual one by so many times that, and standard errors.
-_TIMES_USUAL, _STANDARD_ERRORS = 3, 20
 _VARIANTS_PER_PRODUCT = 512
 
 
 def linkage_groups(cohort: Cohort, variants: np.ndarray, units: np.ndarray) -> tuple[int, ...]:
-    """A label per chromosome code, or none if no two are linked. `units` are the `variants`.
+    """A group's label for each chromosome code, or () if no two scaffolds are linked.
 
-    Structure and relatives raise r² between all scaffolds alike, and linkage between a few.
+    `units` holds the genotypes of `variants`, as `unit_rows` gives them. Structure and relatives
+    raise r² between all scaffolds alike, whereas linkage raises it between a few.
     """
     from scipy.sparse.csgraph import connected_components
 
     codes = cohort.chromosome[variants]
     sizes = np.bincount(codes)
     largest = np.sort(
-        np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_SCAFFOLDS)]
+        np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), SCAFFOLDS.most_scaffolds)]
     )
     if len(largest) < 3:
         return ()
-    most = min(_MOST_VARIANTS // len(largest), _MOST_PER_SCAFFOLD)
+    most = min(SCAFFOLDS.most_variants // len(largest), SCAFFOLDS.most_variants_each)
     members = [spaced(np.flatnonzero(codes == code), most) for code in largest]
     units = units[np.concatenate(members)]
     counts = np.array([len(each) for each in members])
@@ -35,7 +34,9 @@ def linkage_groups(cohort: Cohort, variants: np.ndarray, units: np.ndarray) -> t
     r2 = np.add.reduceat(sums, starts) / np.outer(counts, counts)
     usual = np.sqrt(np.maximum(np.quantile(r2, 0.5, axis=1, method="lower"), 1 / units.shape[1]))
     error = np.sqrt(2 * np.outer(r2.diagonal(), r2.diagonal()))
-    linked = r2 / np.outer(usual, usual) - 1 > np.maximum(_TIMES_USUAL, _STANDARD_ERRORS * error)
+    linked = r2 / np.outer(usual, usual) - 1 > np.maximum(
+        SCAFFOLDS.least_relative_excess, SCAFFOLDS.least_standard_errors * error
+    )
     n_groups, found = connected_components(linked, directed=False)
     if n_groups == len(largest):
         return ()

@@ -17,7 +17,10 @@ def linkage(layout: Layout) -> None:
 
 
 def load_linkage(plan: Plan) -> Linkage:
-    """Measured now, if the step has not run. A plan of an earlier release has none."""
+    """The saved linkage, which is measured first if its step has not run.
+
+    A plan of an earlier release has no such step, and gets the defaults.
+    """
     if plan.linkage is None:
         return Linkage()
     if not plan.linkage.exists():

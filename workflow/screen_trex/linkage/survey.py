@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from screen_trex.policies.linkage import DECAY, SURVEY
 from screen_trex.qc.filters import common_variants, usable_variants
 from screen_trex.records.cohort import Cohort, Linkage
 from screen_trex.records.settings import Settings
@@ -14,17 +15,11 @@ from .null_loci import null_loci
 from .sampling import stretches, unit_rows
 from .scaffolds import linkage_groups
 
-_MOST_SAMPLES = 2000
-# So many stretches of so many variants: short ones give pairs at every distance.
-_FOR_DECAY, _FOR_NULL_LOCI = (1500, 20), (30, 1500)
-# A wider window would join more true neighbours than it would stray markers of one cause.
-_WIDEST_WINDOW_KB = 10_000
-
 
 def with_linkage(cohort: Cohort, kept: np.ndarray, settings: Settings) -> Cohort:
-    """`kept` masks the samples."""
-    rows, p = spaced(np.flatnonzero(kept), _MOST_SAMPLES), len(cohort.position)
-    sampled = np.concatenate(stretches(p, *_FOR_DECAY))
+    """The cohort, with its linkage measured in the samples that the mask `kept` marks."""
+    rows, p = spaced(np.flatnonzero(kept), SURVEY.most_samples), len(cohort.position)
+    sampled = np.concatenate(stretches(p, *SURVEY.stretches_for_decay))
     variants = common_variants(cohort, rows, settings.qc, sampled)
     linkage = Linkage(has_map=has_map(cohort))
     if len(variants):
@@ -33,10 +28,10 @@ def with_linkage(cohort: Cohort, kept: np.ndarray, settings: Settings) -> Cohort
         cohort = replace(cohort, linkage=linkage)
         linkage = replace(linkage, reach_kb=reach(cohort, variants, units) / 1000)
     least = linkage.window_kb if linkage.has_map else 0
-    window_kb = min(max(linkage.reach_kb, least), _WIDEST_WINDOW_KB)
+    window_kb = min(max(linkage.reach_kb, least), DECAY.widest_window_kb)
 
-    # Which variants are tested depends on all the samples, however few are looked at.
-    runs, everyone = stretches(p, *_FOR_NULL_LOCI), np.flatnonzero(kept)
+    # QC uses all kept samples, as the screens do, though LD is measured in fewer.
+    runs, everyone = stretches(p, *SURVEY.stretches_for_null_loci), np.flatnonzero(kept)
     tested = usable_variants(cohort, everyone, settings.qc, np.concatenate(runs))
     runs = [np.intersect1d(each, tested) for each in runs]
     theta = null_loci(cohort, rows, runs, settings.loci.r2)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from screen_trex.policies.relatedness import ANCESTRY
 from screen_trex.qc.filters import common_variants
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
@@ -23,17 +24,10 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 PRINCIPAL_COMPONENT, ADDED_COMPONENT = "principal component", "added ancestry component"
-_MOST_CANDIDATES = 100_000
-_MOST_VARIANTS = 30_000
-_SAMPLES_PER_AXIS = 10
-_EXTRA_DIMENSIONS = 10
-_ITERATIONS = 8
+MOST_AXES = ANCESTRY.most_axes
 _VALUES_PER_BLOCK = 1 << 24
-# A region's mean loading on an axis is outlying at so many times the median region's.
-_VARIANTS_PER_REGION, _OUTLYING, _MOST_ROUNDS = 25, 8, 3
-_TOLERATED_INFLATION = 1.1
-# Six standard errors of one variant's χ², which allows for the linkage that thinning leaves.
-_INFLATION_NOISE = 6 * math.sqrt(2)
+# A null variant's χ² has the standard error √2.
+_INFLATION_NOISE = ANCESTRY.inflation_standard_errors * math.sqrt(2)
 
 
 def leading_axes(
@@ -47,11 +41,11 @@ def leading_axes(
     )
     only_block = [columns.decode_unit(blocks[0])] if len(blocks) == 1 else []
     rng = Streams((seed, "principal components")).generator()
-    image = rng.standard_normal((len(rows), min(count + _EXTRA_DIMENSIONS, len(rows))))
+    image = rng.standard_normal((len(rows), min(count + ANCESTRY.extra_dimensions, len(rows))))
     with threadpool_limits(threads, "blas"):
-        for iteration in range(_ITERATIONS):
+        for iteration in range(ANCESTRY.iterations):
             logger.info(
-                "iteration %d of %d, %d variants", iteration + 1, _ITERATIONS, len(variants)
+                "iteration %d of %d, %d variants", iteration + 1, ANCESTRY.iterations, len(variants)
             )
             basis = np.linalg.qr(image)[0]
             image = np.zeros_like(basis)
@@ -75,7 +69,7 @@ def ancestry_axes(
     `count_on` says how many axes are wanted of some variants.
     """
     fewest = len(variants) // 2
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(ANCESTRY.most_rounds):
         if not (count := count_on(variants)):
             return np.empty((len(rows), 0))
         axes = leading_axes(cohort, rows, variants, count, seed, threads)
@@ -99,16 +93,18 @@ def _inflation(
 def _in_outlying_regions(
     cohort: Cohort, rows: np.ndarray, variants: np.ndarray, axes: np.ndarray
 ) -> np.ndarray:
-    starts = np.arange(0, len(variants), _VARIANTS_PER_REGION)
+    starts = np.arange(0, len(variants), ANCESTRY.variants_per_region)
     sizes = np.diff(starts, append=len(variants))
     means = np.add.reduceat(_inflation(cohort, rows, variants, axes), starts, axis=1) / sizes
-    outlying = (means > _OUTLYING * np.median(means, axis=1, keepdims=True)).any(axis=0)
-    # A region's ends reach into its neighbours.
+    outlying = (means > ANCESTRY.outlying_ratio * np.median(means, axis=1, keepdims=True)).any(
+        axis=0
+    )
+    # Also leave out both neighbours of an outlying region, since its LD reaches into them.
     return np.repeat(np.convolve(outlying, np.ones(3))[1:-1] > 0, sizes)
 
 
 def as_covariates(axes: np.ndarray, rows: np.ndarray, n_samples: int) -> np.ndarray:
-    """Of unit variance in these rows, and NaN outside them."""
+    """The axes as covariates of all samples: of unit variance in `rows`, and NaN elsewhere."""
     components = np.full((n_samples, axes.shape[1]), np.nan)
     components[rows] = axes * np.sqrt(len(rows))
     return components
@@ -122,7 +118,9 @@ def principal_components(
     if len(rows) < count + 2:
         raise UserError(f"principal_components is {count}, but there are only {len(rows)} samples")
     common = common_variants(cohort, rows, settings.qc)
-    variants = spaced(thin(cohort, rows, spaced(common, _MOST_CANDIDATES)), _MOST_VARIANTS)
+    variants = spaced(
+        thin(cohort, rows, spaced(common, ANCESTRY.most_candidates)), ANCESTRY.most_markers
+    )
     if len(variants) < count:
         raise UserError(
             f"principal_components is {count}, but only {len(variants)} common, unlinked autosomal "
@@ -133,7 +131,7 @@ def principal_components(
 
 
 def most_axes(n_samples: int) -> int:
-    return min(MOST_AXES, n_samples // _SAMPLES_PER_AXIS)
+    return min(MOST_AXES, n_samples // ANCESTRY.samples_per_axis)
 
 
 def count_axes(
@@ -142,7 +140,7 @@ def count_axes(
     variants: np.ndarray,
     pairs: SparseKinship,
     seed: int,
-    tolerated: float = _TOLERATED_INFLATION,
+    tolerated: float = ANCESTRY.tolerated_inflation,
 ) -> int:
     """How many components are real structure, beyond the pairs of relatives among `rows`.
 
@@ -160,20 +158,17 @@ def count_axes(
     return int(np.flatnonzero(real).max(initial=-1)) + 1
 
 
-MOST_AXES = 20
-_SAMPLES_FOR_ALL_AXES = 2000
-
-
 def is_component(covariate: str) -> bool:
     return covariate.startswith((PRINCIPAL_COMPONENT, ADDED_COMPONENT))
 
 
 def takes_axes(model: str, n_axes: int, n_samples: int) -> bool:
-    """Whether a cohort's axes of structure are covariates under this model.
+    """Whether a cohort's ancestry components become covariates under this model.
 
-    The dense model needs them where a trait's spread differs between populations. In a small cohort
-    with the most axes they are families or lines, which it has terms for, and would cost power.
+    The dense model needs them where a trait's variance differs between populations. But if every
+    component tried is real in a small cohort, they stand for families or lines. The dense model
+    already has terms for those, so the components would only cost power.
     """
     if model == "dense":
-        return n_axes < MOST_AXES or n_samples >= _SAMPLES_FOR_ALL_AXES
+        return n_axes < MOST_AXES or n_samples >= ANCESTRY.samples_for_most_axes
     return model == "sparse"

@@ -14,6 +14,7 @@ from screen_trex.inputs.genotypes.kinship import read_pairs
 from screen_trex.linkage.steps import planned_cohort
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
+from screen_trex.policies.relatedness import PAIRS
 from screen_trex.records.settings import Settings
 from screen_trex.util.files import atomic_path, write_arrays, write_text
 from screen_trex.util.names import counted, examples
@@ -23,9 +24,6 @@ from .choice import Markers, assess, thresholds
 from .folder import save_relatedness
 
 log = logging.getLogger(__name__)
-
-_IDENTICAL = 0.46  # lines of one cross, or siblings on one chromosome, can pass KING's 0.354
-_CONTRADICTORY = -0.2  # an eigenvalue of K
 
 
 def kinship_markers(layout: Layout) -> None:
@@ -76,7 +74,7 @@ def relatedness(layout: Layout) -> None:
     log.info("The model is %s: %s.", found.model, found.reason)
     _write_kin0(folder / "pairs.kin0", pairs, samples)
     notes += _identical(pairs, markers.rows, sure_from, samples)
-    if found.model == "sparse" and pairs.least_eigenvalue < _CONTRADICTORY:
+    if found.model == "sparse" and pairs.least_eigenvalue < PAIRS.contradictory_eigenvalue:
         notes.append(
             "The kinship matrix is not positive definite (least eigenvalue "
             f"{pairs.least_eigenvalue:.2f}), as when pairs are missing from large families. The "
@@ -91,7 +89,7 @@ def _identical(
     pairs: SparseKinship, rows: np.ndarray, sure_from: float, samples: Samples
 ) -> list[str]:
     kept = pairs.among(rows)
-    same = kept.kinship > max(_IDENTICAL, sure_from)
+    same = kept.kinship > max(PAIRS.duplicate_kinship, sure_from)
     if not same.any():
         return []
     ends = zip(rows[kept.first[same]].tolist(), rows[kept.second[same]].tolist(), strict=True)
