@@ -6,6 +6,7 @@ RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
 LOWEST := $(VENV)-lowest
 DOCS := $(VENV)-docs
+CONDA := $(abspath $(VENV)-conda)
 INSTALL := install --quiet --disable-pip-version-check --no-compile
 CHECK_PYTHON = $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=/path/to/python3")'
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
@@ -15,7 +16,8 @@ TEST_TOOLS := hypothesis pytest pytest-xdist scikit-learn selenium
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo docs install lint format
-.PHONY: test test-compatibility test-lowest test-recovery test-slow test-slurm test-tutorial test-wheel
+.PHONY: test test-compatibility test-conda test-lowest test-recovery test-slow test-slurm
+.PHONY: test-tutorial test-wheel
 
 demo: $(RUNNABLE)
 	$(BIN)/screen-trex demo --out results/demo --cores $(CORES)
@@ -56,6 +58,16 @@ test-wheel: $(INSTALLED)
 
 test-slurm: $(INSTALLED)
 	bash .ci/with-slurm $(BIN)/pytest -m slurm tests/workflow
+
+# Snakemake creates environments with conda itself. Where there is none, micromamba can install it.
+$(CONDA)/.installed:
+	@command -v micromamba >/dev/null || { echo "conda or micromamba must be on the PATH." >&2; exit 1; }
+	rm -rf $(CONDA)
+	micromamba create --yes --quiet --prefix $(CONDA) --override-channels --channel conda-forge conda
+	touch $@
+
+test-conda: $(INSTALLED) $(if $(shell command -v conda),,$(CONDA)/.installed)
+	PATH="$$PATH:$(CONDA)/condabin" $(BIN)/pytest -m conda tests/workflow/test_conda.py
 
 $(LOWEST)/.installed: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)

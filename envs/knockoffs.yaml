@@ -1,7 +1,6 @@
 # For the knockoff benchmarks only. knockoffs.post-deploy.sh adds this project's own code.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - c-compiler

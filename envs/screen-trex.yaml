@@ -1,7 +1,6 @@
 # The versions of requirements.txt. screen-trex.post-deploy.sh adds this project's own code.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
