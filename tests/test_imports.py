@@ -16,7 +16,7 @@ PACKAGES = {
 
 # A part of a folder may import itself, and the parts before it.
 ORDER = {
-    "trex_core": "util _aliases kernels matrices regression likelihood path selectors "
+    "trex_core": "policies util _aliases kernels matrices regression likelihood path selectors "
     "by_chromosome relatives fine_mapping batch api stages released _public",
     "screen_trex": "_aliases version policies util records results qc inputs loci simulation demo "
     "report pipeline config linkage relatedness association fine_mapping analysis outputs jobs "

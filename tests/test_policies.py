@@ -54,3 +54,23 @@ def test_a_policy_is_frozen_and_has_one_instance(name):
 def test_policies_import_only_the_standard_library(name):
     text = MODULES[name].read_text(encoding="utf-8")
     assert set(re.findall(r"^\s*(?:from|import) (\S+)", text, re.M)) <= sys.stdlib_module_names
+
+
+def test_no_file_with_kernels_keeps_a_policys_value_in_a_global():
+    """numba would freeze the value, and its cache would outlive a change of the policy."""
+    instances = {
+        name
+        for module in MODULES
+        for name, thing in vars(import_module(module)).items()
+        if is_dataclass(thing)
+    }
+    texts = [path.read_text(encoding="utf-8") for each in PACKAGES for path in each.rglob("*.py")]
+    assignments = [
+        ast.unparse(statement)
+        for text in texts
+        if "@kernel" in text or "@intrinsic" in text
+        for statement in ast.parse(text).body
+        if isinstance(statement, ast.Assign | ast.AnnAssign)
+    ]
+    assert assignments
+    assert [each for each in assignments if instances & set(re.findall(r"\w+", each))] == []

@@ -34,15 +34,17 @@ def screen(
         X: Packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
         y: The phenotype. NaN, here or in a covariate, leaves the sample out.
         covariates: An (n, q) array without the intercept, which is always fitted.
+        loci: A function from increasing column indices to labels. Error rates then count labels.
         seed: Fixes every random draw.
         n_experiments: The random experiments that vote on each column.
-        tail_weights: On by default for packed genotypes. Off is the published method.
-        loci: A function from increasing column indices to labels. Error rates then count labels.
+        tail_weights: Whether to allow for null scores with heavy tails. On by default for packed
+            genotypes. Off is the published method.
         threads: Changes the speed only. The default is numba's thread count.
-        working_set_size: Changes the speed only.
-        chromosomes: As for `Batch`.
-        kinship: As for `Batch`.
-        paths: As for `Batch`.
+        working_set_size: The number of columns that a path starts with. Changes the speed only.
+        chromosomes: A label per column. Without them there is one, joint path.
+        kinship: The model for relatives, or None for unrelated samples.
+        paths: `joint`, `by_chromosome`, or `auto`, which goes by chromosome with a kinship or for a
+            polygenic trait.
     """
     batch = Batch(
         X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
@@ -68,7 +70,23 @@ def trex(
     kinship: SparseKinship | DenseKinship | None = None,
     paths: str = "auto",
 ) -> Selection:
-    """Run the full T-Rex selector at a target FDR. The other arguments are those of `screen`."""
+    """Run the full T-Rex selector at a target FDR.
+
+    Args:
+        X: Packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
+        y: The phenotype. NaN, here or in a covariate, leaves the sample out.
+        target_fdr: The false discovery rate that T-Rex is to stay within, from 0 to 1.
+        seed: As for `screen`.
+        covariates: As for `screen`.
+        n_experiments: As for `screen`.
+        tail_weights: As for `screen`.
+        loci: As for `screen`.
+        threads: As for `screen`.
+        working_set_size: As for `screen`.
+        chromosomes: As for `screen`.
+        kinship: As for `screen`.
+        paths: As for `screen`.
+    """
     batch = Batch(
         X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
         tail_weights=tail_weights, threads=threads, working_set_size=working_set_size,
@@ -96,7 +114,21 @@ def select(
 ) -> Selection:
     """Algorithm 1: a screen whose estimate lies within `fdr_bounds`, or else T-Rex.
 
-    `target_fdr` applies to T-Rex alone. The other arguments are those of `screen`.
+    Args:
+        X: Packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
+        y: The phenotype. NaN, here or in a covariate, leaves the sample out.
+        target_fdr: The target FDR of T-Rex, if it runs. It does not apply to the screens.
+        fdr_bounds: The lowest and the highest estimated FDR at which a screen is accepted.
+        seed: As for `screen`.
+        covariates: As for `screen`.
+        n_experiments: As for `screen`.
+        tail_weights: As for `screen`.
+        loci: As for `screen`.
+        threads: As for `screen`.
+        working_set_size: As for `screen`.
+        chromosomes: As for `screen`.
+        kinship: As for `screen`.
+        paths: As for `screen`.
     """
     batch = Batch(
         X, seed, chromosomes=chromosomes, kinship=kinship, paths=paths, n_experiments=n_experiments,
@@ -111,6 +143,9 @@ def warm_up(imputed: bool = False) -> None:
 
     On a new kind of CPU it checks them. If they are wrong it raises a RuntimeError, and later
     processes take a slower kernel, with a warning.
+
+    Args:
+        imputed: Whether to compile and check the kernels for dosages too.
     """
     check_kernels(imputed)
     rng = np.random.default_rng(0)

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from .by_chromosome.rounds import TwoRounds
+from .kernels import digits
+from .policies.ratios import RATIOS
+from .policies.relatives import DENSE_MODEL, KINSHIP_SEARCH, REML
 from .regression.effects import Effects
 from .regression.logistic import Tables, newton
 from .regression.scanned import PhenotypeData, ScannedPhenotype
@@ -12,6 +15,18 @@ from .relatives.dense import DenseRounds
 from .relatives.estimates import DenseKinship, SparseKinship
 from .relatives.reml import Reml, covariance
 from .relatives.whitening import Whitening
+
+FEW = RATIOS.firth_below_information
+MOST_MARKERS = DENSE_MODEL.most_markers
+NOISE_FLOOR = REML.noise_floor
+THIRD_DEGREE = KINSHIP_SEARCH.third_degree
+
+
+class SampleLayout(digits.SampleLayout):
+    def arrange(self, vector: np.ndarray, target: np.ndarray) -> None:
+        """Write the samples' values to their places in `target`, and zeros elsewhere."""
+        target.fill(0)
+        target[self.places] = vector
 
 
 def _blocks(

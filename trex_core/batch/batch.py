@@ -22,14 +22,21 @@ class Batch:
     """Phenotypes that share their passes over X. No result depends on the rest of the batch.
 
     A selector runs on the phenotypes given, or on all, and returns a result for each.
-    The arguments that are not listed here are those of `screen`.
 
     Args:
+        X: Packed hard calls or dosages, or a real (n, p) array. Missing values are mean-filled.
+        seed: Fixes every random draw.
+        n_experiments: The random experiments that vote on each column.
+        tail_weights: Whether to allow for null scores with heavy tails. On by default for packed
+            genotypes. Off is the published method.
+        threads: Changes the speed only. The default is numba's thread count.
+        working_set_size: The number of columns that a path starts with. Changes the speed only.
         chromosomes: A label per column. Without them there is one, joint path.
         kinship: The model for relatives, or None for unrelated samples.
-        paths: `joint`, `by_chromosome`, or `auto`, which goes by chromosome with a kinship or
-            for a polygenic trait.
-        polygenic_background: Whether a polygenic trait's other chromosomes get the fuller fit.
+        paths: `joint`, `by_chromosome`, or `auto`, which goes by chromosome with a kinship or for a
+            polygenic trait.
+        polygenic_background: Whether a polygenic trait's response on each chromosome is also given
+            the many small effects of the other chromosomes.
     """
 
     def __init__(
@@ -68,7 +75,15 @@ class Batch:
         name: str = "",
         loci: Grouping | None = None,
     ) -> Phenotype:
-        """Add a phenotype. `name` keys the random streams, so give each its own."""
+        """Add a phenotype, and return the handle on it.
+
+        Args:
+            y: The phenotype. NaN, here or in a covariate, leaves the sample out.
+            covariates: An (n, q) array without the intercept, which is always fitted.
+            name: Keys the random streams, so give each phenotype its own.
+            loci: A function from increasing column indices to labels. Error rates then count
+                labels.
+        """
         designs = dict.fromkeys(each.response.design for each in self.phenotypes)
         response = prepare_response(y, covariates, self._screener.matrix.shape[0], designs)
         phenotype = Phenotype(self._screener, name, response)
@@ -77,27 +92,45 @@ class Batch:
         return phenotype
 
     def scan(self, phenotypes: Sequence[Phenotype] | None = None) -> None:
-        """The first pass. Call it only to see `Phenotype.scan` before a selector runs."""
+        """The first pass. Call it only to see `Phenotype.scan` before a selector runs.
+
+        Args:
+            phenotypes: Some of those that `add` returned. The default is all.
+        """
         new = [each for each in self._chosen(phenotypes) if each.scan is None]
         scans = self._screener.scan([each.response for each in new])
         for phenotype, scan in zip(new, scans, strict=True):
             phenotype.scan = scan
 
     def screen(self, phenotypes: Sequence[Phenotype] | None = None) -> list[ScreenResult]:
-        """Run the ordinary and the confidence-based screen."""
+        """Run the ordinary and the confidence-based screen.
+
+        Args:
+            phenotypes: Some of those that `add` returned. The default is all.
+        """
         return self._screener.screen(self._problems(phenotypes))
 
     def trex(
         self, target_fdr: float = 0.1, phenotypes: Sequence[Phenotype] | None = None
     ) -> list[Selection]:
-        """Run the full T-Rex selector at a target FDR."""
+        """Run the full T-Rex selector at a target FDR.
+
+        Args:
+            target_fdr: The false discovery rate that T-Rex is to stay within, from 0 to 1.
+            phenotypes: Some of those that `add` returned. The default is all.
+        """
         check_target(target_fdr)
         return self._screener.trex(self._problems(phenotypes), target_fdr)
 
     def select(
         self, target_fdr: float = 0.1, fdr_bounds: tuple[float, float] = (0.05, 0.2)
     ) -> list[Selection]:
-        """Algorithm 1: a screen whose estimate lies within `fdr_bounds`, or else T-Rex."""
+        """Algorithm 1: a screen whose estimate lies within `fdr_bounds`, or else T-Rex.
+
+        Args:
+            target_fdr: The target FDR of T-Rex, for the phenotypes that need it.
+            fdr_bounds: The lowest and the highest estimated FDR at which a screen is accepted.
+        """
         check_target(target_fdr)
         check_bounds(fdr_bounds)
         accepted = [result.accepted(fdr_bounds) for result in self.screen()]
@@ -106,7 +139,11 @@ class Batch:
         return [chosen or next(fallbacks) for chosen in accepted]
 
     def entries(self, depths: Mapping[Phenotype, float]) -> list[tuple[np.ndarray, np.ndarray]]:
-        """The columns that enter each phenotype's paths above its |z|, in order, and their |z|."""
+        """For each phenotype, the columns that enter its paths, in order, and their |z| of entry.
+
+        Args:
+            depths: For each phenotype, the |z| down to which its paths are followed.
+        """
         problems = self._problems(list(depths))
         return self._screener.entries(dict(zip(problems, depths.values(), strict=True)))
 

@@ -19,6 +19,13 @@ from .screener import Screener, Search
 
 
 def is_progress_of(arrays: Mapping[str, np.ndarray], response: Response, n_columns: int) -> bool:
+    """Whether saved progress belongs to this response, and to a matrix of this width.
+
+    Args:
+        arrays: What `Phenotype.progress` returned.
+        response: The phenotype's response.
+        n_columns: The number of columns of the matrix.
+    """
     shapes = len(arrays.get("direction", ())), len(arrays.get("varies", ()))
     return shapes == (len(response.direction), n_columns) and bool(
         np.linalg.norm(arrays["direction"] - response.direction) <= 1e-10
@@ -26,7 +33,17 @@ def is_progress_of(arrays: Mapping[str, np.ndarray], response: Response, n_colum
 
 
 class Phenotype:
-    """Made by `Batch.add`. Set `keep` and `loci` before its first selector runs."""
+    """A library user's handle on one phenotype of a `Batch`, which `Batch.add` makes.
+
+    Set `keep` and `loci` on it before its first selector runs, and ask it for effects afterwards.
+    It belongs to one batch, and changes as the selectors run. The workflow's `Trait` is something
+    else: the user's data as read from their files, which knows no matrix and holds no result.
+
+    Args:
+        options: The batch's matrix and options.
+        name: Keys the random streams.
+        response: y on its samples, with the covariates projected out.
+    """
 
     def __init__(self, options: Screener, name: str, response: Response) -> None:
         self._screener, self.name, self.response = options, name, response
@@ -34,7 +51,7 @@ class Phenotype:
         self.scan: Scan | None = None  # the first pass's results
         self.keep: np.ndarray | None = None  # a mask of the columns to use
         self.loci: Grouping | None = None
-        # With it, T-Rex allows for that much linkage, and ends its search as soon as that says.
+        # θ, by which T-Rex allows for LD and ends its search sooner. None is the published T-Rex.
         self.loci_per_null_column: float | None = None
         self.untransformed: Response | None = None  # if `response` is a transform of y
         self._problem: Problem | None = None
@@ -47,7 +64,7 @@ class Phenotype:
 
     @property
     def dropped_covariates(self) -> list[int]:
-        """Those that are constant, or collinear with earlier ones."""
+        """The numbers of the covariates that are constant, or collinear with earlier ones."""
         return self.response.design.dropped
 
     @property
@@ -88,27 +105,47 @@ class Phenotype:
         return marginal_scores(self.data(), self.fit)
 
     def effects(self, selected: np.ndarray) -> Effects:
-        """The marginal effects of selected columns under the model."""
+        """The marginal effects of selected columns under the model.
+
+        Args:
+            selected: Increasing column indices, such as `Selection.selected`.
+        """
         if self.fit:
             return self.fit.effects_of(selected)
         found = exact_correlations(self._screener.matrix, self.response, selected)
         return Effects.of(*found, self.response)
 
     def untransformed_effects(self, selected: np.ndarray) -> Effects:
-        """The same for `untransformed`, under the model that was fitted to `response`."""
+        """The marginal effects on `untransformed`, under the model that was fitted to `response`.
+
+        Args:
+            selected: Increasing column indices, such as `Selection.selected`.
+        """
         assert self.untransformed is not None
         return self._model().for_response(self.untransformed).filled_effects(selected)
 
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
-        """Where selected columns entered their path, as |z| on the dummies' scale; else 0."""
+        """The |z| at which columns entered their path, on the dummies' scale; 0 if they did not.
+
+        Args:
+            selected: Increasing column indices, such as `Selection.selected`.
+        """
         return self.problem().entry_scores(selected)
 
     def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
-        """For groups of increasing columns, each on one chromosome; quickest in their order."""
+        """For each group of columns, the plain regression that stands for the model there.
+
+        Args:
+            groups: Arrays of increasing columns, each on one chromosome. Genome order is quickest.
+        """
         return self._model().local_models(groups)
 
     def grams(self, groups: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """The products within each such group, under the model."""
+        """For each group, its columns' products with each other under the model.
+
+        Args:
+            groups: Arrays of increasing columns, each on one chromosome, in any order.
+        """
         return self._model().grams(groups)
 
     def _search(self) -> Search:
@@ -116,10 +153,19 @@ class Phenotype:
         return Search(self.name, self.response, self._scan, self.eligible, *given)
 
     def data(self, threads: int = 1) -> ScannedPhenotype:
-        """What a model takes, once the phenotype is scanned."""
+        """The scanned phenotype with its matrix, as the models take it.
+
+        Args:
+            threads: The threads that its products may use.
+        """
         return self._screener.data(self._search(), threads)
 
     def problem(self, threads: int = 1) -> Problem:
+        """The phenotype's paths, which are set up on the first call.
+
+        Args:
+            threads: The threads that its products may use.
+        """
         if self._problem is None:
             self._problem = self._screener.problem(self._search(), threads)
         return self._problem
@@ -130,7 +176,11 @@ class Phenotype:
         return scan | self.problem().progress()
 
     def resume(self, progress: Mapping[str, np.ndarray]) -> bool:
-        """Take up the progress of a batch with the same arguments. False if it is another y's."""
+        """Continue from saved progress. Returns False if that belongs to another y.
+
+        Args:
+            progress: What `progress` returned, in a batch with the same arguments.
+        """
         arrays = dict(progress)
         if not is_progress_of(arrays, self.response, self._screener.matrix.shape[1]):
             return False

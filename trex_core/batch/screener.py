@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..by_chromosome.polygenic import strong_score
 from ..by_chromosome.problem import ByChromosomeProblem
 from ..by_chromosome.responses import ChromosomeResponses
 from ..by_chromosome.rounds import TwoRounds
+from ..by_chromosome.strong_signals import count_strong_stretches, is_polygenic
 from ..matrices.dense import DenseMatrix, as_matrix
 from ..matrices.matrix import Matrix
 from ..matrices.parts import Part, cut_parts, in_segments, split_genome
@@ -33,9 +33,6 @@ from .problem import Problem
 
 logger = logging.getLogger(__name__)
 
-# A trait is polygenic if so many of so many equal stretches of the columns hold such a score.
-_POLYGENIC_STRETCHES, _STRETCHES, _STRONG_SCORE = 50, 3000, 5.0
-
 
 @dataclass(frozen=True)
 class Search:
@@ -46,14 +43,17 @@ class Search:
     scan: Scan
     eligible: np.ndarray  # a mask of the columns to use, all of which vary
     loci: Grouping | None = None
-    # With it, T-Rex allows for that much linkage, and ends its search as soon as that says.
+    # θ, by which T-Rex allows for LD and ends its search sooner. None is the published T-Rex.
     loci_per_null_column: float | None = None
     progress: Mapping[str, np.ndarray] | None = None  # of an earlier problem; it only saves time
 
 
 @dataclass(frozen=True)
 class Screener:
-    """What the phenotypes share. It keeps nothing of them, so no result depends on the others."""
+    """The matrix and the options that phenotypes share.
+
+    It stores nothing about any phenotype, so no result depends on the rest of a batch.
+    """
 
     matrix: Matrix
     parts: list[Part]
@@ -109,7 +109,7 @@ class Screener:
         )
 
     def on(self, columns: np.ndarray) -> Screener:
-        """For some increasing columns alone, which it numbers from 0. No pass reads the others.
+        """A screener of these increasing columns, renumbered from 0. No pass reads the others.
 
         A dense kinship still leaves out the whole chromosomes that these columns lie on.
         """
@@ -137,10 +137,12 @@ class Screener:
         )
 
     def problem(self, search: Search, threads: int = 1) -> Problem:
-        """With paths by chromosome for relatives and for a polygenic trait, or as `paths` says."""
+        """Paths go by chromosome with a kinship, for a polygenic trait, or on request."""
         data = self.data(search, threads)
         asked = self.kinship is not None or self.paths == "by_chromosome"
-        if data.parts and (asked or (len(data.parts) > 1 and _is_polygenic(data))):
+        if data.parts and (
+            asked or (len(data.parts) > 1 and is_polygenic(count_strong_stretches(data)))
+        ):
             model = TwoRounds(data) if self.kinship is None else self.kinship.model(data)
             setup = Setup(
                 np.flatnonzero(search.eligible),
@@ -171,7 +173,7 @@ class Screener:
         return map_in_threads(lambda each: self.problem(each, threads), searches, self.threads)
 
     def threads_each(self, n_phenotypes: int) -> int:
-        """Several phenotypes are spread over the threads. One alone spreads its own products."""
+        """All threads for a lone phenotype. Several run in parallel, and get one each."""
         return self.threads if n_phenotypes == 1 else 1
 
     def screen(self, problems: Sequence[Problem]) -> list[ScreenResult]:
@@ -206,13 +208,6 @@ class Screener:
         return run_together(self.matrix, list(map(selector, problems)), self.threads)
 
 
-def _is_polygenic(data: ScannedPhenotype) -> bool:
-    bar = strong_score(data) if data.polygenic_background else _STRONG_SCORE
-    strong = np.flatnonzero(np.abs(data.plain_scores()[data.eligible]) > bar)
-    stretches = strong * _STRETCHES // np.count_nonzero(data.eligible)
-    return len(np.unique(stretches)) >= _POLYGENIC_STRETCHES
-
-
 def _check_model(
     matrix: Matrix, chromosomes: ArrayLike | None, kinship: object, paths: str
 ) -> None:
@@ -228,5 +223,6 @@ def _check_model(
     if kinship.n_samples != matrix.shape[0]:
         raise ValueError(f"kinship is of {kinship.n_samples} samples, and X of {matrix.shape[0]}")
     if chromosomes is None and paths == "auto":
-        # On one path the model absorbs much of the signal, which nobody should get by default.
+        # A joint path cannot leave the tested chromosome out of the kinship, which then absorbs
+        # much of the signal. So it must be asked for.
         raise ValueError('with a kinship, give chromosomes, or else ask for paths="joint"')

@@ -51,12 +51,12 @@ class MergedExperiments:
         self._merged = stack
         self.n_dummies, self.n_stops = n_dummies, 0
         self._generators = [streams.under(number).generator() for number in range(count)]
-        self._log_below = np.zeros(count)  # of the probability below the last dummy drawn
+        self._log_below = np.zeros(count)  # log P(|z| < the last dummy drawn)
         self._held = np.empty((count, 0), np.int64)  # (experiment, T): its number of candidates
         self.advance()
 
     def _next_dummies(self) -> np.ndarray:
-        """Uniform order statistics, from the top down, turned into scores."""
+        """Each experiment's next largest dummy score, drawn as an order statistic."""
         left = self.n_dummies - self.n_stops
         if not left:
             return np.zeros(len(self._generators))
@@ -86,5 +86,5 @@ class MergedExperiments:
         return means[at], signs * (self._dummies - knots)
 
     def paths(self) -> list[Path]:
-        """None is left to prove."""
+        """No path needs a proof here, since each was proved as it was traced."""
         return []

@@ -20,7 +20,7 @@ class Fit:
     columns: np.ndarray  # those that entered a path
     effects: Effects  # of `columns`
     variance: dict[str, float]  # shares, by source
-    at_bound: bool  # the relatives are more alike than the model can say
+    at_bound: bool  # relatives have nearly the same values, so almost no noise is left
     converged: bool = True  # False if the search for the shares ran out of steps
 
     @classmethod

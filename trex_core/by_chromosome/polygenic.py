@@ -1,8 +1,8 @@
-"""For each part, a prediction of a polygenic y from the markers of all the others.
+"""For each part of the genome, a prediction of a polygenic y from the markers of all the others.
 
 It is a variational fit with a spike-and-slab prior. Each part has a fit of its own, from the choice
-of markers to the last sweep: taking a part's share out of one common fit would leave its null
-columns' chance correlations in the others' slopes.
+of markers to the last sweep. One common fit would not do: even with a part's markers taken out of
+it, their chance correlations with y would remain in the other markers' slopes.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -10,45 +10,35 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from ..matrices.matrix import PassRequest
+from ..policies.by_chromosome import POLYGENIC_FIT
 from ..regression.scan import scan_tolerance
 from ..regression.scanned import PhenotypeData, ScannedPhenotype
-from ..util.distributions import z_of
 from .proxies import may_tag_earlier
 
-# From a residual to a vector whose products with unit columns are slopes, and their null variance.
+# Takes a residual. Gives a vector whose product with a unit column is that column's slope on the
+# residual, and the variance of that slope for a null column.
 Scoring = Callable[[np.ndarray], tuple[np.ndarray, float]]
 
-_STRONG_NULLS, _STRONG_SCORES = 3, (4.5, 5.0)
-_STRETCHES, _LEAST_STRETCH = 65_536, 2
-_MARKERS_PER_ENTRY, _MARKERS = 3, (1024, 8192)  # of a fit, beyond the entries
-_SWEEPS = 2
-# The prior: variances of a marker's true score, and how many markers have each, per entry.
-_SLABS = np.array([4.0, 16.0, 100.0, 2500.0])
-_SLABS_PER_ENTRY = np.array([2.0, 0.7, 0.1, 0.01])
-_MOST_IN_SLABS = 0.5
 _MARKERS_PER_BLOCK = 32
 _ROUNDING = 1e-9
-
-
-def strong_score(data: ScannedPhenotype) -> float:
-    """The |z| above which signals are counted, to tell a polygenic trait. Few null ones pass."""
-    share = _STRONG_NULLS / max(int(data.eligible.sum()), _STRONG_NULLS)
-    return float(np.clip(z_of(share), *_STRONG_SCORES))
 
 
 def fit_other_parts(
     data: ScannedPhenotype, entries: np.ndarray, amounts: np.ndarray, scoring: Scoring
 ) -> dict[str, np.ndarray]:
-    """From round 1's entries: `markers`, and for each part their `slopes`, `gains` and `overlaps`.
+    """Fit each part's prediction, starting from round 1's `entries` and their slopes, `amounts`.
 
-    A fit also takes up some of any signal that it was not given. Its gain is the share that it
-    leaves, and its overlap is its product with y.
+    The result has the `markers`, and for each part their `slopes`, a gain and an overlap. A fit
+    also absorbs some of any signal that is not among its markers, and the gain is the share of such
+    a signal that it leaves. The overlap is the product of the prediction with y.
     """
     y = data.response.direction
     start = amounts * _elsewhere(data, entries)
     residuals = y - _predictions(data, entries, start)
     candidates = _best_of_stretches(data)
-    count = int(np.clip(_MARKERS_PER_ENTRY * len(entries), *_MARKERS))
+    count = int(
+        np.clip(POLYGENIC_FIT.markers_per_entry * len(entries), *POLYGENIC_FIT.added_markers_range)
+    )
     others, chosen = _strongest(data, candidates, [scoring(each)[0] for each in residuals], count)
     new = ~np.isin(others, entries)
     others, chosen = others[new], chosen[:, new]
@@ -57,15 +47,15 @@ def fit_other_parts(
     slopes = np.hstack([start, np.zeros(chosen.shape)])
     blocks = (block for _, block in _blocks(data, markers))
     proxies = may_tag_earlier(blocks, data.response.design, data.part_numbers(markers))
-    proxies[: len(entries)] = False  # round 1 has judged these exactly
+    proxies[: len(entries)] = False  # round 1 has already checked its entries for proxies
     kept = np.flatnonzero(~proxies)
     kept = kept[np.argsort(markers[kept])]
     markers, used, slopes = markers[kept], used[:, kept], slopes[:, kept]
 
-    shares = _SLABS_PER_ENTRY * len(entries) / len(candidates)
-    shares *= min(1, _MOST_IN_SLABS / shares.sum())
+    shares = np.array(POLYGENIC_FIT.slab_markers_per_entry) * len(entries) / len(candidates)
+    shares *= min(1, POLYGENIC_FIT.most_share_in_slabs / shares.sum())
     fit = _Sweeps(data, markers, used, np.append(1 - shares.sum(), shares))
-    for _ in range(_SWEEPS):
+    for _ in range(POLYGENIC_FIT.sweeps):
         gains = fit.sweep(slopes, residuals, scoring)
     overlaps = 1 - residuals @ y
     return {
@@ -77,10 +67,10 @@ def fit_other_parts(
 
 
 def polygenic_residuals(data: PhenotypeData, fits: Mapping[str, np.ndarray]) -> np.ndarray:
-    """For each part. A column's slope on its part's residual is its effect."""
+    """y less each part's prediction, scaled so that a column's slope on it is its effect."""
     y, overlaps = data.response.direction, fits["overlaps"]
     rows = _predictions(data, fits["markers"], fits["slopes"])
-    # These are 1, unless the fits were made for another response.
+    # The weights are 1, unless the fits were made for the same trait on another scale.
     weights = np.divide(rows @ y, overlaps, out=np.zeros(len(rows)), where=overlaps > _ROUNDING)
     rows *= -weights[:, None]
     rows += y
@@ -89,7 +79,7 @@ def polygenic_residuals(data: PhenotypeData, fits: Mapping[str, np.ndarray]) -> 
 
 
 def _predictions(data: PhenotypeData, markers: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    """For each row of slopes, given the covariates."""
+    """The prediction of y from each row of slopes, with the covariates projected out."""
     totals = np.zeros((len(slopes), len(data.response.direction)))
     for some, block in _blocks(data, markers):
         totals += slopes[:, some] @ block
@@ -112,7 +102,10 @@ def _blocks(data: PhenotypeData, markers: np.ndarray) -> Iterator[tuple[slice, n
 
 
 def _best_of_stretches(data: ScannedPhenotype) -> np.ndarray:
-    size = max(-(-int(data.eligible.sum()) // _STRETCHES), _LEAST_STRETCH)
+    """The column with the largest marginal correlation in each stretch of neighbours."""
+    size = max(
+        -(-int(data.eligible.sum()) // POLYGENIC_FIT.stretches), POLYGENIC_FIT.least_stretch_length
+    )
     strength, best = np.abs(data.scan.correlations()), []
     for part in data.parts:
         columns = part.columns[data.eligible[part.columns]]
@@ -143,13 +136,13 @@ class _Sweeps:
         self, data: ScannedPhenotype, markers: np.ndarray, used: np.ndarray, prior: np.ndarray
     ) -> None:
         self._data, self._markers, self._used = data, markers, used
-        variances = np.append(0, _SLABS)
+        variances = np.append(0, POLYGENIC_FIT.slab_variances)
         self._shrinkage = variances / (1 + variances)
         self._log_prior = np.log(prior) - np.log1p(variances) / 2
         self._grams: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def _posterior(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The true scores' means and variances."""
+        """The posterior means and variances of the true z-scores, given the observed ones."""
         squares = scores**2
         logs = self._log_prior + squares[:, None] * ((self._shrinkage - 1) / 2)
         weights = np.exp(logs - logs.max(axis=1, keepdims=True))
@@ -158,12 +151,13 @@ class _Sweeps:
         return factor * scores, factor + squares * (weights @ self._shrinkage**2 - factor**2)
 
     def sweep(self, slopes: np.ndarray, residuals: np.ndarray, scoring: Scoring) -> np.ndarray:
-        """Update both in place, and give the gains."""
+        """Update `slopes` and `residuals` in place, marker by marker. Returns each fit's gain."""
         design = self._data.response.design
         vectors, variances = map(np.array, zip(*map(scoring, residuals), strict=True))
         noise, freedom = np.sqrt(variances), np.zeros(len(slopes))
         residuals -= vectors
-        # The vectors are projected only at the end. Until then this is their part in the basis.
+        # The covariates are projected out of the vectors only at the end. Until then, this holds
+        # the vectors' coordinates on the covariates' basis.
         shared = np.zeros((len(slopes), len(design.basis)))
         for some, block in _blocks(self._data, self._markers):
             if some.start not in self._grams:

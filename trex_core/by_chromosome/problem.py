@@ -22,7 +22,8 @@ from .model import Fit, Model
 logger = logging.getLogger(__name__)
 
 _BACKGROUND = "background "
-_LEAST_SHARE = 0.5  # of loci per null column, for the first guess at the depth
+# The floor on θ in the first guess at how deep to trace. It changes only the speed.
+_LEAST_THETA = 0.5
 
 
 class ByChromosomeProblem:
@@ -56,7 +57,7 @@ class ByChromosomeProblem:
         return math.ceil(self.model.columns_read / self.data.matrix.shape[1])
 
     def progress(self) -> dict[str, np.ndarray]:
-        """Enough for T-Rex to run without the genotypes, unless it has to go deeper."""
+        """Arrays that let T-Rex run without the genotypes, unless it needs deeper paths."""
         merged, fit = self._merged, self.fit
         assert merged is not None
         arrays = {
@@ -115,8 +116,8 @@ class ByChromosomeProblem:
             merged = await self._trace(3 * n_nulls)
 
     async def _trace(self, n_nulls: float) -> MergedPaths:
-        """Down to where at least so many null columns would have entered."""
-        guess = self.model.first_round() / max(self._setup.theta, _LEAST_SHARE)
+        """Trace the paths down to where at least `n_nulls` null columns would have entered."""
+        guess = self.model.first_round() / max(self._setup.theta, _LEAST_THETA)
         depth = z_of(max(n_nulls, guess) / self.n_columns)
         logger.info("tracing %d paths down to z = %.2f", len(self.data.parts), depth)
         traces, self.fit = await self.model.second_round(depth)

@@ -1,10 +1,11 @@
 """Keeps a signal from being subtracted from itself.
 
-A part's response is given what was found on the others. That is harmless only while those are
-unlinked to it, which fails for a variant that is listed on the wrong chromosome, and for linked
-scaffolds. So of two linked entries in different parts only the stronger is kept, as on a joint
-path. Its part reports the signal, and the other part is given it. A proxy of what its part is
-given has its marginal statistic from a response that is given nothing.
+Each part's response has the other parts' fits subtracted. That is harmless only while the parts are
+unlinked, which fails for a variant listed on the wrong chromosome, and for linked scaffolds. Two
+copies of a signal would then each be subtracted from the other's response, and both be lost.
+
+So of two linked entries in different parts, only the stronger is fitted, as on a joint path, and
+its part reports the signal. The weaker copy gets its marginal statistic from y itself.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,13 +13,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..matrices.matrix import Matrix
+from ..policies.by_chromosome import PROXIES
 from ..regression.response import Design
 from ..util.arrays import reciprocal_root
 
-PROXY_R2 = 0.2
 _COLUMNS_PER_PRODUCT = 64
-# Folding adds an error of 0.04 to a correlation, so the bar is far from both 0 and a proxy's.
-_FOLDED_LENGTH, _FOLDED_BAR = 640, 0.28
 
 
 def _linked(
@@ -33,13 +32,16 @@ def _linked(
         some = np.arange(start, min(start + _COLUMNS_PER_PRODUCT, len(indices)))
         earlier = slice(first or some[-1])
         products = columns.cross(some, earlier) - along[:, some].T @ along[:, earlier]
-        tagged = (products * scales[some, None] * scales[earlier]) ** 2 >= PROXY_R2
+        tagged = (products * scales[some, None] * scales[earlier]) ** 2 >= PROXIES.least_r2
         for place, row in zip(some.tolist(), tagged, strict=True):
             yield place, np.flatnonzero(row[:place])
 
 
 def distinct(matrix: Matrix, design: Design, entries: np.ndarray, parts: np.ndarray) -> np.ndarray:
-    """Which entries, given strongest first, are no proxy of a kept one in another part."""
+    """A mask of the entries to keep: those that are no proxy of a kept one in another part.
+
+    Give the entries strongest first.
+    """
     kept = np.ones(len(entries), bool)
     for place, stronger in _linked(matrix, design, entries, 0):
         kept[place] = not (kept[stronger] & (parts[stronger] != parts[place])).any()
@@ -47,16 +49,22 @@ def distinct(matrix: Matrix, design: Design, entries: np.ndarray, parts: np.ndar
 
 
 def _folded(rows: np.ndarray) -> np.ndarray:
-    """Sums of every so-manyth sample. They keep products roughly, those of rare variants too."""
-    rest = rows.shape[1] % _FOLDED_LENGTH
-    shape = len(rows), rows.shape[1] // _FOLDED_LENGTH, _FOLDED_LENGTH
+    """Shorten each row by adding every k-th sample into the same bin.
+
+    Unlike a subset of the samples, this roughly keeps the products of rare variants too.
+    """
+    rest = rows.shape[1] % PROXIES.folded_length
+    shape = len(rows), rows.shape[1] // PROXIES.folded_length, PROXIES.folded_length
     sums = rows[:, rest:].reshape(shape).sum(axis=1)
     sums[:, :rest] += rows[:, :rest]
     return sums
 
 
 def may_tag_earlier(blocks: Iterable[np.ndarray], design: Design, parts: np.ndarray) -> np.ndarray:
-    """Which decoded columns may tag an earlier one in another part. For thousands of them."""
+    """A mask of the columns that may be proxies of an earlier column in another part.
+
+    `blocks` are the decoded columns. The test is approximate, to be quick for thousands of them.
+    """
     basis = _folded(design.basis)
     folded = np.concatenate(
         [(_folded(each) - each @ design.basis.T @ basis).astype(np.float32) for each in blocks]
@@ -65,7 +73,7 @@ def may_tag_earlier(blocks: Iterable[np.ndarray], design: Design, parts: np.ndar
     found = np.zeros(len(parts), bool)
     for start in range(0, len(parts), 4 * _COLUMNS_PER_PRODUCT):
         some = slice(start, start + 4 * _COLUMNS_PER_PRODUCT)
-        close = np.abs(folded[some] @ folded[: some.stop].T) >= _FOLDED_BAR
+        close = np.abs(folded[some] @ folded[: some.stop].T) >= PROXIES.least_folded_correlation
         close &= parts[some, None] != parts[: some.stop]
         found[some] = np.tril(close, start).any(axis=1)
     return found

@@ -17,6 +17,7 @@ import numpy as np
 
 from ..matrices.matrix import PassRequest, PassResult
 from ..matrices.parts import Part
+from ..policies.by_chromosome import FIRST_ROUND, PROXIES
 from ..regression.effects import Effects, exact_correlations
 from ..regression.fitted import FittedModel, LocalModel, Parameters
 from ..regression.least_squares import mean_filled_effects
@@ -26,10 +27,6 @@ from ..regression.scan import Scan, scan_tolerance
 from ..regression.scanned import PhenotypeData
 from .polygenic import polygenic_residuals
 from .proxies import proxies_among
-
-# Round 1 fits each chromosome's columns down to this |z|.
-FIRST_DEPTH = 4.0
-_MOST_LEFT_OF_A_PROXY = 0.7  # of its marginal score
 
 
 class Covariance(Protocol):
@@ -55,7 +52,7 @@ def scale_of(response: Response, relatives: Resemblance | None) -> Scale:
 
 
 def request_for(response: Response, plain: Scan) -> PassRequest:
-    """To scan columns against a chromosome's response, given their `plain` scan against y."""
+    """The pass that scans columns against a chromosome's response. `plain` is their scan for y."""
     design = response.design
     tolerances = np.array([scan_tolerance(design)])
     return PassRequest(design.samples, response.direction[None], tolerances, 0, plain.counts)
@@ -66,8 +63,9 @@ def rescanned(plain: Scan, result: PassResult) -> Scan:
 
 
 class ChromosomeResponses(FittedModel):
-    """Its parameters are round 1's `entries` and their slopes, the `amounts`.
+    """The fitted model, which gives each chromosome's response.
 
+    Its parameters are the columns that entered in round 1, `entries`, and their slopes, `amounts`.
     A polygenic trait also has those that `fit_other_parts` gives.
     """
 
@@ -108,13 +106,13 @@ class ChromosomeResponses(FittedModel):
         return scale_of(response, self._relatives)
 
     def response(self, part: Part) -> Response:
-        """Given the other parts' fits. A column's slope on it is the column's effect."""
+        """y less the other parts' fits. A column's slope on it is the column's effect."""
         if self.has_polygenic_fits:
             return self.response_to(self._polygenic_residuals[part])
         return self.response_to(self._fits.residual_without(part))
 
     def response_to(self, residual: np.ndarray) -> Response:
-        """What the columns are multiplied by, if the other parts leave this residual of y."""
+        """The response made from a residual of y. With relatives it is V⁻¹ times the residual."""
         whole, vector = self.data.response, residual
         if self.covariance is not None:
             vector = whole.design.project(self.covariance.solve(vector)) / self.covariance.gain
@@ -168,12 +166,12 @@ class ChromosomeResponses(FittedModel):
     ) -> tuple[np.ndarray, Effects]:
         """The places and effects of those `columns` that tag another part's entry.
 
-        The part's response is given that entry, so their effects come from y itself. `plain` is
-        their scan against y, and `scan` the one against the part's response.
+        That entry was subtracted from the part's response, so their effects come from y itself.
+        `plain` is their scan against y, and `scan` the one against the part's response.
         """
         data, before = self.data, plain.correlations()
-        fallen = scan.correlations() * before < _MOST_LEFT_OF_A_PROXY * before**2
-        strong = np.abs(before) > FIRST_DEPTH / math.sqrt(data.response.design.dimensions)
+        fallen = scan.correlations() * before < PROXIES.most_score_left * before**2
+        strong = np.abs(before) > FIRST_ROUND.depth / math.sqrt(data.response.design.dimensions)
         suspects = columns[fallen & strong & data.eligible[columns]]
         entries = self.parameters["entries"]
         given = np.sort(entries[~part.holds(entries)])
@@ -190,7 +188,11 @@ class ChromosomeResponses(FittedModel):
 
 
 class _Fits:
-    """Round 1's fits. They are weighted together, since relatives make them repeat each other."""
+    """Round 1's prediction of y from each part.
+
+    Among relatives the parts' predictions are correlated, so their plain sum would subtract too
+    much. y is therefore regressed on them.
+    """
 
     def __init__(self, data: PhenotypeData, entries: np.ndarray, amounts: np.ndarray) -> None:
         y, design = data.response.direction, data.response.design
@@ -206,7 +208,7 @@ class _Fits:
     def residual_without(self, part: Part | None) -> np.ndarray:
         used = np.array([each is not part for each in self._parts], bool)
         gram, weights = self._gram[np.ix_(used, used)], np.zeros(len(used))
-        # The ridge keeps something of a y that the fits explain fully.
+        # The small ridge leaves a residual that is not 0, even if the fits explain y fully.
         weights[used] = np.linalg.solve(
             gram + 1e-4 * np.diag(gram.diagonal()), self._products[used]
         )

@@ -13,31 +13,34 @@ from ..matrices.parts import Part
 from ..path.lars import END, Path
 from ..path.passes import Reader, run_together
 from ..path.working_set import WorkingSet
+from ..policies.by_chromosome import FIRST_ROUND
 from ..regression.effects import exact_correlations
 from ..regression.scanned import ScannedPhenotype
 from .model import Fit
-from .polygenic import fit_other_parts, strong_score
+from .polygenic import fit_other_parts
 from .proxies import distinct
 from .responses import (
-    FIRST_DEPTH,
     ChromosomeResponses,
     Resemblance,
     request_for,
     rescanned,
     scale_of,
 )
+from .strong_signals import count_strong_entries, is_polygenic
 from .trace import Trace, proved_path
 
 logger = logging.getLogger(__name__)
 
-_RIDGE = 0.02
-_POLYGENIC_ENTRIES = 50  # with fewer strong ones, a fuller fit has too little to find
-_MOST_WITHOUT_PROOF = 8192  # strong columns of a part
-# The selectors mostly stop short of so many null columns, and so many more per entry of round 1.
+# These change only the speed. Up to this many strong columns of a part all join its working set.
+_MOST_WITHOUT_PROOF = 8192
+# The paths are first traced until this many null columns would have entered, plus this many for
+# each entry of round 1. They are traced again if a selector needs more.
 _NULLS, _NULLS_PER_ENTRY = 16, 0.25
 
 
 class TwoRounds:
+    """The `Model` for unrelated samples, or with `relatives` for a sparse kinship."""
+
     def __init__(self, data: ScannedPhenotype, relatives: Resemblance | None = None) -> None:
         self._data, self._relatives = data, relatives
         self.background: dict[str, np.ndarray] = {}
@@ -60,8 +63,8 @@ class TwoRounds:
         data = self._data
         found, levels = self._fit_strongest()
         model = ChromosomeResponses(data, found, self._relatives)
-        bar = model.scale(data.response).correlation(strong_score(data))
-        if data.polygenic_background and (levels > bar).sum() >= _POLYGENIC_ENTRIES:
+        n_signals = count_strong_entries(data, model.scale(data.response), levels)
+        if data.polygenic_background and is_polygenic(n_signals):
             scoring = partial(_scoring, model)
             fits = fit_other_parts(data, found["entries"], found["amounts"], scoring)
             return model.with_polygenic_fits(fits)
@@ -76,8 +79,10 @@ class TwoRounds:
         """The entries with their slopes, and the levels at which they entered."""
         data = self._data
         found = [(np.empty(0, np.int64), np.empty(0), np.empty(0))]
-        strong = _beyond(data, scale_of(data.response, self._relatives).correlation(FIRST_DEPTH))
-        # A lone part has no other to hand its fit to.
+        strong = _beyond(
+            data, scale_of(data.response, self._relatives).correlation(FIRST_ROUND.depth)
+        )
+        # With only one part, no response would use the fit.
         for part in data.parts if len(data.parts) > 1 else ():
             if strong[part.columns].any():
                 self._working[part] = working = self._new_working_set(part)
@@ -95,7 +100,7 @@ class TwoRounds:
             working.grow(np.flatnonzero(strong))
         data = self._data
         scan, scale = data.scan.take(part.columns), scale_of(data.response, self._relatives)
-        solving = proved_path(working, scan, strong, scale, FIRST_DEPTH)
+        solving = proved_path(working, scan, strong, scale, FIRST_ROUND.depth)
         return run_together(part.matrix, [solving], data.threads)[0]
 
     async def second_round(self, depth: float) -> tuple[list[Trace], Fit | None]:
@@ -129,19 +134,26 @@ def _scoring(model: ChromosomeResponses, residual: np.ndarray) -> tuple[np.ndarr
     return length * response.direction, (length / model.scale(response).per_correlation) ** 2
 
 
-def _beyond(data: ScannedPhenotype, level: float) -> np.ndarray:
-    """Which eligible columns have at least this marginal correlation, exactly."""
+def _beyond(data: ScannedPhenotype, correlation: float) -> np.ndarray:
+    """A mask of the eligible columns whose absolute correlation with y is at least this.
+
+    Columns that the first pass's error bounds leave in doubt are computed exactly.
+    """
     scan = data.scan
     size, least_left = np.abs(scan.cosines), 1 - (scan.explained + scan.explained_error) ** 2
-    strong = data.eligible & (size - scan.error >= level)
-    possible = data.eligible & (size + scan.error >= level * np.sqrt(np.maximum(least_left, 0)))
+    strong = data.eligible & (size - scan.error >= correlation)
+    possible = data.eligible & (
+        size + scan.error >= correlation * np.sqrt(np.maximum(least_left, 0))
+    )
     doubtful = np.flatnonzero(possible & ~strong)
-    strong[doubtful] = np.abs(exact_correlations(data.matrix, data.response, doubtful)[0]) >= level
+    strong[doubtful] = (
+        np.abs(exact_correlations(data.matrix, data.response, doubtful)[0]) >= correlation
+    )
     return strong
 
 
 def _refit(path: Path) -> np.ndarray:
     """The slopes of the path's columns without its shrinkage, but for a slight ridge."""
     triangle, working = path.triangle(), path.working
-    gram = triangle.T @ triangle + _RIDGE * np.eye(path.size)
+    gram = triangle.T @ triangle + FIRST_ROUND.ridge * np.eye(path.size)
     return np.linalg.solve(gram, working.scores[path.places]) * working.scales[path.places]

@@ -1,4 +1,4 @@
-"""One chromosome's path, proved down to a depth, with its levels in units common to all."""
+"""One chromosome's path, proved down to a depth, with z-scores that compare across chromosomes."""
 
 import math
 
@@ -12,18 +12,19 @@ from ..regression.effects import Effects
 from ..regression.scale import Scale
 from ..regression.scan import Scan
 
-# Columns this far short of the depth, in z units, mostly turn out to matter to the proof.
+# The first working set has the columns within this many units of z of the depth, since the proof
+# would mostly add them anyway. These change only the speed.
 _NEAR = 0.4
 _MOST_COLUMNS_AT_START = 4096
 
 
 def _length_at(segment: np.ndarray, correlation: float) -> float:
-    """Of the residual, where on this segment the level is `correlation` times that length."""
+    """The residual's length where, on this segment, λ is `correlation` times that length."""
     return math.sqrt(segment[RSS] / (1 - correlation**2 * segment[OMEGA_SQUARES]))
 
 
 class Trace:
-    """What a path leaves behind: no working set, and no vector of length n."""
+    """The results of a path, small enough to keep: no working set, and no vector of length n."""
 
     def __init__(
         self, path: Path, scale: Scale, columns: np.ndarray | None = None, rescaled: bool = False
@@ -49,7 +50,7 @@ class Trace:
         self._etas, self._omegas = path.segments[1 : size + 1, [ETA, OMEGA]].T
 
     def mean_coefficients(self, stops: np.ndarray) -> np.ndarray:
-        """Over the points of the path with these scores, on the dummies' scale."""
+        """Each column's coefficient on the dummies' scale, averaged over the scores `stops`."""
         fits = np.zeros(len(self.columns))
         for stop in stops.tolist():
             correlation, entered, length = self.scale.correlation(stop), self.scores > stop, 1.0

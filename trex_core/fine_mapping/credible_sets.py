@@ -7,13 +7,11 @@ from numpy.typing import ArrayLike
 
 from ..matrices.dense import as_matrix
 from ..matrices.matrix import Matrix
+from ..policies.fine_mapping import SINGLE_EFFECTS
 from ..regression.response import prepare_response
 from ..util.checks import check_integer
 from .linkage import RegionLinkage, ScoredColumns
 from .single_effects import fit_single_effects
-
-# A set is dropped if two of its columns are correlated less than this, in either direction.
-_LEAST_PURITY = 0.5
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ def fine_map(
 def map_region(
     linkage: RegionLinkage, max_effects: int, background: float, coverage: float = 0.95
 ) -> FineMapping:
-    """`background` is as `fit_single_effects` takes it."""
+    """A region's credible sets. `background` is as `fit_single_effects` takes it."""
     effects, converged = fit_single_effects(linkage, max_effects, background)
     signals: dict[frozenset[int], Signal] = {}
     none = np.ones(len(linkage.scores))
@@ -98,7 +96,10 @@ def map_region(
 
 
 def _likeliest(probabilities: np.ndarray, coverage: float) -> np.ndarray:
-    """Copies of one column are taken or left together, since the data cannot tell them apart."""
+    """The fewest columns whose probabilities add up to `coverage`.
+
+    Copies of one column are taken or left together, since the data cannot tell them apart.
+    """
     order = np.argsort(-probabilities, kind="stable")
     ordered = probabilities[order]
     last = ordered[np.searchsorted(np.cumsum(ordered)[:-1], coverage)]
@@ -106,12 +107,16 @@ def _likeliest(probabilities: np.ndarray, coverage: float) -> np.ndarray:
 
 
 def _is_pure(linkage: RegionLinkage, members: np.ndarray) -> bool:
-    """Tries the likeliest column against the others, and then the furthest from it, and so on."""
+    """Whether no two members are weakly correlated, without computing all pairs.
+
+    The search starts at the likeliest column, and moves to the member least correlated with the
+    current one until it returns to a column that it has tried.
+    """
     tried, at = set[int](), 0
     while at not in tried:
         tried.add(at)
         sizes = np.abs(linkage.correlations(members[at], members))
         at = int(sizes.argmin())
-        if sizes[at] < _LEAST_PURITY:
+        if sizes[at] < SINGLE_EFFECTS.least_purity:
             return False
     return True

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ..matrices.matrix import Matrix, PassRequest
+from ..policies.fine_mapping import SINGLE_EFFECTS
 from ..regression.response import Response
 from ..util.arrays import reciprocal_root
 
-_MOST_PIVOTS = 200
 # Rounding a vector adds noise to it, here at most 1e-6 and 6e-4 of its variance.
 _RESPONSE_TOLERANCE, _COVARIATE_TOLERANCE = 1e-3, 0.025
-# A unit column that keeps less than this square lies in the span taken out of it.
+# A unit column lies in a span if its squared length outside that span is less than this.
 _SPANNED = 1e-4
 
 
@@ -50,23 +50,23 @@ class RegionLinkage:
         self._columns, self._places = columns, places
         self.n, self.scores = columns.n, columns.scores[places]
         self.factor = np.empty((0, len(places)))
-        self.response = np.empty(0)  # its coordinates in the pivots' span
+        self.response = np.empty(0)  # the response's coordinates in the pivots' span
         self.unspanned = np.ones(len(places))  # the squared length of a column outside that span
 
     @property
     def is_full(self) -> bool:
-        return len(self.factor) >= _MOST_PIVOTS
+        return len(self.factor) >= SINGLE_EFFECTS.most_pivots
 
     def correlations(self, column: int, others: np.ndarray) -> np.ndarray:
-        """Exact ones, which cost no product if the pivots span either side."""
+        """A column's exact correlations with others, read from the factor where it has them."""
         if min(self.unspanned[column], self.unspanned[others].max()) <= _SPANNED:
             return self.factor[:, column] @ self.factor[:, others]
         return self._columns.correlations(self._places[[column]], self._places[others])[0]
 
     def add_pivots(self, pivots: np.ndarray) -> bool:
-        """False if the factor is as it was: it is full, or spans them already."""
+        """Add these columns' rows to the factor. False if it is full, or spans them already."""
         before = size = len(self.factor)
-        pivots = pivots[self.unspanned[pivots] > _SPANNED][: _MOST_PIVOTS - size]
+        pivots = pivots[self.unspanned[pivots] > _SPANNED][: SINGLE_EFFECTS.most_pivots - size]
         if not len(pivots):
             return False
         rows = self._columns.correlations(self._places[pivots], self._places)

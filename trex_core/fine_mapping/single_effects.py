@@ -8,22 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..policies.fine_mapping import SINGLE_EFFECTS
 from .linkage import RegionLinkage
 
-_MOST_SWEEPS, _CONVERGED = 100, 0.01
-_MOST_PRIOR_STEPS, _PRIOR_CONVERGED = 10, 0.02
-# An effect with less evidence is spread over the region, and changes no other.
-_LEAST_LOG_BAYES_FACTOR = 0.05
-# A column becomes a pivot if the square of its expected effect outside their span is larger.
-_UNSPANNED_EFFECT, _PIVOTS_AT_ONCE = 0.04, 6
-_LEAST_NOISE = 1e-4
+_LEAST_NOISE = 1e-4  # avoids dividing by 0 if the effects explain y fully
 
 
 @dataclass(frozen=True)
 class SingleEffect:
     """Each array has an entry per column."""
 
-    probabilities: np.ndarray  # that the column is the one
+    probabilities: np.ndarray  # that the column is the cause
     z_scores: np.ndarray  # given the other effects
     means: np.ndarray  # the effect's expectation, times the column's probability
     squares: np.ndarray  # its expected square, times the column's probability
@@ -34,12 +29,15 @@ class SingleEffect:
 def _single_effect(
     scores: np.ndarray, precisions: np.ndarray, prior: float | None
 ) -> SingleEffect | None:
-    """From xᵀV⁻¹y and xᵀV⁻¹x. The prior variance climbs from `prior` to its likeliest value."""
+    """Fit one effect from each column's xᵀV⁻¹y and xᵀV⁻¹x. None if there is no evidence for it.
+
+    The search for its likeliest prior variance starts from `prior`.
+    """
     z_squares = scores**2 / precisions
     halves = z_squares / 2
     alone = (z_squares - 1) / precisions  # each column's own likeliest prior variance
     variance = float(alone[z_squares.argmax()]) if prior is None else prior
-    for _ in range(_MOST_PRIOR_STEPS):
+    for _ in range(SINGLE_EFFECTS.most_prior_steps):
         if variance <= 0:
             return None
         kept = 1 / (1 + variance * precisions)
@@ -48,11 +46,11 @@ def _single_effect(
         factors = np.sqrt(kept) * np.exp(exponents - top)
         weights = factors * (precisions * kept) ** 2
         used, variance = variance, float(weights @ alone / weights.sum())
-        if abs(variance - used) < _PRIOR_CONVERGED * used:
+        if abs(variance - used) < SINGLE_EFFECTS.prior_tolerance * used:
             break
     total = factors.sum()
     evidence = float(top + np.log(total / len(scores)))
-    if evidence < _LEAST_LOG_BAYES_FACTOR:
+    if evidence < SINGLE_EFFECTS.least_log_bayes_factor:
         return None
     probabilities, means = factors / total, used * kept * scores
     squares = probabilities * (means**2 + used * kept)
@@ -95,7 +93,7 @@ def fit_single_effects(
     data, noise = _Whitened(linkage, background), 1.0
     effects: list[SingleEffect] = []
     total = np.zeros(len(linkage.scores))
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(SINGLE_EFFECTS.most_sweeps):
         earlier, effects, moved = effects, [], 0.0
         for number in range(max_effects):
             old = earlier[number] if number < len(earlier) else None
@@ -117,14 +115,17 @@ def fit_single_effects(
         if not effects:
             return effects, True
         before_noise, noise = noise, max(data.residual_sum(effects) / linkage.n, _LEAST_NOISE)
-        if moved < _CONVERGED and abs(noise / before_noise - 1) < _CONVERGED:
+        if (
+            moved < SINGLE_EFFECTS.tolerance
+            and abs(noise / before_noise - 1) < SINGLE_EFFECTS.tolerance
+        ):
             return effects, True
     return effects, False
 
 
 def _wanted_pivots(linkage: RegionLinkage, effect: SingleEffect) -> np.ndarray:
     missed = effect.means**2 * linkage.unspanned
-    # Many columns that are alike can share an effect so finely that none would count alone.
-    least = _UNSPANNED_EFFECT * min(1, 5 * effect.probabilities.max()) ** 2
+    # An effect spread over many similar columns is small at each, so lower the threshold for it.
+    least = SINGLE_EFFECTS.least_unspanned_effect * min(1, 5 * effect.probabilities.max()) ** 2
     (wanted,) = (missed > least).nonzero()
-    return wanted[(-missed[wanted]).argsort(kind="stable")[:_PIVOTS_AT_ONCE]]
+    return wanted[(-missed[wanted]).argsort(kind="stable")[: SINGLE_EFFECTS.pivots_at_once]]

@@ -15,7 +15,7 @@ from .simd import BLOCK_BYTES, BLOCK_SAMPLES, LOOK_UP_DIGITS, TILE_ROWS
 
 # Seven digits hold 55 bits: all of a float64.
 _MAX_DIGITS = 7
-# A band of rows stays in the second-level cache while stretches of the digits pass over it.
+# A band of rows stays in the second-level cache while slices of the digits pass over it.
 _BAND_BYTES = 256 * 1024
 # With many digits, it is quicker to look up the few missing calls than to multiply by their flags.
 _DIGITS_FOR_LOOK_UP = 4
@@ -40,11 +40,6 @@ class SampleLayout:
         low_bits = np.zeros(2 * self.width, np.uint8)
         low_bits[2 * samples] = 1
         self.mask = 3 * np.packbits(low_bits, bitorder="little")
-
-    def arrange(self, vector: np.ndarray, target: np.ndarray) -> None:
-        """Write the samples' values to their places in `target`, and zeros elsewhere."""
-        target.fill(0)
-        target[self.places] = vector
 
 
 @kernel

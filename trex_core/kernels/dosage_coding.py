@@ -1,4 +1,4 @@
-"""A variant's dosages as 4-bit codes, for fifteen levels of its own and for a missing value.
+"""A variant's dosages as 4-bit codes, for fifteen values of its own, the centres, and for NaN.
 
 A row is a header and then blocks of 256 samples. The header gives each code a number of steps,
 and the dosage is offset + scale × steps. Byte j of a block holds samples 4j and 4j + 1, and byte
@@ -10,13 +10,14 @@ import numpy as np
 from ..util.jit import kernel
 from .simd import BLOCK_BYTES, BLOCK_SAMPLES
 
+# These constants define the stored format and its rounding, and the kernels read them.
 HEADER_BYTES = 32
 # After the sixteen steps come two float32, and then a byte that is 1 if a value is missing.
 OFFSET_AT, SCALE_AT, ANY_MISSING_AT = 16, 20, 24
 MISSING = 15
 # So many steps from 0 to 2 keep the sum of four products with digits within 16 bits.
 STEPS = 62
-_LEVELS = 15
+_CENTRES = 15
 # Dosages are first rounded as in an 8-bit BGEN, so that its copies in other formats give its rows.
 _PER_ALLELE = 255
 _NO_BIN = 2 * _PER_ALLELE + 1
@@ -40,31 +41,31 @@ def encode(dosages: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 @kernel
 def _loss(sums: np.ndarray, low: int, high: int) -> float:
-    """The squared error of the values between two neighbouring levels."""
+    """The squared error of the values between two neighbouring centres."""
     middle, total = (low + high) // 2 + 1, 0.0
-    for level, start, stop in ((low, low, middle), (high, middle, high + 1)):
+    for centre, start, stop in ((low, low, middle), (high, middle, high + 1)):
         total += sums[stop, 2] - sums[start, 2]
-        total -= level * (
-            2 * (sums[stop, 1] - sums[start, 1]) - level * (sums[stop, 0] - sums[start, 0])
+        total -= centre * (
+            2 * (sums[stop, 1] - sums[start, 1]) - centre * (sums[stop, 0] - sums[start, 0])
         )
     return total
 
 
 @kernel
 def _best_between(sums: np.ndarray, low: int, high: int) -> tuple[int, float]:
-    """The best place for a level between two others, and the error that it saves."""
+    """The best place for a centre between two others, and the error that it saves."""
     best, least = low, _loss(sums, low, high)
     without = least
-    for level in range(low + 1, high):
-        loss = _loss(sums, low, level) + _loss(sums, level, high)
+    for centre in range(low + 1, high):
+        loss = _loss(sums, low, centre) + _loss(sums, centre, high)
         if loss < least:
-            best, least = level, loss
+            best, least = centre, loss
     return best, without - least
 
 
 @kernel
-def _choose_levels(sums: np.ndarray, levels: np.ndarray) -> int:
-    """Add levels where they help most, then move each to its best place. Gives their number.
+def _choose_centres(sums: np.ndarray, centres: np.ndarray) -> int:
+    """Add centres where they help most, then move each to its best place. Gives their number.
 
     Row s of `sums` is the count, sum and sum of squares of the values below step s.
     """
@@ -73,41 +74,41 @@ def _choose_levels(sums: np.ndarray, levels: np.ndarray) -> int:
         low += 1
     while sums[high, 0] == sums[STEPS + 1, 0]:
         high -= 1
-    # For each level: the next one, and the best place between them with what that would save.
+    # For each centre: the next one, and the best place between them with what that would save.
     above, places, gains = (
         np.empty(STEPS + 1, np.int64),
         np.empty(STEPS + 1, np.int64),
         np.zeros(64),
     )
-    above[low], n_levels = high, 1 + (high > low)
+    above[low], n_centres = high, 1 + (high > low)
     places[low], gains[low] = _best_between(sums, low, high)
-    while n_levels < _LEVELS:
+    while n_centres < _CENTRES:
         start = low
-        for level in range(low, high):
-            if gains[level] > gains[start]:
-                start = level
+        for centre in range(low, high):
+            if gains[centre] > gains[start]:
+                start = centre
         if gains[start] <= 0:
             break
         new = places[start]
         above[new], above[start] = above[start], new
-        for level in (start, new):
-            places[level], gains[level] = _best_between(sums, level, above[level])
-        n_levels += 1
-    levels[0] = low
-    for at in range(1, n_levels):
-        levels[at] = above[levels[at - 1]]
-    for _ in range(_SWEEPS if n_levels == _LEVELS else 0):
-        for at in range(1, n_levels - 1):
-            place, gain = _best_between(sums, levels[at - 1], levels[at + 1])
+        for centre in (start, new):
+            places[centre], gains[centre] = _best_between(sums, centre, above[centre])
+        n_centres += 1
+    centres[0] = low
+    for at in range(1, n_centres):
+        centres[at] = above[centres[at - 1]]
+    for _ in range(_SWEEPS if n_centres == _CENTRES else 0):
+        for at in range(1, n_centres - 1):
+            place, gain = _best_between(sums, centres[at - 1], centres[at + 1])
             if gain > 0:
-                levels[at] = place
-    return n_levels
+                centres[at] = place
+    return n_centres
 
 
 @kernel
 def _write_header(histogram: np.ndarray, codes: np.ndarray, row: np.ndarray) -> None:
     """Also fills in each bin's code."""
-    sums, levels = np.zeros((STEPS + 2, 3)), np.empty(_LEVELS, np.int64)
+    sums, centres = np.zeros((STEPS + 2, 3)), np.empty(_CENTRES, np.int64)
     for at in range(_NO_BIN):
         sums[1 + (at * STEPS + _PER_ALLELE) // (2 * _PER_ALLELE), 0] += histogram[at]
     for step in range(STEPS + 1):
@@ -115,23 +116,23 @@ def _write_header(histogram: np.ndarray, codes: np.ndarray, row: np.ndarray) -> 
         sums[step + 1, 0] += sums[step, 0]
         sums[step + 1, 1] = sums[step, 1] + count * step
         sums[step + 1, 2] = sums[step, 2] + count * step * step
-    n_levels = _choose_levels(sums, levels)
+    n_centres = _choose_centres(sums, centres)
 
     code = n = steps = values = squares = products = 0
     for at in range(_NO_BIN):
-        if code + 1 < n_levels and at * STEPS > (levels[code] + levels[code + 1]) * _PER_ALLELE:
+        if code + 1 < n_centres and at * STEPS > (centres[code] + centres[code + 1]) * _PER_ALLELE:
             code += 1
         codes[at] = code
-        count, level = histogram[at], levels[code]
-        n, steps, values = n + count, steps + count * level, values + count * at
-        squares, products = squares + count * level * level, products + count * level * at
+        count, centre = histogram[at], centres[code]
+        n, steps, values = n + count, steps + count * centre, values + count * at
+        squares, products = squares + count * centre * centre, products + count * centre * at
     codes[_NO_BIN] = MISSING
     # The regression of the dosages on their steps keeps the mean, and leaves effects unbiased.
     scale = 2 * _PER_ALLELE / STEPS
-    if n_levels > 1:
+    if n_centres > 1:
         scale = (products - steps * (values / n)) / (squares - steps * (steps / n))
     for at in range(HEADER_BYTES):
-        row[at] = levels[at] if at < n_levels else 0
+        row[at] = centres[at] if at < n_centres else 0
     numbers = row[OFFSET_AT:ANY_MISSING_AT].view(np.float32)
     numbers[0], numbers[1] = (values - scale * steps) / n / _PER_ALLELE, scale / _PER_ALLELE
     row[ANY_MISSING_AT] = histogram[_NO_BIN] > 0
@@ -191,7 +192,7 @@ def headers(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return offsets, scales
 
 
-def levels(rows: np.ndarray) -> np.ndarray:
+def code_dosages(rows: np.ndarray) -> np.ndarray:
     """(row, code): its dosage, and NaN for the missing code."""
     offsets, scales = headers(rows)
     dosages = offsets[:, None] + scales[:, None] * rows[:, :OFFSET_AT]
@@ -202,12 +203,12 @@ def levels(rows: np.ndarray) -> np.ndarray:
 def decode(rows: np.ndarray, n_samples: int) -> np.ndarray:
     """(row, sample), with NaN for a missing value."""
     dosages = np.zeros((len(rows), 2 * (rows.shape[1] - HEADER_BYTES)))
-    add_levels(rows, levels(rows), np.arange(len(rows)), dosages)
+    add_code_values(rows, code_dosages(rows), np.arange(len(rows)), dosages)
     return dosages[:, :n_samples]
 
 
 @kernel
-def add_levels(
+def add_code_values(
     rows: np.ndarray, values: np.ndarray, targets: np.ndarray, totals: np.ndarray
 ) -> None:
     """Add each row's `values` (row, code) to its target among the rows of `totals`."""

@@ -23,7 +23,7 @@ from .simd import (
     trailing_zeros,
 )
 
-_STRETCH_BLOCKS = 256
+_BLOCKS_PER_SWEEP = 256
 _MISSING_SHARE_FOR_LOOK_UP = 0.02
 _SUM_OF_CODE = np.array([2, 1 << 32, 1, 0])
 
@@ -167,7 +167,7 @@ def multiply_rows(
                         _look_up_missing(address, by_sample, lists, totals)
                         for digit in range(n_digits):
                             sums[tile, 1, digit, place] = totals[digit]
-        for block in range(0, n_blocks, _STRETCH_BLOCKS):
+        for block in range(0, n_blocks, _BLOCKS_PER_SWEEP):
             for digit in range(0, n_digits, TILE_DIGITS):
                 for tile in range(n_tiles):
                     table = addresses.ctypes.data + 8 * (first + tile * TILE_ROWS)
@@ -178,7 +178,7 @@ def multiply_rows(
                             table,
                             table + 8 * band * (digit + plane == 0),
                             block,
-                            min(_STRETCH_BLOCKS, n_blocks - block),
+                            min(_BLOCKS_PER_SWEEP, n_blocks - block),
                             digits.ctypes.data + digit * width,
                             width,
                             sums.ctypes.data

@@ -20,7 +20,7 @@ BLOCK_SAMPLES = 256
 TILE_ROWS = 4 if INSTRUCTION_SET.startswith("avx512") else 2
 TILE_DIGITS = 4
 LOOK_UP_DIGITS = 16
-STRETCH_WORDS = 32
+PANEL_WORDS = 32
 DOT_LANES = 16
 
 WIDTH = {"avx512vnni": 64, "avx512bw": 64, "avx2": 32, "portable": 16}[INSTRUCTION_SET]
@@ -395,13 +395,13 @@ def popcount(context: Any, word: Any) -> Any:
 
 @intrinsic
 def distance(context: Any, first: Any, second: Any) -> Any:
-    """The sum of two samples' squared differences in dosage, over a stretch of markers.
+    """The sum of two samples' squared differences in dosage, over a panel of markers.
 
-    Each address holds three planes of STRETCH_WORDS words: heterozygous, homozygous, dosage 2.
+    Each address holds three planes of PANEL_WORDS words: heterozygous, homozygous, dosage 2.
     """
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
-        emit, plane_bytes = Emitter(builder), 8 * STRETCH_WORDS
+        emit, plane_bytes = Emitter(builder), 8 * PANEL_WORDS
         # Counts stay in their bytes, which 16 vectors cannot fill.
         counts = [ir.Constant(BYTES, None)] * 2
         for part in range(0, plane_bytes, WIDTH):

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..regression.ratios import Scores
 
-# A count of events is Poisson's, as is that of the cases among many at a risk near 0.
+# Counts of events are Poisson. Logistic trials approach that as their risk nears 0, so any small
+# risk gives the same ratios.
 _SMALL_RISK = 1e-3
 
 

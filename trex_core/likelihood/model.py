@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..policies.ratios import RATIOS
 from ..regression.logistic import LogOdds
 from ..regression.ratios import RatioModel
 from ..regression.scanned import PhenotypeData
 from .fitting import Likelihood, NullFit, maximise
-
-# Beyond this standard error a log ratio is on its way to infinity, as if no carrier had an event.
-_UNBOUNDED = 30.0
 
 
 class LikelihoodModel(RatioModel):
@@ -27,7 +25,7 @@ class LikelihoodModel(RatioModel):
             without = maximise(self._likelihood, terms[:-1], start)
         full = maximise(self._likelihood, terms, np.append(without.parameters, 0))
         beta, error = full.parameters[-1:], np.sqrt(np.linalg.inv(full.information)[-1:, -1])
-        if error[0] > _UNBOUNDED and not len(given):
+        if error[0] > RATIOS.unbounded_standard_error and not len(given):
             return self.from_scores(np.array([column]))
         z_score = np.sign(beta) * np.sqrt(2 * max(full.value - without.value, 0))
         return LogOdds(

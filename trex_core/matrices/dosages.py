@@ -13,6 +13,7 @@ from ..kernels.digits import Digits, SampleLayout, call_digits
 from ..kernels.dosage_coding import HEADER_BYTES, MISSING
 from ..kernels.rows import Rows
 from ..kernels.simd import BLOCK_BYTES
+from ..policies.relatives import KINSHIP_SEARCH
 from ..util.arrays import moments
 from ..util.checks import real_array
 from ..util.jit import kernel
@@ -22,14 +23,15 @@ from .packed import PackedGenotypes
 
 _VALUES_PER_BLOCK = 1 << 22
 _SLACK = 0.01  # imputation programs round
-_WELL_IMPUTED = 0.9
 
 
 class DosageGenotypes(Genotypes):
     """An (n_samples, n_variants) matrix of dosages from 0 to 2. Make one with `from_dosages`.
 
-    `imputed` marks the variants that are, in their order, the rows of the arrays in `coded`. The
-    others are those of `calls`. Nothing is copied.
+    Args:
+        calls: The variants that hold only hard calls.
+        coded: Arrays whose rows are the imputed variants, in order. They are not copied.
+        imputed: A mask over all variants of those that are in `coded`.
     """
 
     count_type = np.float64
@@ -51,7 +53,11 @@ class DosageGenotypes(Genotypes):
 
     @classmethod
     def from_dosages(cls, dosages: ArrayLike) -> DosageGenotypes:
-        """Pack an (n, p) array of dosages from 0 to 2, and NaN."""
+        """Pack dosages, in four bits each.
+
+        Args:
+            dosages: An (n, p) array of values from 0 to 2, and NaN.
+        """
         values = real_array(dosages, "dosages")
         if values.ndim != 2 or not values.size:
             raise ValueError(f"dosages must have shape (samples, variants), not {values.shape}")
@@ -88,7 +94,14 @@ class DosageGenotypes(Genotypes):
         return dosages.T
 
     def calls(self, variants: np.ndarray) -> np.ndarray:
-        """Best guesses. Poorly imputed ones are spread out, or everyone would look related."""
+        """Best-guess calls, as .bed rows.
+
+        A poorly imputed variant is ranked into Hardy–Weinberg proportions. Rounding would give it
+        too many heterozygotes, which would make everyone look related.
+
+        Args:
+            variants: The variants' indices.
+        """
         rows = []
         for some in _in_blocks(variants, self.n_samples):
             dosages = self.to_dense(some).T
@@ -143,9 +156,9 @@ class DosageGenotypes(Genotypes):
         for at, row in zip(np.flatnonzero(~imputed).tolist(), called[:, None], strict=True):
             self._calls.add_to(totals[targets[at], None], row, means[at, None], amounts[at, None])
         rows = self._coded.copy_of(coded)
-        values = (coding.levels(rows) - means[imputed, None]) * amounts[imputed, None]
+        values = (coding.code_dosages(rows) - means[imputed, None]) * amounts[imputed, None]
         values[:, MISSING] = 0
-        coding.add_levels(rows, values, targets[imputed], totals)
+        coding.add_code_values(rows, values, targets[imputed], totals)
 
 
 def _in_blocks(variants: np.ndarray, n_samples: int) -> list[np.ndarray]:
@@ -164,7 +177,7 @@ def _spread_out(dosages: np.ndarray, guesses: np.ndarray, stream: Streams) -> No
     present = np.flatnonzero(dosages == dosages)
     values = dosages[present]
     frequency = values.mean() / 2
-    if values.var() < _WELL_IMPUTED * 2 * frequency * (1 - frequency):
+    if values.var() < KINSHIP_SEARCH.well_imputed_r2 * 2 * frequency * (1 - frequency):
         values += 1e-6 * stream.generator().random(len(values))  # breaks ties
         cuts = np.quantile(values, [(1 - frequency) ** 2, 1 - frequency**2])
         guesses[present] = np.searchsorted(cuts, values)

@@ -43,11 +43,19 @@ class Genotypes(Matrix):
 
     @abstractmethod
     def to_dense(self, variants: ArrayLike | None = None) -> np.ndarray:
-        """Dosages as a float (n, variants) array, with NaN for missing calls."""
+        """Dosages as a float (n, variants) array, with NaN for missing calls.
+
+        Args:
+            variants: The variants' indices. The default is all.
+        """
 
     @abstractmethod
     def calls(self, variants: np.ndarray) -> np.ndarray:
-        """Some variants as .bed rows."""
+        """Some variants as .bed rows. Imputed ones are turned into hard calls.
+
+        Args:
+            variants: The variants' indices.
+        """
 
     @abstractmethod
     def multiply(
@@ -57,19 +65,41 @@ class Genotypes(Matrix):
         missing_sums: np.ndarray | None = None,
         known: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """`Digits.multiply`, for these variants."""
+        """Some variants' genotype counts, and their products with vectors.
+
+        Args:
+            digits: The vectors, cut into 8-bit digits.
+            variants: The variants' indices.
+            missing_sums: If given, each vector's sums over each variant's missing calls are added
+                to it.
+            known: The counts from an earlier call, to save counting again.
+        """
 
     @abstractmethod
     def as_digits(
         self, layout: SampleLayout, variants: np.ndarray, counts: np.ndarray, n_rows: int
     ) -> Digits:
-        """Some variants as vectors to multiply by, mean-filled and up to a constant."""
+        """Some variants as vectors to multiply by, mean-filled and up to a constant.
+
+        Args:
+            layout: The samples to use.
+            variants: The variants' indices.
+            counts: Their genotype counts in those samples.
+            n_rows: The number of variants that they will be multiplied by. Changes the speed only.
+        """
 
     @abstractmethod
     def add_to(
         self, totals: np.ndarray, variants: np.ndarray, means: np.ndarray, amounts: np.ndarray
     ) -> None:
-        """Add multiples of filled, centred variants to a row of `totals` each, or its only one."""
+        """Add multiples of mean-filled, centred variants to `totals`, in place.
+
+        Args:
+            totals: A row for each variant, or one row for their sum.
+            variants: The variants' indices.
+            means: Each variant's mean.
+            amounts: Each variant's factor.
+        """
 
     def columns(self, samples: np.ndarray, threads: int = 1) -> PackedColumns:
         return PackedColumns(self, SampleLayout(samples, self.n_samples), threads)
@@ -79,6 +109,10 @@ class Genotypes(Matrix):
 
         An imputed variant gets the three numbers, not whole and maybe negative, that have its mean
         and variance.
+
+        Args:
+            samples: Increasing rows of the matrix.
+            variants: The variants' indices.
         """
         return _count(self, SampleLayout(samples, self.n_samples), variants)
 

@@ -43,33 +43,64 @@ class Columns(ABC):
 
     @abstractmethod
     def append(self, indices: np.ndarray) -> None:
-        """Add the matrix's columns `indices`. The other methods count places in this list."""
+        """Add columns to the list. The other methods take places in this list.
+
+        Args:
+            indices: Columns of the matrix.
+        """
 
     def keep(self, places: np.ndarray) -> None:
-        """Shorten the list to these places."""
+        """Shorten the list to these places.
+
+        Args:
+            places: Places in this list.
+        """
         raise NotImplementedError
 
     @abstractmethod
     def decode(self, places: np.ndarray) -> np.ndarray:
-        """The columns themselves, as (place, sample)."""
+        """The columns themselves, as (place, sample).
+
+        Args:
+            places: Places in this list.
+        """
 
     def decode_unit(self, places: np.ndarray) -> np.ndarray:
-        """The columns scaled to unit length; a constant one stays 0."""
+        """The columns scaled to unit length; a constant one stays 0.
+
+        Args:
+            places: Places in this list.
+        """
         columns = self.decode(places)
         columns *= reciprocal_root(self.squares[places])[:, None]
         return columns
 
     @abstractmethod
     def combine(self, places: np.ndarray, amounts: np.ndarray) -> np.ndarray:
-        """The sum of the columns times their amounts."""
+        """The sum of the columns times their amounts.
+
+        Args:
+            places: Places in this list.
+            amounts: A factor for each.
+        """
 
     @abstractmethod
     def dot(self, vectors: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
-        """Products, as (vector, place)."""
+        """The columns' products with vectors, as (vector, place).
+
+        Args:
+            vectors: A row per vector, with an entry per sample.
+            places: Places in this list.
+        """
 
     @abstractmethod
     def cross(self, others: np.ndarray, places: np.ndarray | slice) -> np.ndarray:
-        """Products with the columns at `others`, as (other, place)."""
+        """The columns' products with each other, as (other, place).
+
+        Args:
+            others: Places in this list, for the result's rows.
+            places: Places in this list, for the result's columns.
+        """
 
 
 class Matrix(ABC):
@@ -82,12 +113,26 @@ class Matrix(ABC):
 
     @abstractmethod
     def take(self, indices: np.ndarray) -> "Matrix":
-        """The matrix of some increasing columns."""
+        """The matrix of some increasing columns.
+
+        Args:
+            indices: The columns.
+        """
 
     @abstractmethod
     def columns(self, samples: np.ndarray, threads: int = 1) -> Columns:
-        """An empty list of columns on these samples."""
+        """An empty list of columns on these samples.
+
+        Args:
+            samples: Increasing rows of the matrix.
+            threads: Changes the speed only.
+        """
 
     @abstractmethod
     def run_pass(self, requests: Sequence[PassRequest], threads: int = 1) -> list[PassResult]:
-        """Answer all the requests, reading the columns in order."""
+        """Answer all the requests, reading the columns in order.
+
+        Args:
+            requests: The vectors to multiply every column by, with their samples.
+            threads: Changes the speed only.
+        """

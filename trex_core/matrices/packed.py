@@ -20,10 +20,13 @@ _DOSAGES_OF_BYTE = _DOSAGE_OF_CODE[np.arange(256)[:, None] >> np.arange(0, 8, 2)
 
 
 class PackedGenotypes(Genotypes):
-    """An (n_samples, n_variants) matrix of dosages of the .bim's first allele.
+    """An (n_samples, n_variants) matrix of dosages of the .bim's first allele. Nothing is copied.
 
-    `packed` is a uint8 array or memmap of shape (variants, ceil(n_samples / 4)) in .bed coding, or
-    a list of them. `variants` keeps only those rows, counted over the list. Nothing is copied.
+    Args:
+        packed: A uint8 array or memmap of shape (variants, ceil(n_samples / 4)) in .bed coding, or
+            a list of them.
+        n_samples: The number of samples.
+        variants: The rows to keep, counted over the whole list. The default is all.
     """
 
     def __init__(
@@ -43,7 +46,11 @@ class PackedGenotypes(Genotypes):
 
     @classmethod
     def from_dosages(cls, dosages: ArrayLike) -> PackedGenotypes:
-        """Pack an (n, p) array of 0, 1, 2 and NaN."""
+        """Pack hard calls.
+
+        Args:
+            dosages: An (n, p) array of 0, 1, 2 and NaN.
+        """
         values = np.asarray(dosages)
         if values.ndim != 2:
             raise ValueError(f"dosages must have shape (samples, variants), not {values.shape}")

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..policies.by_chromosome import PARTS
 from .matrix import Matrix
-
-_MOST_PARTS = 40
-_MOST_OF_THE_MARKERS, _SEGMENTS = 0.8, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +26,7 @@ class Part:
         return self.columns[places] == columns
 
     def has_any(self, mask: np.ndarray) -> bool:
-        """Its first few columns mostly settle that."""
+        """Whether the mask has a column of this part. The first few columns usually settle it."""
         return bool(mask[self.columns[:64]].any() or mask[self.columns].any())
 
 
@@ -46,10 +44,10 @@ def split_genome(matrix: Matrix, chromosomes: ArrayLike | None) -> list[Part]:
         )
     _, firsts, codes = np.unique(labels, return_index=True, return_inverse=True)
     codes = np.argsort(np.argsort(firsts))[codes]
-    if len(firsts) > _MOST_PARTS:
-        # Each goes to the share of the genome in which its middle lies.
+    if len(firsts) > PARTS.most_parts:
+        # Cut the genome into equal shares, and give each scaffold to the one that holds its middle.
         sizes = np.bincount(codes)
-        codes = ((np.cumsum(sizes) - sizes / 2) * _MOST_PARTS // n_columns).astype(int)[codes]
+        codes = ((np.cumsum(sizes) - sizes / 2) * PARTS.most_parts // n_columns).astype(int)[codes]
     members = [np.flatnonzero(codes == code) for code in np.unique(codes)]
     if len(members) == 1:
         return whole
@@ -57,16 +55,16 @@ def split_genome(matrix: Matrix, chromosomes: ArrayLike | None) -> list[Part]:
 
 
 def in_segments(matrix: Matrix, parts: list[Part], markers: np.ndarray) -> list[Part]:
-    """Cut up a part with so many of a kinship's markers that it could not be left out of it."""
+    """Cut a part into segments if leaving it out would leave a kinship too few markers."""
     pieces: list[tuple[np.ndarray, np.ndarray | None]] = []
     for part in parts:
         own = np.flatnonzero(np.isin(part.columns, markers))
-        if len(own) <= max(_MOST_OF_THE_MARKERS * len(markers), 2 * _SEGMENTS):
+        if len(own) <= max(PARTS.most_marker_share * len(markers), 2 * PARTS.segments):
             pieces.append((part.columns, None))
             continue
-        cuts = own[np.arange(1, 2 * _SEGMENTS) * len(own) // (2 * _SEGMENTS)]
+        cuts = own[np.arange(1, 2 * PARTS.segments) * len(own) // (2 * PARTS.segments)]
         halves = [own[:0], *np.split(part.columns, cuts), own[:0]]
-        for at in range(1, 2 * _SEGMENTS, 2):
+        for at in range(1, 2 * PARTS.segments, 2):
             pieces.append(
                 (np.append(*halves[at : at + 2]), np.append(halves[at - 1], halves[at + 2]))
             )

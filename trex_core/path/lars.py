@@ -6,6 +6,8 @@ With basis vectors e_1...e_k, the residual at level λ on segment k is
 
 so a column's correlation with it is `intercept + λ · slope`, and ‖r‖² = RSS + λ² Σ ω_i². A column
 enters when its correlation reaches λ times its penalty. y and all columns have unit length.
+
+In this package, a level is always a value of λ.
 """
 
 from __future__ import annotations
@@ -22,6 +24,8 @@ from .working_set import WorkingSet
 # END is where the next column enters; REACH is the lowest level that any experiment has relied on.
 RSS, OMEGA_SQUARES, ETA, OMEGA, END, REACH = range(6)
 
+# Tolerances for rounding: of two levels that tie, of a column in the basis's span, and of a y that
+# is fitted fully.
 TIE = 1e-9
 _SPANNED = 1e-10
 _FITTED = 1e-12

@@ -21,7 +21,7 @@ from .lars import OMEGA_SQUARES, REACH, RSS, Path
 from .passes import Reader
 from .working_set import WorkingSet
 
-# All are shares of the level λ.
+# No constant here changes a path, only the work of proving it. These are shares of the level λ.
 _MARGIN = 1e-3  # far above float32 rounding in the bounds, and above the tie tolerance
 _SLACK_AFTER_PASS = 0.1, 0.5
 _SLACK_WORTH_TRYING = 0.6
@@ -47,7 +47,10 @@ class Anchors:
 
 
 def ranks_among_neighbours(indices: np.ndarray, strength: np.ndarray) -> np.ndarray:
-    """0 for the strongest in each stretch of columns, 1 for the next. They may be near-copies."""
+    """Each column's rank by strength within its stretch of neighbours, from 0.
+
+    Neighbours are often near-copies, so the first few of a stretch can stand for the rest.
+    """
     stretches = indices // _NEIGHBOURS
     order, ranks = np.lexsort((-strength, stretches)), np.empty(len(indices), np.int64)
     ranks[order] = np.arange(len(order)) - np.searchsorted(stretches[order], stretches[order])
@@ -62,14 +65,14 @@ def _on_digits(vector: np.ndarray, n_digits: int) -> np.ndarray:
 
 @kernel
 def _worst_bounds(
-    products: np.ndarray, errors: np.ndarray, stretch: np.ndarray, distances: np.ndarray
+    products: np.ndarray, errors: np.ndarray, magnification: np.ndarray, distances: np.ndarray
 ) -> np.ndarray:
     """Each column's highest bound over the knots, from its products (knot, column)."""
-    worst = np.zeros(len(stretch), np.float32)
+    worst = np.zeros(len(magnification), np.float32)
     for knot in range(len(products)):
         row, error, distance = products[knot], errors[knot], distances[knot]
         for j in range(len(worst)):
-            bound = (abs(row[j]) + error) * stretch[j] + distance
+            bound = (abs(row[j]) + error) * magnification[j] + distance
             worst[j] = bound if bound > worst[j] else worst[j]
     return worst
 
@@ -121,7 +124,7 @@ class Prover:
         )
         # Projecting out the covariates scales a cosine up by at most this.
         left = 1 - (scan.explained + np.asarray(scan.explained_error, np.float32)) ** 2
-        self._stretch = np.where(left > 1e-3, reciprocal_root(left), np.float32(1e15))
+        self._magnification = np.where(left > 1e-3, reciprocal_root(left), np.float32(1e15))
 
     def admit(self, indices: np.ndarray) -> None:
         self.outside[indices] = False
@@ -199,11 +202,11 @@ class Prover:
         for largest, row in zip(np.abs(along).max(axis=0), cosines, strict=True):
             coarse += largest * np.abs(row)
         with np.errstate(over="ignore"):
-            coarse = coarse * self._stretch + distances.max()
+            coarse = coarse * self._magnification + distances.max()
             doubtful = np.flatnonzero(self.outside & (coarse >= 1 - _MARGIN))
             for some in np.array_split(doubtful, len(doubtful) // size + 1):
                 products = along @ cosines.take(some, axis=1)
-                worst = _worst_bounds(products, errors, self._stretch[some], distances)
+                worst = _worst_bounds(products, errors, self._magnification[some], distances)
                 found.append(some[worst >= 1 - _MARGIN])
                 bounds.append(worst[worst >= 1 - _MARGIN])
                 if (most := most - len(found[-1])) < 0:
@@ -211,7 +214,10 @@ class Prover:
         return np.concatenate(found)[np.argsort(-np.concatenate(bounds), kind="stable")]
 
     def _check(self, knots: _Knots, suspects: np.ndarray) -> bool:
-        """Exactly. The bounds of a wrong path say little, so stop once it is seen to be wrong."""
+        """Check the suspects exactly, and return whether none would have entered.
+
+        Once one would have, the path is wrong and its other suspects mean little, so stop early.
+        """
         working, holds = self._working, True
         enough = len(working) + max(len(working) // 2, _FEWEST_PER_CHECK)
         while len(suspects):

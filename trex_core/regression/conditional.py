@@ -7,7 +7,7 @@ from ..util.arrays import reciprocal_root
 from .effects import Effects
 from .response import Design
 
-# A column of which the others leave less than this share has no effect of its own to estimate.
+# If the other columns explain all but this share of a column, its own effect cannot be estimated.
 _SPANNED = 1e-5
 
 
@@ -20,10 +20,13 @@ def projected_gram(matrix: Matrix, design: Design, indices: np.ndarray) -> np.nd
 
 
 def conditional_effects(marginal: Effects, gram: np.ndarray) -> Effects:
-    """For least squares, this is the regression on all the columns together."""
+    """Each column's effect given the others, from their marginal effects and their products.
+
+    For least squares, this equals the regression on all the columns together.
+    """
     scales = reciprocal_root(gram.diagonal())
     inverse = np.linalg.inv(gram * np.outer(scales, scales) + 1e-12 * np.eye(len(gram)))
-    # The response's length over the column's.
+    # The response's length divided by each column's, which turns a correlation into an effect.
     unit = np.sqrt(marginal.beta**2 + marginal.degrees * marginal.standard_error**2)
     correlations = marginal.beta / unit
     slopes = inverse @ correlations

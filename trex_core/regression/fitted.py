@@ -16,7 +16,7 @@ from .response import Response
 from .scan import Scan
 from .scanned import PhenotypeData, UnscannedPhenotype
 
-# What fitting found, as named arrays. Their sizes follow the loci, and not the columns.
+# What fitting found, as named arrays. Their sizes grow with the loci, and not with the columns.
 Parameters = Mapping[str, np.ndarray]
 
 
@@ -39,7 +39,7 @@ class LocalModel:
 
 
 class FittedModel(ABC):
-    """It reads only the columns that it is asked about, and no question changes an answer."""
+    """A fitted model. It reads only the columns that it is asked about, in any order."""
 
     models_relatives = False
 
@@ -67,7 +67,7 @@ class FittedModel(ABC):
         return called_effects(matrix, data.response, scan, scan.varies, data.threads)
 
     def filled_effects(self, columns: np.ndarray) -> Effects:
-        """The same, exact to rounding, with missing calls at the mean. For a few columns."""
+        """Effects that are exact to rounding, with missing calls at the mean. For a few columns."""
         return LocalModel(self.data.matrix.take(columns), self.data.response).effects()
 
     def grams(self, groups: Sequence[np.ndarray]) -> list[np.ndarray]:

@@ -10,23 +10,25 @@ from .effects import Effects, exact_correlations
 from .response import Response
 from .scan import Scan, scan_tolerance
 
-# The scan's errors grow with the statistic, and reach about 0.002 standard errors here.
+# These constants trade rounding for speed.
+# Above this |z| a column is computed exactly, as the scan's error reaches 0.002 standard errors.
 _STRONG = 4.0
-# In standard errors: the spread of what leaving out the missing calls would change.
+# A column is not refitted without its missing calls if that would typically move its estimate by
+# less than this many standard errors.
 _NEGLIGIBLE = 0.0015
-# In more samples, those without a call are taken to have covariates like everyone's.
+# In larger cohorts, the samples without a call are assumed to have typical covariates.
 _MOST_SAMPLES_FOR_ALL_PRODUCTS = 10_000
 _ONE_DIGIT = 0.025
 _VALUES_PER_PASS = 1 << 23
 
 
 def mean_filled_effects(matrix: Matrix, response: Response, scan: Scan) -> Effects:
-    """With missing calls at the column's mean, as the paths have them. NaN if it is constant."""
+    """Effects with missing calls at the mean, as on the paths. NaN for a constant column."""
     assert scan.counts is not None
     correlations = scan.correlations().astype(float)
     scales = reciprocal_root(projected_squares(scan.counts, scan.explained))
     size = np.abs(correlations) * math.sqrt(response.design.dimensions)
-    # Beside covariates that explain much of a column, their rounding counts.
+    # The covariates' rounding matters too, where they explain much of a column.
     doubtful = np.flatnonzero((size > _STRONG) | (size * scan.explained**2 > 0.02))
     correlations[doubtful], scales[doubtful] = exact_correlations(matrix, response, doubtful)
     return Effects.of(correlations, np.where(scales > 0, scales, np.nan), response)
@@ -35,14 +37,15 @@ def mean_filled_effects(matrix: Matrix, response: Response, scan: Scan) -> Effec
 def called_effects(
     matrix: Matrix, response: Response, scan: Scan, eligible: np.ndarray, threads: int = 1
 ) -> Effects:
-    """With each eligible column fitted on the samples that have a call, as PLINK does."""
+    """Effects with each eligible column fitted on the samples that have a call, as PLINK does."""
     assert scan.counts is not None
     effects, explained = mean_filled_effects(matrix, response, scan), scan.explained
     missing = scan.counts[3] / len(response.direction)
     size, left = np.abs(effects.beta / effects.standard_error), np.maximum(1 - explained**2, 1e-6)
     change = np.sqrt(missing) * explained * (1 + size * explained) / left
     changed = np.flatnonzero(eligible & (change > _NEGLIGIBLE))
-    # The covariates' rounding counts in proportion to this, so like columns share a pass.
+    # The covariates' rounding matters in proportion to this. Sorting by it puts columns that need
+    # the same precision in the same pass.
     sensitivity = (1 + size) * explained**2 / left
     changed = changed[np.argsort(sensitivity[changed])]
     step = _VALUES_PER_PASS // (len(response.design.basis) + 2) ** 2
@@ -67,9 +70,10 @@ def _without_missing(
     tolerance: float,
     threads: int,
 ) -> Effects:
-    """The intercept, the covariates and the response are orthonormal in all the samples.
+    """Refit some columns on their called samples, in one pass.
 
-    Their products within the called ones are thus I, less their sums over the missing calls.
+    The intercept, the covariates and the response are orthonormal over all the samples. So their
+    products over the called samples are the identity, less their sums over the missing calls.
     """
     design, n = response.design, len(response.direction)
     frame = np.vstack([np.full(n, n**-0.5), design.basis, response.direction])

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Firth's penalty is used below this information on a log odds ratio. For a rare allele that is
-# the number of its copies that the cases, or else the controls, are expected to have.
-FEW = 50
+from ..policies.ratios import RATIOS
+
 # Keeps a fit finite where covariates separate cases from controls, as sex can.
 RIDGE = 1e-6
-_CLOSE = 1e-7  # the squared distance from the maximum, in standard errors
+# Newton's method ends this near the maximum, as a squared distance in standard errors.
+_CLOSE = 1e-7
 _LONGEST_STEP = 3.0  # in log odds
 _MOST_STEPS = 100
 
@@ -43,7 +43,10 @@ class LogOdds:
 
 @dataclass(frozen=True)
 class Tables:
-    """Models of one shape. A cell is a sample, or a group of samples that are alike."""
+    """A stack of logistic models with equally many terms and cells.
+
+    A cell is a sample, or a group of samples with the same terms.
+    """
 
     terms: np.ndarray  # (model, term, cell)
     sizes: np.ndarray  # (model, cell)
@@ -114,7 +117,7 @@ def log_odds(tables: Tables, start: np.ndarray) -> LogOdds:
     results, converged = np.empty((3, len(start))), np.empty(len(start), bool)
 
     def fit(models: np.ndarray, firth: bool) -> np.ndarray:
-        """Gives the lesser information on the last term, of that without an effect and with it."""
+        """Fit these models. Returns the last term's information, at 0 or its estimate if less."""
         some = tables.take(models)
         without = newton(some, start[models], firth, slice(-1))
         full = newton(some, without.coefficients, firth)
@@ -124,6 +127,6 @@ def log_odds(tables: Tables, start: np.ndarray) -> LogOdds:
         converged[models] = without.converged & full.converged
         return 1 / np.maximum(variance, np.linalg.inv(without.information)[:, -1, -1])
 
-    few = fit(np.arange(len(start)), firth=False) < FEW
+    few = fit(np.arange(len(start)), firth=False) < RATIOS.firth_below_information
     fit(np.flatnonzero(few), firth=True)
     return LogOdds(results[0], results[1], results[2], few, int(np.count_nonzero(~converged)))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..matrices.matrix import PassRequest
+from ..policies.ratios import RATIOS
 from ..util.arrays import moments, reciprocal_root
 from .effects import Effects
 from .least_squares import projected_squares
@@ -17,10 +18,9 @@ from .response import Design
 from .scan import COVARIATE_TOLERANCE, Scan, scan_tolerance
 from .scanned import PhenotypeData
 
-# Below this share of a column, it does not matter how the covariates' part in it is weighted.
+# If the covariates explain less than this share of a column's variance, the first pass's unweighted
+# estimate of that share is exact enough, and saves a pass.
 _LITTLE_EXPLAINED = 0.002
-# Nearer to 0, a score is normal enough for a plot.
-WORTH_CALIBRATING = 2.0
 _TABLES_PER_STACK = 1 << 14
 
 
@@ -30,7 +30,8 @@ class Scores:
 
     residuals: np.ndarray  # its slope
     weights: np.ndarray  # minus its curvature
-    # Further out, it is like that of logistic trials with these risks, in these shares.
+    # Far from the fit, the likelihood is like that of logistic trials with these risks, mixed in
+    # these shares.
     risks: np.ndarray
     shares: np.ndarray
 
@@ -63,18 +64,21 @@ class RatioModel(ABC):
     def from_scores(
         self, columns: np.ndarray, linear: Effects | None = None, scan: Scan | None = None
     ) -> LogOdds:
-        """For increasing columns, in about one pass. `linear` is a mixed model's estimates.
+        """Approximate log ratios of increasing columns, in about one pass.
 
-        A column's score and its information are matched by a table of three genotypes with the
-        trait's typical risks, which has the same skewness, and that table is fitted.
-        Relatives make the table smaller. `scan` is the columns' own, if the caller has it.
+        For each column, a table of cases by three genotypes is made that has the column's score and
+        information, and the trait's typical risks. Its score then has the same skewness, and that
+        table is fitted in place of the samples.
+
+        `linear` is a mixed model's estimates, which replace the scores: relatives carry less
+        information, so their table is smaller. `scan` is the columns' own, if the caller has it.
         """
         weights, along = self._weights, (scan or self._data.scan_of(columns)).explained
         products, counts = self._products(columns, n_terms=1)
         means, squares = moments(counts)
-        levels, shares = _genotypes(means / 2, squares / len(weights))
+        genotypes, shares = _genotypes(means / 2, squares / len(weights))
         # Σ w x², with x² taken as its regression on x.
-        slope = np.vecdot(shares, levels**3) / np.vecdot(shares, levels**2)
+        slope = np.vecdot(shares, genotypes**3) / np.vecdot(shares, genotypes**2)
         total = weights.mean() * squares + slope * products[1]
         explained = products[1] ** 2 / weights.sum() + weights.mean() * squares * along**2
         if len(tied := np.flatnonzero(along**2 > _LITTLE_EXPLAINED)):
@@ -87,7 +91,7 @@ class RatioModel(ABC):
             scores, information = self._of_linear(linear, information / left)
         stacks = np.array_split(np.arange(len(columns)), len(columns) // _TABLES_PER_STACK + 1)
         tables = (
-            _matching(levels[at], shares[at], self._scores, scores[at], information[at])
+            _matching(genotypes[at], shares[at], self._scores, scores[at], information[at])
             for at in stacks
         )
         return LogOdds.joined([log_odds(*each) for each in tables])
@@ -99,7 +103,7 @@ class RatioModel(ABC):
 
         `modelled` has some columns and their effects under a model for relatives, if there is one.
         """
-        z_scores, far = t.copy(), np.flatnonzero(np.abs(t) > WORTH_CALIBRATING)
+        z_scores, far = t.copy(), np.flatnonzero(np.abs(t) > RATIOS.calibrated_from_score)
         if len(far):
             linear = self._rough_effects(far, t[far], *modelled) if modelled else None
             z_scores[far] = self.from_scores(far, linear).z_scores
@@ -120,7 +124,7 @@ class RatioModel(ABC):
         return Effects(t * errors, errors, np.full(len(t), degrees))
 
     def _products(self, columns: np.ndarray, n_terms: int) -> tuple[np.ndarray, np.ndarray]:
-        """With the residuals, and with the first terms times the weights; and the counts."""
+        """The columns' products with the residuals and the first weighted terms, and counts."""
         design = self._data.response.design
         vectors = np.vstack([self._scores.residuals, self._terms[:n_terms] * self._weights])
         vectors -= vectors.mean(axis=1, keepdims=True)
@@ -132,10 +136,13 @@ class RatioModel(ABC):
         return result.cosines * lengths * np.sqrt(moments(result.counts)[1]), result.counts
 
     def _of_linear(self, linear: Effects, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Scores and their information. `weight` is the variance of each column's carriers."""
+        """Scores and their information, from a linear model's estimates.
+
+        `weight` is the trait's variance among each column's carriers.
+        """
         response = self._data.response
         variance = response.length**2 / len(self._weights)
-        # A linear model takes every sample to vary alike.
+        # A linear model assumes one variance for all samples, so correct it for the carriers'.
         excess = 1 + (weight - self._weights.mean()) / variance
         noise = (linear.standard_error**2 + linear.beta**2 / linear.degrees) * excess
         return linear.beta * weight / noise, weight**2 / noise
@@ -144,7 +151,7 @@ class RatioModel(ABC):
 def _genotypes(frequency: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Three centred values and their shares, as (column, 3), that have this variance.
 
-    One above Hardy and Weinberg's is put down to inbreeding, and one below it to imputation.
+    A variance above Hardy and Weinberg's is put down to inbreeding, and a lower one to imputation.
     """
     first = np.clip(frequency, 1e-9, 1 - 1e-9)[:, None]
     both = first * (1 - first)
@@ -155,7 +162,7 @@ def _genotypes(frequency: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray,
 
 
 def _matching(
-    levels: np.ndarray,
+    genotypes: np.ndarray,
     shares: np.ndarray,
     null: Scores,
     scores: np.ndarray,
@@ -163,15 +170,15 @@ def _matching(
 ) -> tuple[Tables, np.ndarray]:
     """Tables with these scores and this information, and their fits without an effect."""
     risk, spread = null.shares @ null.risks, null.shares @ (null.risks * (1 - null.risks))
-    size = information / (spread * np.vecdot(shares, levels**2))
+    size = information / (spread * np.vecdot(shares, genotypes**2))
 
     def furthest(order: slice) -> np.ndarray:
         """The score if the cases fill the genotypes in this order."""
         filled = np.diff(np.minimum(np.cumsum(shares[:, order], axis=1), risk), prepend=0)
-        return size * np.vecdot(filled, levels[:, order])
+        return size * np.vecdot(filled, genotypes[:, order])
 
     scores = np.clip(scores, furthest(slice(None)), furthest(slice(None, None, -1)))
-    terms = np.stack([np.ones_like(levels), levels], axis=1).repeat(len(null.risks), axis=2)
+    terms = np.stack([np.ones_like(genotypes), genotypes], axis=1).repeat(len(null.risks), axis=2)
     sizes, logits = np.kron(size[:, None] * shares, null.shares), logit(null.risks)
     tables = Tables(terms, sizes, np.column_stack([size * risk, scores]), np.tile(logits, 3))
-    return tables, np.zeros((len(levels), 2))
+    return tables, np.zeros((len(genotypes), 2))

@@ -13,7 +13,9 @@ from ..util.checks import UnusablePhenotype, real_array
 # A vector that keeps less than this share of its length lies in the span projected out.
 _COLLINEAR = 1e-7
 _MIN_DIMENSIONS = 3
-# In fewer samples, a subset's products with the covariates differ visibly from everyone's.
+# When a phenotype may borrow the covariates' products from a wider set of samples: the fewest
+# samples and covariates, the least share of the samples kept, and the most variance lost. The proof
+# allows for the difference, so it changes no path, and only the rounding of first-pass scores.
 _FEWEST_SAMPLES_TO_BORROW, _FEWEST_TO_BORROW = 5000, 3
 _LEAST_KEPT, _MOST_LOST = 0.75, 0.25
 
@@ -30,7 +32,12 @@ def _unit_centred(values: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 class Design:
-    """A set of samples and an orthonormal basis of their centred covariates."""
+    """A set of samples and an orthonormal basis of their centred covariates.
+
+    Args:
+        samples: Increasing rows of the matrix.
+        covariates: An (n, q) array for all rows of the matrix, without the intercept.
+    """
 
     def __init__(self, samples: np.ndarray, covariates: np.ndarray) -> None:
         self.samples = samples
@@ -47,13 +54,17 @@ class Design:
             else:
                 self.dropped.append(number)
         self.dimensions = len(samples) - len(self.basis) - 1
-        # The design of all samples that have the covariates, if it is close enough to stand in,
-        # and the most of any covariate's variance that these samples lack.
+        # `lender` is the design of all samples that have the covariates, if the first pass may use
+        # its products. `lost` is the largest share of a covariate's variance in its other samples.
         self.lender: Design | None = None
         self.lost = 0.0
 
     def borrow(self, known: Iterable[Design]) -> None:
-        """Set `lender`. A design in `known` is shared if it fits."""
+        """Set `lender`, if these samples are most of those that have the covariates.
+
+        Args:
+            known: Designs to reuse as the lender, if one matches.
+        """
         everyone = complete_samples(np.zeros(len(self._covariates)), self._covariates)
         if (
             len(self.basis) < _FEWEST_TO_BORROW
@@ -71,11 +82,21 @@ class Design:
             self.lender, self.lost = wider, float(lost)
 
     def project(self, vector: np.ndarray) -> np.ndarray:
-        """What the intercept and the covariates leave of a vector."""
+        """What the intercept and the covariates leave of a vector.
+
+        Args:
+            vector: An entry for each of `samples`.
+        """
         centred = vector - vector.mean()
         return centred - (self.basis @ centred) @ self.basis if len(self.basis) else centred
 
     def matches(self, samples: np.ndarray, covariates: np.ndarray) -> bool:
+        """Whether this design was made from the same samples and covariates.
+
+        Args:
+            samples: Increasing rows of the matrix.
+            covariates: An (n, q) array for all rows of the matrix, without the intercept.
+        """
         return np.array_equal(samples, self.samples) and (
             covariates is self._covariates
             or np.array_equal(covariates, self._covariates, equal_nan=True)
@@ -84,10 +105,19 @@ class Design:
 
 @dataclass(frozen=True)
 class Response:
+    """A phenotype on its own samples, with the covariates projected out.
+
+    Attributes:
+        design: The samples and the covariates.
+        direction: The residual of y, scaled to unit length.
+        length: The residual's length, in the units of y.
+        even_spread: Whether its variance is known not to depend on the covariates.
+    """
+
     design: Design
-    direction: np.ndarray  # the residual of y, scaled to unit length
+    direction: np.ndarray
     length: float
-    even_spread: bool = False  # known not to depend on the covariates
+    even_spread: bool = False
 
 
 def _checked(
@@ -113,7 +143,12 @@ def _checked(
 
 
 def complete_samples(y: np.ndarray, covariates: np.ndarray | None) -> np.ndarray:
-    """The samples that have the phenotype and every covariate."""
+    """The samples that have the phenotype and every covariate.
+
+    Args:
+        y: The phenotype, with NaN where it is missing.
+        covariates: An (n, q) array with NaN likewise, or None.
+    """
     missing = np.isnan(y)
     if covariates is not None and np.isnan(covariates).any():
         missing |= np.isnan(covariates).any(axis=1)

@@ -10,14 +10,14 @@ from .effects import t_statistics
 
 @dataclass(frozen=True)
 class Scale:
-    """From a column's correlation with a response to a score that is N(0, 1) if it is null."""
+    """Converts a column's correlation with a response to a score that is N(0, 1) if it is null."""
 
     dimensions: int
     inflation: float = 1.0  # of a null correlation's variance, by relatives
 
     @property
     def per_correlation(self) -> float:
-        """The slope at 0."""
+        """The score per unit of correlation, for small correlations."""
         return math.sqrt((self.dimensions - 1.5) / self.inflation)
 
     def score(self, correlations: np.ndarray) -> np.ndarray:

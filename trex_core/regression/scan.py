@@ -12,38 +12,59 @@ from ..matrices.matrix import Matrix, PassRequest, PassResult
 from ..util.arrays import moments, reciprocal_root
 from .response import Design, Response
 
-# Covariates only shorten a column, to second order, so one digit is mostly enough for them.
+# The rounding allowed in the first pass, which the proof allows for. An error in a covariate's
+# cosine changes a column's length only to second order, so one 8-bit digit is mostly enough.
 COVARIATE_TOLERANCE = 0.025
 _Z_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
 class Scan:
-    """Approximate, with bounds on the errors; exact values come from the working set."""
+    """The first pass's results for each column. They are approximate, with bounds on the errors.
 
-    cosines: np.ndarray  # of the centred columns with the response
+    Attributes:
+        cosines: Of the centred columns with the response.
+        error: A bound on the error of any cosine.
+        explained: The length of each centred unit column within the covariates' span.
+        explained_error: A bound on its error, for all columns or for each.
+        varies: A mask of the columns that are not constant.
+        counts: (4, column), as `Genotypes.counts` gives them. None for a plain array.
+        missing_sums: The response, summed over each column's missing calls.
+    """
+
+    cosines: np.ndarray
     error: float
-    explained: np.ndarray  # the length of each centred unit column within the covariates' span
-    explained_error: float | np.ndarray  # for all columns, or for each
+    explained: np.ndarray
+    explained_error: float | np.ndarray
     varies: np.ndarray
-    counts: np.ndarray | None = None  # (4, column), as `Genotypes.counts` gives them
-    missing_sums: np.ndarray | None = None  # of the response, over each column's missing calls
+    counts: np.ndarray | None = None
+    missing_sums: np.ndarray | None = None
 
     def correlations(self) -> np.ndarray:
         """Each column's correlation with the phenotype, given the covariates."""
         return np.clip(self.cosines * reciprocal_root(1 - self.explained**2), -1, 1)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        """All that the selectors need."""
+        """The fields that the selectors need, as arrays to save."""
         names = "cosines", "error", "explained", "explained_error", "varies"
         return {name: np.asarray(getattr(self, name)) for name in names}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Scan:
+        """A saved scan, without genotype counts.
+
+        Args:
+            arrays: What `to_arrays` returned.
+        """
         cosines, error = arrays["cosines"], float(arrays["error"])
         return cls(cosines, error, arrays["explained"], arrays["explained_error"], arrays["varies"])
 
     def take(self, columns: np.ndarray) -> Scan:
+        """The scan of some columns.
+
+        Args:
+            columns: Their indices.
+        """
         return Scan(
             *(each[..., columns] if np.ndim(each) else each for each in vars(self).values())
         )
@@ -57,7 +78,7 @@ def scan_tolerance(design: Design) -> float:
 def scan_responses(matrix: Matrix, responses: Sequence[Response], threads: int = 1) -> list[Scan]:
     """Scan a batch of phenotypes in one pass, which multiplies by their covariates only once.
 
-    Genotypes on most of the samples that have the covariates borrow those samples' products.
+    On packed genotypes, a phenotype with a `Design.lender` uses that design's covariate products.
     """
     members: dict[Design, list[int]] = {}
     for at, response in enumerate(responses):

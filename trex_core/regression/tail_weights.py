@@ -10,12 +10,12 @@ import math
 
 import numpy as np
 
+from ..policies.tails import TAIL_WEIGHTS
 from ..util.distributions import z_of
 from ..util.jit import kernel
 from .response import Response
 
-_STRATA = 5
-_SAMPLES_PER_STRATUM = 50
+# The resolution of the approximation, which changes only its rounding. The kernels read `_BINS`.
 _BINS = 65
 _MAX_POINTS = 400
 
@@ -103,27 +103,27 @@ def _two_sided_point(upper: np.ndarray, lower: np.ndarray, least: float, tail: f
 def _spread_strata(response: Response) -> np.ndarray:
     """Group the samples by the size of residual that their covariates predict."""
     basis, n = response.design.basis, len(response.direction)
-    n_strata = min(_STRATA, n // _SAMPLES_PER_STRATUM)
+    n_strata = min(TAIL_WEIGHTS.most_strata, n // TAIL_WEIGHTS.samples_per_stratum)
     if response.even_spread or not len(basis) or n_strata < 2:
         return np.zeros(n, np.int64)
     predicted = (basis @ np.abs(response.direction)) @ basis
     # Rounding keeps samples with equal covariates together.
     predicted = np.rint(predicted * (1e6 / max(np.abs(predicted).max(), 1e-300)))
     cuts = np.sort(predicted)[n * np.arange(1, n_strata) // n_strata]
-    # A value that spans a cut, as a level of a factor does, is set apart from lower ones too.
+    # Samples tied at a cut, such as one category of a factor, all go to the upper group.
     strata = np.searchsorted(cuts, predicted, side="right")
     return (np.cumsum(np.bincount(strata) > 0) - 1)[strata]
 
 
 class TailWeights:
     def __init__(self, response: Response, n_columns: int) -> None:
-        self._tail = 1 / max(n_columns, 20)
+        self._tail = 1 / max(n_columns, TAIL_WEIGHTS.fewest_columns)
         self._z = z_of(self._tail)
         self._strata = strata = _spread_strata(response)
         sizes = np.bincount(strata)
         residuals = response.direction - (np.bincount(strata, response.direction) / sizes)[strata]
-        if residuals @ residuals < 0.25:
-            # The strata explain y, so they say nothing about the spread of what the path sees.
+        if residuals @ residuals < TAIL_WEIGHTS.least_variance_within:
+            # y differs mostly between the groups, so the spread within them would understate it.
             self._strata = strata = np.zeros_like(strata)
             sizes, residuals = np.bincount(strata), response.direction
         residuals = residuals / math.sqrt(np.mean(residuals**2))

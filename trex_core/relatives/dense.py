@@ -14,6 +14,7 @@ from ..by_chromosome.trace import Trace
 from ..matrices.matrix import PassRequest
 from ..matrices.parts import Part
 from ..path.lars import Path
+from ..policies.relatives import DENSE_MODEL, REML
 from ..regression.scale import Scale
 from ..regression.scanned import ScannedPhenotype
 from ..util.threads import map_in_threads
@@ -25,12 +26,8 @@ from .whitening import Whitening
 
 logger = logging.getLogger(__name__)
 
-_FIRST_NOISE = 0.6
-# Of the variance. With less of it their own, relatives are as good as copies of each other.
-_LEAST_NOISE = 0.1
-_MAJOR_GENE = 5.0
-_CANDIDATES_PER_PART = 32
-# Going deeper would leave every part out again, whereas a longer path costs little.
+# The paths are first traced until this many null columns would have entered, plus this many for
+# each major gene. That is generous, since tracing again would whiten every part again.
 _NULLS, _NULLS_PER_ENTRY = 40, 4
 _NONE = np.empty(0, np.int64)
 
@@ -59,7 +56,7 @@ class DenseRounds:
         free_matrices()
         data = self._data
         kernels, y = self._kinship.kernels(self._samples), data.response.direction
-        shares = np.append([(1 - _FIRST_NOISE) / len(kernels)] * len(kernels), _FIRST_NOISE)
+        shares = np.append([(1 - REML.first_noise) / len(kernels)] * len(kernels), REML.first_noise)
         logger.info("fitting the variance components on %d samples", len(y))
         covariates = covariates_with(data, _NONE)
         reml = Reml(kernels, first_shares(kernels, y, covariates, shares), data.threads)
@@ -73,7 +70,10 @@ class DenseRounds:
         return model
 
     def _major_genes(self, whitening: Whitening) -> np.ndarray:
-        """One path on the columns with the largest scores, which need no whitening to find."""
+        """The columns with very strong effects, from one path on each part's best candidates.
+
+        The candidates are ranked by their products with V⁻¹y, so only they need to be whitened.
+        """
         data, whitened = self._data, Whitened(self._data, whitening, _NONE)
         response = whitened.response
         solved = whitening.apply_transposed(response.direction[None]).astype(float)
@@ -82,13 +82,17 @@ class DenseRounds:
         strongest = []
         for part in data.parts:
             own = part.columns[data.eligible[part.columns]]
-            strongest.append(own[np.argsort(-strength[own], kind="stable")[:_CANDIDATES_PER_PART]])
+            strongest.append(
+                own[np.argsort(-strength[own], kind="stable")[: DENSE_MODEL.candidates_per_part]]
+            )
         candidates = np.sort(np.concatenate(strongest))
         matrix = whitened.local_model(candidates).matrix
         working = working_set(matrix, response)
         working.grow(np.arange(len(candidates)))
         path = Path(working)
-        path.run_down_to(Scale(response.design.dimensions).correlation(_MAJOR_GENE))
+        path.run_down_to(
+            Scale(response.design.dimensions).correlation(DENSE_MODEL.major_gene_score)
+        )
         entered = np.array(path.places, np.int64)
         parts = data.part_numbers(candidates[entered])
         return candidates[entered[distinct(matrix, response.design, entered, parts)]]
@@ -105,11 +109,18 @@ class DenseRounds:
             return found
 
         traces = map_in_threads(trace, list(filter(model.has_response, data.parts)), data.threads)
-        at_bound, converged = variance["noise"] < _LEAST_NOISE, self.background.get("converged", 1)
+        at_bound, converged = (
+            variance["noise"] < DENSE_MODEL.least_own_variance,
+            self.background.get("converged", 1),
+        )
         return traces, Fit.of(traces, z_scores, variance, at_bound, bool(converged))
 
     def _variance(self, close: np.ndarray) -> dict[str, float]:
-        """What K∘K gives a sample beyond what it shares with its closest relative is noise."""
+        """The shares of the variance, by source.
+
+        K∘K is nearly diagonal, so much of its share is really noise. Only as much as a sample
+        shares with its closest relative is credited to close relatives.
+        """
         shares = self.background["shares"]
         genome, squared, *family, _ = (shares / shares.sum()).tolist()
         closest = close.max(axis=1, initial=0, where=~np.eye(len(close), dtype=bool))

@@ -1,7 +1,8 @@
 """The fitted dense model: chromosome c is whitened by V = a·K(−c) + b·K∘K + f·F + e·I.
 
-K∘K picks out close relatives. F is 1 within a family, for what siblings share beyond a half. The
-major genes of the other chromosomes are covariates, since K does not stand in for them.
+K(−c) is the relationship matrix without chromosome c. K∘K, its elementwise square, picks out close
+relatives. F is 1 within a family, for the environment that siblings share. K models only small
+effects well, so the major genes of the other chromosomes are covariates.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ from .left_out import LeftOut
 from .whitened import COLUMNS_PER_SOLVE, Whitened, decode
 
 _NOTHING_LEFT = 1e-4  # of the response's length
-# Only the model that was last at work keeps its matrices, so that a batch does not hold everyone's.
+# Only the most recently used model keeps its n × n matrices, which bounds a batch's memory.
 _LATEST: WeakKeyDictionary[DenseModel, LeftOut] = WeakKeyDictionary()
 _LATEST_LOCK = threading.Lock()
 

@@ -13,23 +13,57 @@ from .sparse import RelatedPairs
 
 
 class SparseKinship(RelatedPairs):
-    """Pairs of relatives: the rows `first` and `second` of X, and their kinship coefficient.
+    """Pairs of close relatives. Give each pair once, in either order.
 
-    That is 0.25 for siblings and 0.5 for twins. Give each pair once, in either order.
+    Args:
+        n_samples: The number of rows of X.
+        first: Each pair's one row of X.
+        second: Each pair's other row.
+        kinship: Each pair's kinship coefficient: 0.25 for siblings, and 0.5 for twins.
     """
 
     def model(self, data: ScannedPhenotype) -> Model:
+        """A phenotype's model under this kinship, not yet fitted.
+
+        Args:
+            data: The scanned phenotype.
+        """
         return TwoRounds(data, RelatedScores(data, self))
 
     def fitted_model(self, data: PhenotypeData, parameters: Parameters) -> FittedModel:
+        """A model that was fitted earlier under this kinship.
+
+        Args:
+            data: The phenotype, which need not be scanned.
+            parameters: The fitted model's saved `parameters`.
+        """
         return ChromosomeResponses(data, parameters, RelatedScores(data, self))
 
 
 class DenseKinship(Relationships):
-    """The relationships of all pairs of samples. Make one with `from_genotypes`."""
+    """The relationships of all pairs of samples. Make one with `from_genotypes`.
+
+    Attributes:
+        n_samples: The number of rows of X.
+        samples: The increasing rows of X that are covered.
+        markers: The increasing columns of X that it was made from.
+        relationships: The genomic relationship matrix K of `samples`, as float32.
+        families: A family's label for each of `samples`.
+    """
 
     def model(self, data: ScannedPhenotype) -> Model:
+        """A phenotype's model under this kinship, not yet fitted.
+
+        Args:
+            data: The scanned phenotype.
+        """
         return DenseRounds(data, self)
 
     def fitted_model(self, data: PhenotypeData, parameters: Parameters) -> FittedModel:
+        """A model that was fitted earlier under this kinship.
+
+        Args:
+            data: The phenotype, which need not be scanned.
+            parameters: The fitted model's saved `parameters`.
+        """
         return DenseModel(data, parameters, self)

@@ -10,13 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..matrices.dense import as_matrix
 from ..matrices.matrix import Matrix
+from ..policies.relatives import DENSE_MODEL
 from ..util.arrays import reciprocal_root, spaced
 from ..util.checks import chosen
 
-MOST_MARKERS = 30_000
 _MARKERS_PER_PRODUCT, _VALUES_IN_CACHE = 1024, 96_000
-# Between the relatedness of full and of half siblings.
-_WITHIN_FAMILY = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +34,19 @@ class Relationships:
         markers: ArrayLike | None = None,
         samples: ArrayLike | None = None,
     ) -> Self:
-        """From at most 30,000 of `markers`, evenly spaced. Give common autosomal variants."""
+        """Compute the relationships from at most 30,000 evenly spaced markers.
+
+        Args:
+            X: The matrix that the selectors will run on.
+            markers: Columns to choose from, as indices or a mask. Give common autosomal variants.
+                The default is all.
+            samples: The rows to cover, as indices or a mask. The default is all.
+        """
         matrix = as_matrix(X)
         rows, columns = map(chosen, (samples, markers), matrix.shape)
         if not len(columns):
             raise ValueError("markers is empty")
-        columns = spaced(columns, MOST_MARKERS)
+        columns = spaced(columns, DENSE_MODEL.most_markers)
         total = np.zeros((len(rows), len(rows)), np.float32)
         for some in _in_blocks(columns):
             _add_products(total, _standardised(matrix, rows, some), 1 / len(columns))
@@ -54,7 +59,12 @@ class Relationships:
         return np.searchsorted(self.samples, samples)
 
     def kernels(self, samples: np.ndarray) -> list[np.ndarray]:
-        """Among these samples: K, its elementwise square, and 1 for each pair within a family."""
+        """The model's matrices: K, its elementwise square, and 1 within each family if there is
+        any.
+
+        Args:
+            samples: Increasing rows of X, all of which the kinship covers.
+        """
         places = self._places(samples)
         genome = np.ascontiguousarray(self.relationships)
         if len(places) < len(self.samples):
@@ -68,7 +78,14 @@ class Relationships:
     def roots(
         self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float
     ) -> np.ndarray:
-        """Z, such that ZᵀZ is `amount` times these markers' part of K."""
+        """Z, such that ZᵀZ is `amount` times these markers' part of K.
+
+        Args:
+            matrix: The X that the kinship was made from.
+            markers: Some of the kinship's markers.
+            samples: Increasing rows of X, all of which the kinship covers.
+            amount: The factor on their part of K.
+        """
         roots = _standardised(matrix, self.samples, markers, self._places(samples))
         roots *= np.float32((amount / len(self.markers)) ** 0.5)
         return roots
@@ -76,7 +93,15 @@ class Relationships:
     def take_out(
         self, matrix: Matrix, markers: np.ndarray, samples: np.ndarray, amount: float, V: np.ndarray
     ) -> None:
-        """Subtract `amount` times these markers' part of K from the upper triangle of V."""
+        """Subtract `amount` times these markers' part of K from the upper triangle of V.
+
+        Args:
+            matrix: The X that the kinship was made from.
+            markers: Some of the kinship's markers.
+            samples: Increasing rows of X, all of which the kinship covers.
+            amount: The factor on their part of K.
+            V: A float32 matrix on `samples`, which is changed in place.
+        """
         for some in _in_blocks(markers):
             _add_products(V, self.roots(matrix, some, samples, amount), -1.0)
 
@@ -91,7 +116,9 @@ def _cluster(relationships: np.ndarray) -> np.ndarray:
     distances = np.concatenate(
         [1 - row[i + 1 :] * scales[i + 1 :] * scales[i] for i, row in enumerate(relationships)]
     )
-    return fcluster(linkage(distances.clip(min=0), "average"), 1 - _WITHIN_FAMILY, "distance")
+    return fcluster(
+        linkage(distances.clip(min=0), "average"), 1 - DENSE_MODEL.family_relatedness, "distance"
+    )
 
 
 def _in_blocks(values: np.ndarray, size: int = _MARKERS_PER_PRODUCT) -> list[np.ndarray]:

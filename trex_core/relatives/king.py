@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels.simd import STRETCH_WORDS, distance, popcount
+from ..kernels.simd import PANEL_WORDS, distance, popcount
 from ..matrices.genotypes import Genotypes
+from ..policies.relatives import KINSHIP_SEARCH
 from ..util.checks import chosen
 from ..util.distributions import z_of
 from ..util.jit import kernel
@@ -21,18 +22,16 @@ from ..util.streams import Streams
 from ..util.threads import for_each_chunk
 from .estimates import SparseKinship
 
-THIRD_DEGREE = 2**-4.5
-_MARKERS_PER_STRETCH = 64 * STRETCH_WORDS
+# The markers are dealt into panels of this size. A pair is compared one panel at a time, so that
+# clearly unrelated pairs can be dropped early.
+_MARKERS_PER_PANEL = 64 * PANEL_WORDS
 _SAMPLES_PER_TILE = 64
-_PAIRS_FOR_NOISE = 4000
-# A pair is dropped on the way if its estimate so far lies so many standard errors too low.
-_HOPELESS = 4.5
 
 
 @kernel
 def _transpose(rows: np.ndarray, samples: np.ndarray, planes: np.ndarray) -> None:
-    """From a stretch's .bed rows to (sample, plane, word): heterozygous, homozygous, dosage 2."""
-    for word in range(STRETCH_WORDS):
+    """From a panel's .bed rows to (sample, plane, word): heterozygous, homozygous, dosage 2."""
+    for word in range(PANEL_WORDS):
         some = rows[64 * word : 64 * word + 64]
         for at in range(len(samples)):
             byte, shift = samples[at] >> 2, 2 * (samples[at] & 3)
@@ -49,11 +48,11 @@ def _transpose(rows: np.ndarray, samples: np.ndarray, planes: np.ndarray) -> Non
 
 @kernel
 def _estimate(planes: np.ndarray, i: int, j: int, words: int) -> float:
-    """Exactly, on every word (3), or on the even (1) or the odd (2) ones."""
+    """A pair's kinship. `words` chooses the markers: all (3), or the even (1) or odd (2) words."""
     squares = of_i = of_j = 0
-    for stretch in range(len(planes)):
-        one, other = planes[stretch, i], planes[stretch, j]
-        for word in range(STRETCH_WORDS):
+    for panel in range(len(planes)):
+        one, other = planes[panel, i], planes[panel, j]
+        for word in range(PANEL_WORDS):
             if words >> (word & 1) & 1:
                 both = popcount(one[0, word] & other[0, word])
                 only_i = popcount(one[0, word] & other[1, word])
@@ -67,24 +66,24 @@ def _estimate(planes: np.ndarray, i: int, j: int, words: int) -> float:
 
 @kernel
 def _search_tile(
-    planes: np.ndarray,  # (stretch, sample, plane, word)
-    heterozygous: np.ndarray,  # (sample, stretch): its calls up to the end of that stretch
-    allowed: np.ndarray,  # (stretch): the most squares per heterozygous call by then
+    planes: np.ndarray,  # (panel, sample, plane, word)
+    heterozygous: np.ndarray,  # (sample, panel): its calls up to the end of that panel
+    allowed: np.ndarray,  # (panel): the most squares per heterozygous call by then
     threshold: float,
     start: int,
     stop: int,
 ) -> list[tuple[int, int, float]]:
     """The pairs of a sample from `start` to `stop` and an earlier one."""
     found = [(0, 0, 0.0)][:0]
-    base, per_stretch, per_sample = planes.ctypes.data, planes.strides[0], planes.strides[1]
+    base, per_panel, per_sample = planes.ctypes.data, planes.strides[0], planes.strides[1]
     for j in range(stop):
         for i in range(max(start, j + 1), stop):
             squares = 0
-            for stretch in range(len(planes)):
-                at = base + stretch * per_stretch
+            for panel in range(len(planes)):
+                at = base + panel * per_panel
                 squares += distance(at + i * per_sample, at + j * per_sample)
-                fewer = min(heterozygous[i, stretch], heterozygous[j, stretch])
-                if squares > allowed[stretch] * fewer:
+                fewer = min(heterozygous[i, panel], heterozygous[j, panel])
+                if squares > allowed[panel] * fewer:
                     break
             else:
                 estimate = _estimate(planes, i, j, 3)
@@ -95,54 +94,85 @@ def _search_tile(
 
 @dataclass(frozen=True)
 class MarkerBits:
-    """Samples' calls at common, unlinked autosomal markers, laid out for comparing pairs."""
+    """Samples' calls at common, unlinked autosomal markers, laid out for comparing pairs.
 
-    n_samples: int  # of X
-    samples: np.ndarray  # the increasing rows of X that are compared
-    planes: np.ndarray  # int64 (stretch, sample, plane, word)
+    Attributes:
+        n_samples: The number of rows of X.
+        samples: The increasing rows of X that are compared.
+        planes: The calls as bits, in an int64 array (panel, sample, plane, word).
+    """
+
+    n_samples: int
+    samples: np.ndarray
+    planes: np.ndarray
 
     @classmethod
     def from_genotypes(
         cls, X: Genotypes, markers: ArrayLike | None = None, samples: ArrayLike | None = None
     ) -> MarkerBits:
+        """Lay out the calls of some markers.
+
+        Args:
+            X: Packed hard calls or dosages.
+            markers: The columns to use, as indices or a mask. Give common, unlinked autosomal
+                variants. The default is all.
+            samples: The rows to cover, as indices or a mask. The default is all.
+        """
         rows, columns = map(chosen, (samples, markers), X.shape)
-        n_stretches = -(-len(columns) // _MARKERS_PER_STRETCH)
-        planes = np.empty((n_stretches, len(rows), 3, STRETCH_WORDS), np.int64)
-        for number, stretch in enumerate(planes):
-            # Each stretch spans the genome, since relatives share it in long segments.
-            _transpose(X.calls(columns[number::n_stretches]), rows, stretch)
+        n_panels = -(-len(columns) // _MARKERS_PER_PANEL)
+        planes = np.empty((n_panels, len(rows), 3, PANEL_WORDS), np.int64)
+        for number, panel in enumerate(planes):
+            # Each panel spans the genome. Relatives share long segments, so one region could make
+            # them look unrelated.
+            _transpose(X.calls(columns[number::n_panels]), rows, panel)
         return cls(X.n_samples, rows, planes)
 
     def noise(self) -> float:
         """The standard error for strangers, from how two halves of the markers differ."""
         rng = Streams(("kinship",)).generator()
-        pairs = rng.integers(len(self.samples), size=(_PAIRS_FOR_NOISE, 2)).tolist()
+        pairs = rng.integers(len(self.samples), size=(KINSHIP_SEARCH.pairs_for_noise, 2)).tolist()
         planes = np.asarray(self.planes)
         gaps = [_estimate(planes, i, j, 1) - _estimate(planes, i, j, 2) for i, j in pairs if i != j]
         sizes = np.nan_to_num(np.abs(gaps), nan=np.inf, posinf=np.inf)
         return float(np.median(sizes)) / 2 / 0.6745 if gaps else math.inf
 
     def threshold(self, n_false: float) -> float:
-        """Third degree, or higher where noise would otherwise give more false pairs than this."""
+        """The least kinship to keep: third degree, or higher if the estimates are too noisy.
+
+        Args:
+            n_false: The number of unrelated pairs that noise may be expected to lift above it.
+        """
         n_pairs = max(len(self.samples) * (len(self.samples) - 1) / 2, 1)
-        return max(THIRD_DEGREE, z_of(2 * min(n_false / n_pairs, 0.1)) * self.noise())
+        return max(
+            KINSHIP_SEARCH.third_degree,
+            z_of(2 * min(n_false / n_pairs, KINSHIP_SEARCH.most_false_share)) * self.noise(),
+        )
 
     def related_pairs(
         self, threshold: float | None = None, block: int = 0, n_blocks: int = 1, threads: int = 1
     ) -> SparseKinship:
-        """The pairs with at least this kinship, in one of `n_blocks` equal shares of all pairs."""
+        """Find the pairs of relatives.
+
+        Args:
+            threshold: The least kinship to keep. The default is third degree, or higher if noise
+                would otherwise add more than one pair per 100 samples.
+            block: Which share of the pairs to search, from 0 to `n_blocks` − 1.
+            n_blocks: The number of equal shares that all pairs are split into, for separate jobs.
+            threads: Changes the speed only.
+        """
         planes, n = np.asarray(self.planes), len(self.samples)
-        threshold = self.threshold(n / 100) if threshold is None else threshold
+        n_false = n / KINSHIP_SEARCH.samples_per_false_pair
+        threshold = self.threshold(n_false) if threshold is None else threshold
         found: dict[int, list[tuple[int, int, float]]] = {}
         if threshold <= 0.5 and len(planes):
             first, last = (round(n * math.sqrt(each / n_blocks)) for each in (block, block + 1))
-            # Of a signed word, NumPy would count the bits of its absolute value.
+            # View the words as unsigned, or NumPy would count the bits of their absolute values.
             counts = [
                 np.bitwise_count(each[:last, 0].view(np.uint64)).sum(axis=1) for each in planes
             ]
             heterozygous = np.ascontiguousarray(np.cumsum(counts, axis=0).T, float)
             errors = min(self.noise(), 1) * np.sqrt(len(planes) / np.arange(1, len(planes) + 1) - 1)
-            allowed = 2 - 4 * (threshold - _HOPELESS * errors) + 1e-9
+            allowed = 2 - 4 * (threshold - KINSHIP_SEARCH.hopeless_standard_errors * errors) + 1e-9
 
             def work(tile: slice) -> None:
                 bounds = first + tile.start, first + tile.stop

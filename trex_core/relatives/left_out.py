@@ -7,20 +7,20 @@ import numpy as np
 
 from ..matrices.matrix import Matrix
 from ..matrices.parts import Part
+from ..policies.relatives import DENSE_MODEL
 from ..regression.scanned import PhenotypeData
 from .genomic import Relationships
 from .reml import covariance
 from .whitening import Whitening
 
-# With fewer of the markers left than this, K(−c) would say too little.
-_LEAST_SHARE_LEFT = 0.2
-# With more markers per sample in a part, or fewer samples, a factorisation is the quicker.
+# With more markers per sample in a part, or fewer samples, factorising the part's own V is quicker
+# than updating the shared factor. The update takes the median part's scale: see `DENSE_MODEL`.
 _MOST_MARKERS_PER_SAMPLE, _FEWEST_SAMPLES = 0.5, 1000
-# K(−c) is scaled up for the markers that it lacks. Parts within this of the median share its scale.
-_SIMILAR = 0.1
 
 
 class LeftOut:
+    """The whitening of each part, with that part's markers left out of K."""
+
     def __init__(
         self,
         data: PhenotypeData,
@@ -45,12 +45,16 @@ class LeftOut:
         return part.cut_from or (self._data.matrix, part)
 
     def _markers(self, part: Part) -> tuple[np.ndarray, float]:
-        """Those to leave out, and the share of all markers that is then left."""
+        """The markers to leave out for a part, and the share of all markers that then remains."""
         markers, part = self._kinship.markers, self._in_genome(part)[1]
         linked = part.columns if part.flanks is None else np.append(part.columns, part.flanks)
         own = markers[np.isin(markers, linked)]
         left = 1 - len(own) / len(markers)
-        return (own, left) if left >= _LEAST_SHARE_LEFT and self.shares[0] else (own[:0], 1.0)
+        return (
+            (own, left)
+            if left >= DENSE_MODEL.least_markers_left and self.shares[0]
+            else (own[:0], 1.0)
+        )
 
     def _covariance(self, left: float) -> np.ndarray:
         return covariance(self.kernels, np.append(self.shares[0] / left, self.shares[1:]))
@@ -67,7 +71,9 @@ class LeftOut:
         (own, left), n = self._markers(part), len(self._samples)
         where = self._in_genome(part)[0], own, self._samples
         is_quicker = n >= _FEWEST_SAMPLES and len(own) <= _MOST_MARKERS_PER_SAMPLE * n
-        if left == self._usual == 1 or (is_quicker and abs(left / self._usual - 1) <= _SIMILAR):
+        if left == self._usual == 1 or (
+            is_quicker and abs(left / self._usual - 1) <= DENSE_MODEL.shared_scale_tolerance
+        ):
             with suppress(np.linalg.LinAlgError):
                 roots = self._kinship.roots(*where, self.shares[0] / self._usual)
                 return self._updated.setdefault(part, self._whole().without(roots))

@@ -5,25 +5,16 @@ from itertools import product
 
 import numpy as np
 
+from ..policies.relatives import REML
 from ..util.streams import Streams
 from ..util.threads import map_in_threads
 from .whitening import Whitening
-
-# The least share of noise, which keeps V well within single precision.
-NOISE_FLOOR = 0.02
-# The probes add 1 / their number to the variance of the estimates.
-_PROBES = 64
-_MOST_ITERATIONS = 20
-_NEGLIGIBLE_GAIN = 0.05  # in log likelihood
-# In so many samples, a step that gains less than this is taken without a factorisation to check it.
-_MANY_SAMPLES, _SMALL_GAIN = 2500, 1.0
-_LEAST_FIRST_NOISE = 0.1
 
 
 def covariance(
     kernels: Sequence[np.ndarray], shares: np.ndarray, out: np.ndarray | None = None
 ) -> np.ndarray:
-    """The kernels and then the identity, each times its share."""
+    """V: the sum of the kernels and the identity, each times its share. The identity's is last."""
     from scipy.linalg.blas import saxpy
 
     total = np.multiply(kernels[0], np.float32(shares[0]), out=out)
@@ -38,10 +29,10 @@ class Reml:
 
     def __init__(self, kernels: Sequence[np.ndarray], start: np.ndarray, threads: int = 1) -> None:
         self._kernels, self._threads = kernels, threads
-        self._least = np.append(np.zeros(len(kernels)), NOISE_FLOOR)
+        self._least = np.append(np.zeros(len(kernels)), REML.noise_floor)
         generator = Streams(("REML",)).generator()
-        self._probes = generator.choice([-1.0, 1.0], (_PROBES, len(kernels[0])))
-        self._room = np.empty_like(kernels[0])  # for each factor in turn
+        self._probes = generator.choice([-1.0, 1.0], (REML.probes, len(kernels[0])))
+        self._room = np.empty_like(kernels[0])  # reused for each Cholesky factor
         self.converged = True  # whether the last fit did
         self._move_to(start)
 
@@ -50,23 +41,22 @@ class Reml:
         self.whitening = Whitening(covariance(self._kernels, shares, self._room), self._threads)
 
     def fit(self, y: np.ndarray, covariates: np.ndarray) -> np.ndarray:
-        """`covariates` has a row each, without the intercept."""
+        """The shares for y. `covariates` has a row per covariate, without the intercept."""
         self.converged = True
-        for iteration in range(_MOST_ITERATIONS - 1):
+        for iteration in range(REML.most_iterations - 1):
             step, gain = self._step(y, covariates)
-            if gain < _NEGLIGIBLE_GAIN:
+            if gain < REML.negligible_gain:
                 return self._shares
-            # Late steps are shortened, since a trait far from Gaussian can make them swing.
-            shares = self._shares + step * (1 if iteration < 6 else 0.5)
+            shares = self._shares + step * (1 if iteration < REML.full_steps else 0.5)
             shares = np.maximum(shares / shares.sum(), self._least)
-            if gain < _SMALL_GAIN and len(y) >= _MANY_SAMPLES:
+            if gain < REML.small_gain and len(y) >= REML.many_samples:
                 return shares
             self._move_to(shares)
-        self.converged = self._step(y, covariates)[1] < _NEGLIGIBLE_GAIN
+        self.converged = self._step(y, covariates)[1] < REML.negligible_gain
         return self._shares
 
     def _step(self, y: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, float]:
-        """Newton's, and what it is expected to gain."""
+        """Newton's step for the shares, and the log likelihood that it is expected to gain."""
         n, whitening = len(y), self.whitening
         fixed = np.vstack([np.ones(n), whitening.apply(covariates)])
         basis, lengths, _ = np.linalg.svd((fixed / np.linalg.norm(fixed, axis=1)[:, None]).T, False)
@@ -90,13 +80,17 @@ class Reml:
 def first_shares(
     kernels: Sequence[np.ndarray], y: np.ndarray, covariates: np.ndarray, start: np.ndarray
 ) -> np.ndarray:
-    """In many samples, those of every third one, whose factorisations take 1/27 of the time."""
-    if len(y) < _MANY_SAMPLES:
+    """The shares that REML starts from.
+
+    In a large cohort they come from a fit to every third sample, whose factorisations take 1/27 of
+    the time. Otherwise they are `start`.
+    """
+    if len(y) < REML.many_samples:
         return start
     some = Reml([each[::3, ::3].copy() for each in kernels], start)
     found = some.fit(y[::3], covariates[:, ::3])
-    # Few samples can miss the noise, and Newton's steps are slow to come back from its floor.
-    return found if found[-1] >= _LEAST_FIRST_NOISE else start
+    # A small sample can estimate almost no noise, and Newton's steps are slow to leave that bound.
+    return found if found[-1] >= REML.least_first_noise else start
 
 
 def _bounded_step(information: np.ndarray, gradient: np.ndarray, least: np.ndarray) -> np.ndarray:

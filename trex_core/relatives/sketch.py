@@ -1,7 +1,8 @@
-"""Bounds on whitened columns' correlations, from passes over the columns as they are.
+"""Bounds on whitened columns' correlations, without whitening the columns.
 
-⟨Wx, v⟩ = ⟨x, Wᵀv⟩ needs no whitening of x. Nor does its length: its products with Gaussian probes
-are independent and normal, and their variance is its square.
+For the whitening W, ⟨Wx, v⟩ = ⟨x, Wᵀv⟩, so a product needs only a pass over the packed x. The
+length of Wx comes from its products with Gaussian probes, which are independent and normal, with
+its squared length as their variance.
 """
 
 import math
@@ -15,6 +16,7 @@ from ..regression.response import Design
 from ..util.streams import Streams
 from .whitening import Whitening
 
+# These change no path, and only the rounding of the weak z-scores that plots show.
 PROBES = 128
 # The root of χ²/128 exceeds this once in 10⁶, which is the chance that a column's bound fails.
 _MOST_OVERESTIMATE = 1.31
@@ -23,7 +25,7 @@ _VALUES_PER_PASS = 1 << 22
 
 
 class Sketch:
-    """Of a part's columns, each of unit length before it is whitened and `design` projected out."""
+    """Estimates for a part's unit columns, once they are whitened and `design` is projected out."""
 
     def __init__(
         self, part: Part, samples: np.ndarray, whitening: Whitening, design: Design
@@ -35,7 +37,7 @@ class Sketch:
         self._lengths, errors = self._summed_up(
             probes, _ONE_DIGIT, lambda each: np.linalg.norm(each, axis=0)
         )
-        # Rounding is as random as the probes, so a column meets about 1/√n of it.
+        # The rounding error points in a random direction, so about 1/√n of it lies along a column.
         rounding = 2 * np.linalg.norm(errors) / math.sqrt(len(samples))
         self._least_lengths = (self._lengths - rounding) / _MOST_OVERESTIMATE
 
@@ -58,11 +60,15 @@ class Sketch:
         return highest + errors.max() >= self._least_lengths
 
     def correlations(self, direction: np.ndarray) -> np.ndarray:
-        """Estimates. The lengths are drawn together as far as the probes explain their spread."""
+        """The columns' estimated correlations with a whitened direction.
+
+        The estimated lengths are shrunk towards their mean, by the share of their spread that is
+        due to the probes' noise.
+        """
         products = self._summed_up(direction[None], _TWO_DIGITS, np.ravel)[0]
         known, scales = self._least_lengths > 0, np.zeros(len(products))
         if known.any():
-            # The probes give a logarithm this variance, and make it too low by as much.
+            # The logarithm of an estimated length has the variance `noise`, and the bias −`noise`.
             logs, noise = np.log(self._lengths[known]), 1 / (2 * PROBES)
             kept = 1 - noise / max(logs.var(), noise)
             scales[known] = np.exp(-(logs.mean() + noise + kept * (logs - logs.mean())))

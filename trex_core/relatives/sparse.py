@@ -8,13 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..policies.relatives import SPARSE_MODEL
 from ..util.checks import check_integer, real_array
 from ..util.streams import Streams
 
-# V⁻¹ magnifies what K says least about, so V's eigenvalues are kept above this.
-_LEAST_EIGENVALUE = 0.3
-_SMALL = 200
-_PROBES = 4
+_MOST_ROWS_FOR_FULL_SPECTRUM = 200
 
 
 class RelatedPairs:
@@ -42,7 +40,11 @@ class RelatedPairs:
         return len(self.kinship)
 
     def among(self, samples: np.ndarray) -> Self:
-        """The pairs within these samples, numbered as they are."""
+        """The pairs within some samples, renumbered by their places among those.
+
+        Args:
+            samples: Rows of X.
+        """
         places = np.full(self.n_samples, -1)
         places[samples] = np.arange(len(samples))
         first, second = places[self.first], places[self.second]
@@ -59,7 +61,11 @@ class RelatedPairs:
         return rows, csr_array(entries, shape=(len(rows), len(rows)))
 
     def of_relatives(self, vector: np.ndarray) -> np.ndarray:
-        """(K − I) @ vector"""
+        """(K − I) @ vector: for each sample, its relatives' values weighted by relatedness.
+
+        Args:
+            vector: An entry per sample.
+        """
         rows, links = self._related
         sums = np.zeros(self.n_samples)
         sums[rows] = links @ vector[rows]
@@ -67,17 +73,21 @@ class RelatedPairs:
 
     @cached_property
     def least_eigenvalue(self) -> float:
-        """Of K. It is below 0 where estimates or a cut-off make the pairs contradict each other."""
+        """K's least eigenvalue. It is negative if noise or missing pairs make K inconsistent."""
         from scipy.sparse.linalg import eigsh
 
         rows, links = self._related
-        if len(rows) <= _SMALL:
+        if len(rows) <= _MOST_ROWS_FOR_FULL_SPECTRUM:
             return 1 + float(np.linalg.eigvalsh(links.toarray()).min(initial=0))
         start = Streams(("eigenvalue",)).generator().standard_normal(len(rows))
         return 1 + float(eigsh(links, 1, which="SA", v0=start, tol=0.01)[0][0])
 
     def resemblance(self, residual: np.ndarray) -> float:
-        """h by moments: the regression of the pairs' products on their relatedness."""
+        """Estimate h, by regressing the pairs' products on their relatedness.
+
+        Args:
+            residual: The phenotype's residual, with an entry per sample.
+        """
         products = (residual[self.first] * residual[self.second]) @ self.kinship
         expected = 2 * (self.kinship @ self.kinship) * np.mean(residual**2)
         return float(products / expected) if expected else 0.0
@@ -92,15 +102,19 @@ class RelatedPairs:
 
 
 class SparseCovariance:
-    """Only power rests on V: the scale of the scores does not."""
+    """V = h·K + (1 − h)·I. An error in h costs only power, since `scores.py` sets the scale."""
 
     def __init__(self, kinship: RelatedPairs, resemblance: float) -> None:
         self._kinship = kinship
         self.share = 0.0
         if resemblance > 0:
-            most = (1 - _LEAST_EIGENVALUE) / max(1 - kinship.least_eigenvalue, 1)
+            most = (1 - SPARSE_MODEL.least_eigenvalue) / max(1 - kinship.least_eigenvalue, 1)
             self.share = min(resemblance, most)
-        probes = Streams(("gain",)).generator().choice([-1.0, 1.0], (_PROBES, kinship.n_samples))
+        probes = (
+            Streams(("gain",))
+            .generator()
+            .choice([-1.0, 1.0], (SPARSE_MODEL.gain_probes, kinship.n_samples))
+        )
         products = [self.solve(each) @ (each + kinship.of_relatives(each)) for each in probes]
         self.gain = float(np.mean(products)) / kinship.n_samples
 

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..by_chromosome.proxies import PROXY_R2
 from ..by_chromosome.trace import Trace, proved_path
 from ..matrices.dense import DenseMatrix
 from ..matrices.matrix import Matrix, PassRequest
@@ -15,6 +14,8 @@ from ..matrices.parts import Part
 from ..path.lars import REACH, Path
 from ..path.passes import run_together
 from ..path.working_set import WorkingSet
+from ..policies.by_chromosome import PROXIES
+from ..policies.relatives import DENSE_MODEL
 from ..regression.effects import Effects, exact_correlations
 from ..regression.fitted import LocalModel
 from ..regression.response import Response, prepare_response
@@ -27,10 +28,9 @@ from .whitening import Whitening
 
 COLUMNS_PER_SOLVE = 1024
 _MOST_BYTES_IN_MEMORY = 1 << 30
-# A sketch costs about as much as whitening so many columns, and must save so many operations.
+# A sketch costs about as much as whitening this many columns. It is made only if it would save at
+# least this many operations.
 _COLUMNS_PER_SKETCH, _LEAST_SAVING = 2 * PROBES, 1e9
-# Columns that may have this score are whitened, so that plots show them exactly.
-_SUGGESTIVE = 4.0
 
 
 def decode(data: PhenotypeData, indices: np.ndarray) -> np.ndarray:
@@ -83,7 +83,11 @@ class Whitened:
         for_each_chunk(work, len(columns), COLUMNS_PER_SOLVE, threads)
 
     def local_model(self, columns: np.ndarray) -> LocalModel:
-        """A locus can reach into the next segment, and must not be given its own gene."""
+        """The regression on these columns, whitened.
+
+        A locus can reach into the next segment. A major gene among the columns is therefore not a
+        covariate here, or it would remove the locus's own signal.
+        """
         rows, outside = self._room(len(columns)), ~np.isin(self._genes, columns)
         self._whiten(columns, rows, self._data.threads)
         response = self.response if outside.all() else self._given(self._gene_rows[outside])
@@ -95,7 +99,7 @@ class Whitened:
         if len(rows := self._unit_genes):
             request = PassRequest(alone.design.samples, rows, np.zeros(len(rows)))
             (result,) = matrix.run_pass([request])
-            places = np.flatnonzero((result.cosines**2 >= PROXY_R2).any(axis=0))
+            places = np.flatnonzero((result.cosines**2 >= PROXIES.least_r2).any(axis=0))
         return places, Effects.of(*exact_correlations(matrix, alone, places), alone)
 
     def effects(self, columns: np.ndarray) -> Effects:
@@ -106,19 +110,27 @@ class Whitened:
         return effects
 
     def trace(self, data: ScannedPhenotype, part: Part, depth: float) -> tuple[Trace, np.ndarray]:
-        """The part's path and z-scores. Columns that a sketch keeps off both are not whitened."""
+        """The part's path and its z-scores.
+
+        A column is whitened only if the sketch cannot rule out that it enters or has a strong
+        score.
+        """
         response = self.response
         scale, eligible = Scale(response.design.dimensions), data.eligible[part.columns]
-        # A column that was left out gets its score too, if the plain one suggests a hit.
+        # A column that is not eligible also gets a score, if its plain score suggests a signal.
         plain = replace(data, scan=data.scan.take(part.columns)).plain_scores()
-        new = eligible | (np.abs(plain) > _SUGGESTIVE)
+        new = eligible | (np.abs(plain) > DENSE_MODEL.exact_from_score)
         rows, z_scores = self._room(int(new.sum())), np.zeros(len(new), np.float32)
         sketch = None
         if (len(rows) - _COLUMNS_PER_SKETCH) * len(self._y) ** 2 > _LEAST_SAVING:
             sketch = Sketch(part, data.response.design.samples, self._whitening, response.design)
             z_scores[new] = scale.t_statistics(sketch.correlations(response.direction))[new]
-            strong = response.direction / max(scale.correlation(min(depth, _SUGGESTIVE)), 1e-15)
-            new &= sketch.may_reach(np.vstack([strong, self._unit_genes / math.sqrt(PROXY_R2)]))
+            strong = response.direction / max(
+                scale.correlation(min(depth, DENSE_MODEL.exact_from_score)), 1e-15
+            )
+            new &= sketch.may_reach(
+                np.vstack([strong, self._unit_genes / math.sqrt(PROXIES.least_r2)])
+            )
             new[np.where(eligible, np.abs(z_scores), -1).argmax()] = True
         places = np.empty(0, np.int64)
         while new.any():
@@ -138,7 +150,8 @@ class Whitened:
     ) -> tuple[Path, np.ndarray]:
         response = self.response
         scan, working = scan_responses(matrix, [response])[0], working_set(matrix, response)
-        # Whitening scrambles the covariates, which say whose residuals are spread more widely.
+        # Tail weights group the samples by their covariates. Whitening mixes the samples, so the
+        # groups come from the covariates as they were given.
         design = data.response.design if len(data.response.design.basis) else response.design
         as_spread = replace(response, design=design, even_spread=data.response.even_spread)
         working.respond_to(response, data.weights(as_spread))

@@ -41,7 +41,7 @@ class _Update:
 class Whitening:
     """W with WᵀW = V⁻¹, which also takes the intercept to a constant vector.
 
-    The solver centres everything, and so still projects the intercept out.
+    The paths centre every vector, so they then project the whitened intercept out too.
     """
 
     def __init__(self, covariance: np.ndarray, threads: int = 1) -> None:
@@ -51,7 +51,10 @@ class Whitening:
         self._mirror = self._find_mirror()
 
     def without(self, roots: np.ndarray) -> Whitening:
-        """By V − ZᵀZ. Overwrites Z, in float32. A LinAlgError if that would be inexact."""
+        """The whitening by V − ZᵀZ, for Z = `roots` in float32, which is overwritten.
+
+        Raises a LinAlgError if the update would lose too much precision.
+        """
         if not len(roots):
             return self
         other = copy.copy(self)

@@ -4,16 +4,19 @@ from functools import cache
 
 import numpy as np
 
+from ..policies.selectors import CONFIDENCE_SCREEN
 from ..util.distributions import z_of
-
-_RESAMPLES = 1000
-_LEVELS = 1000
 
 
 @cache
 def _normal_half_widths() -> np.ndarray:
-    """For the confidence levels 0, 0.001, ..., 0.999."""
-    return np.array([z_of(1 - step / _LEVELS) for step in range(_LEVELS)])
+    """In standard errors, for the confidences 0, 0.001, ..., 0.999."""
+    return np.array(
+        [
+            z_of(1 - step / CONFIDENCE_SCREEN.grid_steps)
+            for step in range(CONFIDENCE_SCREEN.grid_steps)
+        ]
+    )
 
 
 def outside_interval(
@@ -25,10 +28,12 @@ def outside_interval(
 ) -> tuple[np.ndarray, bool]:
     """Which coefficients lie outside the narrowest interval that leaves at most `most` outside.
 
-    `n_zeros` further columns have the coefficient 0; the flag says whether they do.
+    `n_zeros` further columns have the coefficient 0; the flag says whether those lie outside.
     """
     count = len(dummy_coefficients)
-    means = dummy_coefficients[rng.integers(count, size=(_RESAMPLES, count))].mean(axis=1)
+    means = dummy_coefficients[rng.integers(count, size=(CONFIDENCE_SCREEN.resamples, count))].mean(
+        axis=1
+    )
     centre = 2 * dummy_coefficients.mean() - means.mean()
     half_widths = np.append(_normal_half_widths() * means.std(ddof=1), np.inf)
     distances = np.abs(coefficients - centre)

@@ -26,12 +26,13 @@ from .voting import Setup, screen_with, trex_with
 logger = logging.getLogger(__name__)
 
 
+# The size of the first working set. It changes only the speed.
 _NULL_COLUMNS_AT_START = 128
 _MOST_COLUMNS_AT_START = 4096
 
 
 class _WorkingSetGrew(Exception):
-    """A column outside it would have entered, so the run starts again, on the same draws."""
+    """A column outside the working set would have entered. The run restarts on the same draws."""
 
 
 class JointProblem:
@@ -87,7 +88,7 @@ class JointProblem:
         return PlainModel(self.data)
 
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
-        """On the path of these columns alone; 0 for one that never enters it."""
+        """Each column's |z| of entry on a path of these columns alone; 0 if it never enters."""
         response = self.data.response
         columns = self.data.matrix.columns(response.design.samples)
         working = WorkingSet(columns, response, self.data.weights(response))
@@ -100,11 +101,11 @@ class JointProblem:
 
     @property
     def n_passes(self) -> int:
-        """Beyond the scan."""
+        """Reads of the matrix beyond the first pass."""
         return self._prover.reader.n_passes
 
     def progress(self) -> dict[str, np.ndarray]:
-        """What spares a later problem on the same data its passes. No result depends on it."""
+        """Arrays that spare a later problem on the same data its passes. They change no result."""
         anchors = self._prover.anchors
         return {
             "direction": self._working.response.direction,
@@ -121,8 +122,8 @@ class JointProblem:
             if self.n_columns <= 2 * _NULL_COLUMNS_AT_START:
                 return eligible
             z = z_of(_NULL_COLUMNS_AT_START / self.n_columns)
-            level = z / math.sqrt(self._working.response.design.dimensions)
-            beyond = eligible[strength > level]
+            least_correlation = z / math.sqrt(self._working.response.design.dimensions)
+            beyond = eligible[strength > least_correlation]
             size = min(max(len(beyond), _NULL_COLUMNS_AT_START), _MOST_COLUMNS_AT_START)
             if size == len(beyond):
                 return beyond

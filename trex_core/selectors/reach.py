@@ -8,9 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .voting import MOST_DUMMIES_PER_COLUMN, null_loci_worth_trying
-
-_PLACES_DRAWN, _MOST_STOPS = 20_000, 10
+from ..policies.selectors import LONE_REACH, TREX
+from .voting import null_loci_worth_trying
 
 
 def screen_reach(n_experiments: int) -> tuple[float, float]:
@@ -20,7 +19,7 @@ def screen_reach(n_experiments: int) -> tuple[float, float]:
 
 
 def trex_reach(n_loci: int, n_experiments: int, target_fdr: float, theta: float = 1.0) -> float:
-    """The place down to which T-Rex, beside so many sure loci, would report one more.
+    """The place down to which T-Rex, beside `n_loci` certain loci, would report one more.
 
     Its estimate charges θ for each dummy per column, and 1/K for each vote that a locus lacks.
     A locus that lacks j votes lies at about the quantile (j + 1) / (K + 1) of the T-th dummy.
@@ -33,7 +32,7 @@ def trex_reach(n_loci: int, n_experiments: int, target_fdr: float, theta: float 
     lacking = np.arange((n_experiments + 1) // 2)
     for_dummies = allowed - lacking / n_experiments + 1e-9
     # The dummies are multiplied until a locus with three quarters of the votes is affordable.
-    multiple = np.ceil(theta / np.maximum(for_dummies, 1e-9)).clip(1, MOST_DUMMIES_PER_COLUMN)
+    multiple = np.ceil(theta / np.maximum(for_dummies, 1e-9)).clip(1, TREX.most_dummies_per_column)
     stops = np.floor(for_dummies * multiple / theta)
     places = gammaincinv(np.maximum(stops, 1), (lacking + 1) / (n_experiments + 1)) / multiple
     return float(places[stops >= 1].max(initial=0))
@@ -47,16 +46,20 @@ def _lone_reach(n_experiments: int, target_fdr: float, theta: float) -> float:
     and the vote is taken again. Each vote is a new chance, and so is each further dummy.
     """
     deepest, rng = max(null_loci_worth_trying(0, target_fdr) / theta, 1), np.random.default_rng(0)
-    edges = deepest * np.linspace(0, 1, _PLACES_DRAWN + 1) ** 2
+    edges = deepest * np.linspace(0, 1, LONE_REACH.places_drawn + 1) ** 2
     places, widths, reach = (edges[1:] + edges[:-1]) / 2, np.diff(edges), 0.0
-    for multiple in range(1, MOST_DUMMIES_PER_COLUMN + 1):
+    for multiple in range(1, TREX.most_dummies_per_column + 1):
         # The dummies that enter before the locus, in each experiment.
         ahead = rng.poisson(multiple * places, (n_experiments, len(places)))
-        gains = np.array([(ahead == stop).mean(axis=0) for stop in range(_MOST_STOPS)])
+        gains = np.array([(ahead == stop).mean(axis=0) for stop in range(LONE_REACH.most_stops)])
         votes = gains.cumsum(axis=0)
         cost = 1 - votes + theta / multiple * (gains > 0).cumsum(axis=0)
         reported = (votes > 0.5) & (cost <= target_fdr + 1e-9)
-        again = (votes[0] > 0.75) & ~reported[0] & (multiple < MOST_DUMMIES_PER_COLUMN)
+        again = (
+            (votes[0] > TREX.vote_share_for_dummies)
+            & ~reported[0]
+            & (multiple < TREX.most_dummies_per_column)
+        )
         reach += float(widths[reported.any(axis=0) & ~again].sum())
         places, widths = places[again], widths[again]
     return reach

@@ -39,13 +39,22 @@ class Selection:
 
 @dataclass(frozen=True)
 class ScreenResult:
-    """The selections of the `ordinary` and the `confidence`-based screen."""
+    """The selections of both screens.
+
+    Attributes:
+        ordinary: The columns with more than half of the votes.
+        confidence: The columns whose mean coefficient lies outside the dummies' interval.
+    """
 
     ordinary: Selection
     confidence: Selection
 
     def accepted(self, fdr_bounds: tuple[float, float] = (0.05, 0.2)) -> Selection | None:
-        """The selection that Algorithm 1 takes, or None if the phenotype needs T-Rex."""
+        """The selection that Algorithm 1 takes, or None if the phenotype needs T-Rex.
+
+        Args:
+            fdr_bounds: The lowest and the highest estimated FDR at which a screen is accepted.
+        """
         method = choose(self.ordinary.fdr, self.confidence.fdr, fdr_bounds)
         chosen = self.confidence if method == "confidence" else self.ordinary
         return chosen if method and len(chosen.selected) else None

@@ -9,25 +9,26 @@ import numpy as np
 
 from ..path.experiments import Candidates
 from ..path.lars import Path
+from ..policies.selectors import TREX
 from ..util.streams import Streams
-from .calibration import estimate_fdp, voting_levels
+from .calibration import estimate_fdp, vote_thresholds
 from .confidence import outside_interval
 from .selection import Grouping, ScreenResult, Selection, make_selection
 
-MOST_DUMMIES_PER_COLUMN = 10
-# On too small a working set T would grow up to n / 2, so long runs are proved on the way.
+# On too small a working set T would grow up to n / 2 before the proof found the error. So the
+# paths are also proved at this T and at each doubling of it. That changes only the speed.
 _FIRST_INTERIM_PROOF = 16
-# No selection is found at a T whose null loci exceed the target so many times.
-_HOPELESS = 3
 
 
 def null_loci_worth_trying(n_loci: int, target_fdr: float) -> float:
-    """The most that an experiment may hold beside `n_loci`, if it is to give a selection."""
-    return _HOPELESS * target_fdr * (n_loci + 1)
+    """The most null loci that an experiment may hold beside `n_loci`, and give a selection."""
+    return TREX.hopeless_multiple * target_fdr * (n_loci + 1)
 
 
 @dataclass(frozen=True)
 class Setup:
+    """What a selector needs to know of a phenotype, apart from its paths."""
+
     eligible: np.ndarray  # indices of the p columns that count
     n_experiments: int
     streams: Streams
@@ -42,13 +43,13 @@ class Setup:
         return self.loci_per_null_column or 1.0
 
     def most_null_loci(self, n_loci: int, target_fdr: float) -> float:
-        """In an experiment, beyond which a larger T is not worth trying.
+        """The null loci per experiment beyond which T-Rex stops raising T.
 
-        Once new candidates only merge into old loci, the estimate itself never ends the search.
+        The estimated FDP would never end the search once new candidates only merge into old loci.
         """
         if self.loci_per_null_column is not None:
-            return min(null_loci_worth_trying(n_loci, target_fdr), n_loci + 2)
-        return n_loci + 2 if self.grouping else math.inf
+            return min(null_loci_worth_trying(n_loci, target_fdr), n_loci + TREX.spare_null_loci)
+        return n_loci + TREX.spare_null_loci if self.grouping else math.inf
 
 
 class AnyExperiments(Protocol):
@@ -66,13 +67,14 @@ class AnyExperiments(Protocol):
     def paths(self) -> list[Path]: ...
 
 
-# From the numbers of experiments and of dummies, and their random streams.
+# Starts the experiments, given their number, the number of dummies and the random streams.
 Start = Callable[[int, int, Streams], AnyExperiments]
 # Raises an exception unless the paths so far are those of all the columns.
 Proof = Callable[[list[Path]], Awaitable[None]]
 
 
 async def screen_with(start: Start, setup: Setup, prove: Proof | None = None) -> ScreenResult:
+    """Run both screens. `prove` checks the paths, if they were traced on a working set."""
     streams = setup.streams.under("screen")
     count, n_columns = setup.n_experiments, len(setup.eligible)
     experiments = start(count, n_columns, streams)
@@ -130,7 +132,7 @@ class _Ballot:
         )
 
     def selection(self, more_votes_than: int, target_fdr: float) -> Selection:
-        """A selected locus shows its members that pass the level, or else its strongest one."""
+        """A selected locus shows its members that pass the threshold, or else its strongest one."""
         chosen = self._votes > more_votes_than
         strongest_first = np.lexsort((self._rank, -self._votes))
         strongest = strongest_first[np.unique(self._loci[strongest_first], return_index=True)[1]]
@@ -143,14 +145,15 @@ class _Ballot:
 async def trex_with(
     start: Start, setup: Setup, target_fdr: float, n_samples: int, prove: Proof | None = None
 ) -> Selection:
+    """Run T-Rex: raise the number of dummies, then T, and take the largest allowed selection."""
     count = setup.n_experiments
-    levels = voting_levels(count)
-    three_quarters = 3 * count // 4 - levels[0]
-    for multiple in range(1, MOST_DUMMIES_PER_COLUMN + 1):
+    thresholds = vote_thresholds(count)
+    calibrating = int(TREX.vote_share_for_dummies * count) - thresholds[0]
+    for multiple in range(1, TREX.most_dummies_per_column + 1):
         streams = setup.streams.under("trex", multiple)
         experiments = start(count, multiple * len(setup.eligible), streams)
         ballots = [_Ballot(experiments, setup)]
-        if ballots[0].fdp[three_quarters] <= target_fdr:
+        if ballots[0].fdp[calibrating] <= target_fdr:
             break
 
     next_proof = _FIRST_INTERIM_PROOF
@@ -168,10 +171,10 @@ async def trex_with(
         await prove(experiments.paths())
 
     allowed = [
-        (size, level, stop)
+        (size, threshold, stop)
         for stop, ballot in enumerate(ballots[:-1] or ballots)
-        for size, level, fdp in zip(ballot.sizes, levels, ballot.fdp, strict=True)
+        for size, threshold, fdp in zip(ballot.sizes, thresholds, ballot.fdp, strict=True)
         if fdp <= target_fdr
     ]
-    _, level, stop = max(allowed, default=(0, count, 0))
-    return ballots[stop].selection(level, target_fdr)
+    _, threshold, stop = max(allowed, default=(0, count, 0))
+    return ballots[stop].selection(threshold, target_fdr)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-# Of the variance of constant dosages, whose counts are not whole numbers.
+# A smaller variance is rounding error, which arises because dosages' counts are not whole numbers.
 _ROUNDING = 1e-13
 
 
@@ -14,7 +14,11 @@ def reciprocal_root(squares: np.ndarray) -> np.ndarray:
 
 
 def moments(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From genotype counts: means and centred sums of squares, exactly 0 for a constant column."""
+    """Columns' means and centred sums of squares. The latter is exactly 0 for a constant column.
+
+    Args:
+        counts: (4, column), as `Genotypes.counts` gives them.
+    """
     zeros, ones, twos = counts[:3].astype(float)
     called = np.maximum(zeros + ones + twos, 1)
     squares = (ones * (zeros + twos) + 4 * zeros * twos) / called
@@ -22,4 +26,5 @@ def moments(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def spaced(values: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` of the values, evenly spaced."""
     return values if len(values) <= most else values[np.arange(most) * len(values) // most]

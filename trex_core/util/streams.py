@@ -10,9 +10,20 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Streams:
+    """A named source of random numbers.
+
+    Attributes:
+        key: Numbers and names. Equal keys give equal draws, and others independent ones.
+    """
+
     key: tuple[int | str, ...]
 
     def under(self, *more: int | str) -> Streams:
+        """An independent source, with a longer key.
+
+        Args:
+            *more: What to add to the key.
+        """
         return Streams(self.key + more)
 
     def generator(self) -> np.random.Generator:

@@ -1,12 +1,14 @@
 """Saved models, columns that are chosen before the first pass, and fits that run out of steps."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.trex_core.relatives.test_relatives import sibships
 from trex_core import DenseKinship, MarkerBits, PackedGenotypes, fine_map
+from trex_core.policies.fine_mapping import SINGLE_EFFECTS
 from trex_core.stages import Screener, Search, marginal_scores, prepare_response
 
 N, P = 400, 1200
@@ -97,5 +99,6 @@ def test_fine_mapping_says_when_it_runs_out_of_sweeps(monkeypatch):
     X = rng.standard_normal((300, 20))
     y = X[:, 3] + X[:, 7] + rng.standard_normal(300)
     assert fine_map(X, y).converged
-    monkeypatch.setattr("trex_core.fine_mapping.single_effects._MOST_SWEEPS", 1)
+    hasty = replace(SINGLE_EFFECTS, most_sweeps=1)
+    monkeypatch.setattr("trex_core.fine_mapping.single_effects.SINGLE_EFFECTS", hasty)
     assert not fine_map(X, y).converged

@@ -7,6 +7,7 @@ from trex_core.fine_mapping import linkage as linkage_module
 from trex_core.fine_mapping.credible_sets import fine_map, map_region
 from trex_core.fine_mapping.linkage import RegionLinkage, ScoredColumns
 from trex_core.fine_mapping.single_effects import _Whitened
+from trex_core.policies.fine_mapping import SingleEffects
 from trex_core.regression.response import prepare_response
 
 
@@ -138,7 +139,7 @@ def test_few_rows_of_the_correlations_are_computed_and_never_too_many(monkeypatc
     y = X[:, [100, 400, 700]].sum(axis=1) + rng.standard_normal(len(X))
     linkage = linkage_of(X, y)
     assert len(map_region(linkage, 10, 0).signals) == 3 and len(linkage.factor) < 50
-    monkeypatch.setattr(linkage_module, "_MOST_PIVOTS", 2)
+    monkeypatch.setattr(linkage_module, "SINGLE_EFFECTS", SingleEffects(most_pivots=2))
     linkage = linkage_of(X, y)
     found = map_region(linkage, 10, 0)
     assert len(linkage.factor) == 2

@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from tests.trex_core.by_chromosome.test_paths import entries, same
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, MarkerBits, PackedGenotypes, SparseKinship, screen
+from trex_core.policies.relatives import VarianceComponents
 from trex_core.relatives import dense_model, king, left_out, reml, whitened
 from trex_core.relatives.reml import Reml, first_shares
 from trex_core.relatives.whitening import Whitening
@@ -82,7 +83,7 @@ def test_bad_pairs_are_named(first, second, kinship, message):
 @pytest.mark.parametrize("many_samples", [0, 2500])
 @pytest.mark.parametrize("seed", range(3))
 def test_reml_reaches_the_maximum_of_the_explicit_likelihood(seed, many_samples, monkeypatch):
-    monkeypatch.setattr(reml, "_MANY_SAMPLES", many_samples)
+    monkeypatch.setattr(reml, "REML", VarianceComponents(many_samples=many_samples))
     rng = np.random.default_rng(seed)
     Z = standardised(sibships(rng, 75, 4, 400))
     K, n = Z @ Z.T / 400, len(Z)

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import norm
 
 from trex_core import choose, screen, trex
-from trex_core.selectors.calibration import estimate_fdp, voting_levels
+from trex_core.selectors.calibration import estimate_fdp, vote_thresholds
 from trex_core.selectors.confidence import outside_interval
 
 
@@ -14,7 +14,7 @@ def test_estimate_equals_the_r_package(r_package_results):
     assert len(expected) == 50
     for n_stops, rows in expected.groupby("T"):
         fdp, sizes = estimate_fdp(votes.to_numpy().T[:n_stops], 20, 200, 600)
-        assert list(voting_levels(20)) == list(rows.more_votes_than)
+        assert list(vote_thresholds(20)) == list(rows.more_votes_than)
         assert list(sizes) == list(rows.selected)
         np.testing.assert_allclose(fdp, rows.fdp_hat, rtol=1e-12)
 
