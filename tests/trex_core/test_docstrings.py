@@ -15,7 +15,9 @@ PUBLIC |= set(re.findall(r"^::: (trex_core\S+)", API_PAGE, re.M))
 
 
 def is_ours(thing):
-    return inspect.isroutine(thing) and getattr(thing, "__module__", "").startswith("trex_core")
+    return inspect.isroutine(thing) and str(getattr(thing, "__module__", "")).startswith(
+        "trex_core"
+    )
 
 
 def undocumented(thing):
