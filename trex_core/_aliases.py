@@ -21,6 +21,7 @@ _NAMES = {
     ("batch.phenotype", "batch.screener"): "Options=Screener",
     ("calibration", "selectors.calibration"): "voting_levels=vote_thresholds",
     ("disease", "regression.odds_ratios"): "Disease=LogisticModel",
+    ("evidence", "selectors.joint"): "joint_entry_scores",
     ("least_squares", "regression.least_squares"): "imputed_effects=mean_filled_effects",
     ("logistic", "released"): "FEW maximise",
     ("dosages.coding", "kernels.dosage_coding"): "levels=code_dosages add_levels=add_code_values",

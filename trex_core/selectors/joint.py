@@ -35,6 +35,19 @@ class _WorkingSetGrew(Exception):
     """A column outside the working set would have entered. The run restarts on the same draws."""
 
 
+def joint_entry_scores(data: ScannedPhenotype, selected: np.ndarray) -> np.ndarray:
+    """Each column's |z| of entry on a path of these columns alone; 0 if it never enters."""
+    response = data.response
+    columns = data.matrix.columns(response.design.samples)
+    working = WorkingSet(columns, response, data.weights(response))
+    working.grow(selected)
+    path = Path(working)
+    path.run_down_to(0)
+    scores = np.zeros(len(selected))
+    scores[path.places] = Scale(response.design.dimensions).score(path.entry_cosines())
+    return scores
+
+
 class JointProblem:
     """A `Problem` with one path over all the columns, for unrelated samples."""
 
@@ -88,16 +101,7 @@ class JointProblem:
         return PlainModel(self.data)
 
     def entry_scores(self, selected: np.ndarray) -> np.ndarray:
-        """Each column's |z| of entry on a path of these columns alone; 0 if it never enters."""
-        response = self.data.response
-        columns = self.data.matrix.columns(response.design.samples)
-        working = WorkingSet(columns, response, self.data.weights(response))
-        working.grow(selected)
-        path = Path(working)
-        path.run_down_to(0)
-        scores = np.zeros(len(selected))
-        scores[path.places] = Scale(response.design.dimensions).score(path.entry_cosines())
-        return scores
+        return joint_entry_scores(self.data, selected)
 
     @property
     def n_passes(self) -> int:
