@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from screen_trex.pipeline import planner
-from screen_trex.relatedness import choice as relatedness
+from screen_trex.relatedness import decision, wording
 from tests.trex_core.relatives.test_relatives import sibships
 from tests.workflow.support import assert_same_results, run_record, run_steps, table
 from trex_core import PackedGenotypes
@@ -42,7 +42,8 @@ def families(tmp_path_factory):
 
 @pytest.fixture
 def large(monkeypatch):
-    monkeypatch.setattr(relatedness, "MOST_SAMPLES_FOR_DENSE", N - 1)
+    for module in (decision, wording):
+        monkeypatch.setattr(module, "MOST_SAMPLES_FOR_DENSE", N - 1)
 
 
 @pytest.mark.parametrize(("setting", "model"), [("auto", "sparse"), ("dense", "dense")])
