@@ -1,15 +1,19 @@
 """After a kill or a full disk, the same command finishes with the same results."""
 
+import json
 import os
 import re
+import shutil
 import signal
 import subprocess
+import time
 from functools import partial
 
 import psutil
 import pytest
 import yaml
 
+from tests.imputed_files import ids, write_vcf
 from tests.workflow.support import (
     ROOT,
     SNAKEMAKE,
@@ -171,3 +175,82 @@ def test_plain_snakemake_redoes_only_what_changed(cohort, out, tmp_path):
     run_steps(config | {"out": str(tmp_path / "fresh")})
     assert_same_results(out, tmp_path / "fresh")
     assert "Nothing to be done" in call(command, cwd=tmp_path)
+
+
+# Python imports this as it starts. One trait's screen does not end by itself.
+ENDLESS_JOB = """
+import os, sys, time
+def hook(name, arguments):
+    if name == "open" and "/screen/.one-" in str(arguments[0]):
+        open(os.path.join(os.path.dirname(__file__), "waiting"), "w").close()
+        while not os.path.exists(os.path.join(os.path.dirname(__file__), "go on")):
+            time.sleep(0.05)
+sys.addaudithook(hook)
+"""
+
+
+@pytest.mark.parametrize(
+    ("number", "more", "separate"),
+    [(signal.SIGKILL, [], ""), (signal.SIGKILL, ["--", "-p"], "1"), (signal.SIGTERM, [], "")],
+)
+def test_snakemake_and_its_jobs_end_with_the_command(
+    cohort, out, tmp_path, start, number, more, separate
+):
+    (tmp_path / "sitecustomize.py").write_text(ENDLESS_JOB)
+    environment = start.keywords["env"] | {"SCREEN_TREX_SEPARATE_JOBS": separate}
+    run = start(cohort.command(out, "--cores", "1", "--traits", "one", *more), env=environment)
+    wait_for((tmp_path / "waiting").exists, run)
+    started = psutil.Process(run.pid).children(recursive=True)
+    try:
+        run.send_signal(number)
+        deadline = time.monotonic() + 60
+        while any(map(is_alive, started)) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        assert len(started) >= 3 and not list(filter(is_alive, started))
+    finally:
+        (tmp_path / "go on").touch()
+        run.communicate()
+    assert not written(out, "screen")
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_bed_that_is_overwritten_stops_the_run(cohort, out, expected, tmp_path, start):
+    (tmp_path / "sitecustomize.py").write_text(ENDLESS_JOB)
+    bed, command = cohort.folder / "g.bed", cohort.command(out, "--cores", "1")
+    shutil.copy2(bed, tmp_path / "original.bed")
+    run = start(command)
+    wait_for((tmp_path / "waiting").exists, run)
+    finished = written(out, "screen")
+    cohort.dosages = cohort.dosages[::-1]
+    cohort.save_genotypes()
+    (tmp_path / "go on").touch()
+    printed = run.communicate()[0]
+    assert run.returncode == 1 and printed.count("Error:") == 1
+    assert f"Error: {bed} was changed or removed during the run" in printed
+    assert written(out, "screen") == finished and not (out / "summary.tsv").exists()
+
+    shutil.copy2(tmp_path / "original.bed", bed)  # with its time, so that the results count again
+    call(command)
+    assert_same_results(out, expected)
+
+
+def test_damaged_json_files_are_made_again(cohort, out):
+    cohort.table["IID"] = ids(cohort.dosages.T)
+    cohort.save_table()
+    command = cohort.command(out, "--cores", "1", "--traits", "many")
+    command[command.index("--genotypes") + 1] = write_vcf(cohort.folder / "v", cohort.dosages.T)
+    call(command)
+    loci = table(out, "loci")
+    for pattern in ("work/*.json", "work/converted/**/*.json", "work/**/*.json"):
+        paths = sorted(out.glob(pattern))
+        for number, path in enumerate(paths):
+            path.write_bytes(path.read_bytes()[: number % 2 * 20])
+        assert call(command).count("was empty or cut short, and is made again") == len(paths) > 0
+        assert all(json.loads(path.read_bytes()) for path in paths)
+        assert table(out, "loci").equals(loci)

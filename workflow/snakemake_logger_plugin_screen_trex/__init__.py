@@ -24,7 +24,7 @@ class LogHandler(LogHandlerBase):
         fields = {name: getattr(record, name, None) for name in _FIELDS}
         line = json.dumps(fields | {"message": record.getMessage()}, default=str)
         with (
-            suppress(BrokenPipeError),  # the run can outlive a command line that was killed
+            suppress(BrokenPipeError),  # the command line was killed, and the run is about to end
             open(int(os.environ["SCREEN_TREX_EVENTS"]), "w", closefd=False) as pipe,
         ):
             print(line, file=pipe)

@@ -31,7 +31,7 @@ def test_a_claim_outlasts_its_call(tmp_path, monkeypatch):
         claim(tmp_path / "one")
 
 
-@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, 524])
 def test_a_file_system_without_locks_keeps_nobody_out(tmp_path, monkeypatch, number):
     refused = []
 

@@ -14,14 +14,18 @@ if __name__ == "__main__" and (status := hand_over()) is not None:
 import argparse
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from screen_trex.pipeline.input_watch import STEPS_WITHOUT_PLAN, require_unchanged_inputs
 from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.plan import Plan
 from screen_trex.util.errors import UserError
+from screen_trex.util.files import checked_writes
 from screen_trex.util.startup import long_lived
 
 from .kernels import with_checked_kernels
@@ -84,13 +88,30 @@ def load() -> tuple[str, Callable[[], None]]:
 
     def run() -> None:
         work = partial(getattr(module, step), **options)
-        if step in USE_KERNELS:
-            with_checked_kernels(options["layout"], work)
-        else:
-            work()
+        with _watching_inputs(options["layout"], step):
+            if step in USE_KERNELS:
+                with_checked_kernels(options["layout"], work)
+            else:
+                work()
         write_usage(_usage_file(step, options), time.perf_counter() - started)
 
     return step, run
+
+
+@contextmanager
+def _watching_inputs(layout: Layout, step: str) -> Iterator[None]:
+    """Check the input files as the step starts, and before each file that it writes is kept."""
+    if step in STEPS_WITHOUT_PLAN:
+        yield
+        return
+    check = partial(require_unchanged_inputs, Plan.load(layout), step)
+    check()
+    try:
+        with checked_writes(check):
+            yield
+    except Exception:
+        check()  # a changed input is the likely cause, and the better message
+        raise
 
 
 def _usage_file(step: str, options: dict[str, Any]) -> Path:

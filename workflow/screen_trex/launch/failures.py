@@ -8,10 +8,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from screen_trex.pipeline.input_watch import STEPS_WITHOUT_PLAN, require_unchanged_inputs
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import write_results
 from screen_trex.pipeline.tasks import Task
+from screen_trex.util.errors import UserError
 
 from .progress import Failure, Progress
 
@@ -24,6 +26,24 @@ _IF_REFUSED = (
     'Check slurm_account and slurm_partition, or set "max_runtime" and "max_mem_mb" to the '
     "partition's limits."
 )
+
+
+def changed_input(failure: Failure, layout: Layout) -> UserError | None:
+    """The error to end the run with, if the job failed and a file that it reads has changed.
+
+    Its log may not say so: a job dies at once if a file that it has mapped is cut short.
+    """
+    if failure.rule in STEPS_WITHOUT_PLAN or failure.rule.startswith("paper"):
+        return None
+    try:
+        plan = Plan.load(layout)
+    except (OSError, UserError):
+        return None
+    try:
+        require_unchanged_inputs(plan, failure.rule)
+    except UserError as error:
+        return error
+    return None
 
 
 def record_dead_jobs(progress: Progress, layout: Layout) -> bool:

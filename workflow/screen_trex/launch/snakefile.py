@@ -12,10 +12,11 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 
 from screen_trex.config.resolving import resolve
-from screen_trex.pipeline.batching import Capacity
+from screen_trex.pipeline.batching import NOTE_MARK, Capacity
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.planner import make_plan
+from screen_trex.pipeline.repair import discard_damaged
 from screen_trex.pipeline.resources import Site
 from screen_trex.util.errors import UserError
 from screen_trex.util.installation import expose_to_jobs, redirect_cache
@@ -47,6 +48,9 @@ def start(
         # A cluster job parses the Snakefile again, and must keep to the plan that submitted it.
         if not main_process and layout.plan.exists():
             return Plan.load(layout)
+        for path in discard_damaged(layout):
+            if advise:
+                advise(f"{NOTE_MARK}{path.absolute()} was empty or cut short, and is made again.")
         return make_plan(config, layout, capacity, advise)
 
 

@@ -7,12 +7,12 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from screen_trex.jobs.kernels import kernel_warnings
 from screen_trex.pipeline.layout import Layout
@@ -20,8 +20,9 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.files import digest, write_text
 from screen_trex.util.installation import redirect_cache, user_cache, workflow_root
 
-from .failures import PER_PHENOTYPE, explain, record_dead_jobs
+from .failures import PER_PHENOTYPE, changed_input, explain, record_dead_jobs
 from .progress import Progress
+from .watchdog import watched
 
 # With these, Snakemake's own output is what the user asked for.
 _SHOWS_OUTPUT = {
@@ -31,6 +32,11 @@ _SHOWS_OUTPUT = {
 }
 _FORCES = {"-F", "--forceall", "-R", "--forcerun"}
 _LOGGER = ("--logger", "screen-trex")
+
+
+class _Run(NamedTuple):
+    process: subprocess.Popen[bytes]
+    stop: Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,8 @@ class Launch:
         if not _can_write(user_cache() / "snakemake"):
             redirect_cache(self.out)
         if any(_shows_output(argument) for argument in self.arguments):
-            return subprocess.call(command)
+            with _running(command) as run:
+                return run.process.wait()
         layout = Layout(self.out)
         log = layout.logs / "snakemake.log"
         status, progress = _follow(command, log, layout)
@@ -120,41 +127,59 @@ def _shows_output(argument: str) -> bool:
     return argument.partition("=")[0] in _SHOWS_OUTPUT or (joined_flags and "n" in argument)
 
 
-def _follow(command: Sequence[str], log: Path, layout: Layout) -> tuple[int, Progress]:
-    log.parent.mkdir(parents=True, exist_ok=True)
-    progress = Progress(sys.stderr, layout)
+@contextmanager
+def _running(command: Sequence[str], **options: Any) -> Iterator[_Run]:
+    """Start Snakemake, and wait for it after the block. It does not outlive this process."""
     received = []
-    process = None
-    # Snakemake computes nothing, and sets this anew for each job.
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    run = None
 
-    def stop(number: int, _frame: object) -> None:
-        # Go on reading, so that Snakemake can cancel its jobs. Ctrl-C has reached it already.
+    def on_signal(number: int, _frame: object) -> None:
+        # Go on waiting, so that Snakemake can cancel its jobs. Ctrl-C has reached it already.
         received.append(number)
-        if process and number != signal.SIGINT:
-            process.send_signal(signal.SIGINT)
+        if run and number != signal.SIGINT:
+            run.stop()
 
     # Set first: a script's `&` leaves SIGINT ignored, and Snakemake would inherit that.
-    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    before = {each: signal.signal(each, on_signal) for each in (signal.SIGINT, signal.SIGTERM)}
     try:
-        reading, writing = os.pipe()
-        with open(reading) as events:
-            with open(writing, "w"), open(log, "ab") as output:
-                process = subprocess.Popen(
-                    _with_logger(command),
-                    stdout=output,
-                    stderr=output,
-                    pass_fds=[writing],
-                    env=environment | {"SCREEN_TREX_EVENTS": str(writing)},
-                )
-            for line in events:
-                if line.endswith("\n"):  # unless Snakemake was killed in the middle of it
-                    progress.read(line)
-        status = process.wait()
+        process = subprocess.Popen(command, **options)
+        with watched(process) as stop:
+            run = _Run(process, stop)
+            if received:
+                stop()
+            yield run
+            process.wait()
     finally:
-        progress.close()
         for number, handler in before.items():
             signal.signal(number, handler)
     if received:
         raise KeyboardInterrupt
-    return status, progress
+
+
+def _follow(command: Sequence[str], log: Path, layout: Layout) -> tuple[int, Progress]:
+    log.parent.mkdir(parents=True, exist_ok=True)
+    progress = Progress(sys.stderr, layout)
+    reading, writing = os.pipe()
+    # Snakemake computes nothing, and sets the number of threads anew for each job.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "SCREEN_TREX_EVENTS": str(writing)}
+    options = {"env": environment, "pass_fds": [writing], "stderr": subprocess.STDOUT}
+    changed, n_failures = None, 0
+    with (
+        closing(progress),
+        open(reading) as events,
+        open(writing, "w") as our_end,
+        open(log, "ab") as output,
+        _running(_with_logger(command), stdout=output, **options) as run,
+    ):
+        our_end.close()
+        for line in events:
+            if line.endswith("\n"):  # unless Snakemake was killed in the middle of it
+                progress.read(line)
+            if len(progress.failures) > n_failures and not changed:
+                latest = next(reversed(progress.failures.values()))
+                if changed := changed_input(latest, layout):
+                    run.stop()  # every other job would fail too
+            n_failures = len(progress.failures)
+    if changed:
+        raise changed
+    return run.process.returncode, progress

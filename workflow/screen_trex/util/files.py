@@ -6,12 +6,12 @@ import hashlib
 import json
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .errors import UserError
+from .errors import DamagedFile, UserError
 
 FORMAT_VERSION = 1
 # The only names that are ever cleared away: the output folder may hold the user's files too.
@@ -19,6 +19,18 @@ DIGEST_GLOB = "[0-9a-f]" * 16
 PARTIAL_GLOB = f".*.{'[0-9a-f]' * 8}.partial"
 # Text that a spreadsheet would evaluate. A lone sign, such as the allele "-", is no formula.
 FORMULA_START = r"^(\s*[=+\-@][\s\S])"
+
+_write_checks: list[Callable[[], None]] = []
+
+
+@contextmanager
+def checked_writes(check: Callable[[], None]) -> Iterator[None]:
+    """Within the block, call `check` before any file gets its final name. It raises to refuse."""
+    _write_checks.append(check)
+    try:
+        yield
+    finally:
+        _write_checks.remove(check)
 
 
 @contextmanager
@@ -30,6 +42,8 @@ def atomic_path(path: Path) -> Iterator[Path]:
         yield partial
         with open(partial, "rb") as written:
             os.fsync(written.fileno())
+        for check in _write_checks:
+            check()
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
@@ -53,8 +67,15 @@ def write_json(path: Path, content: Mapping[str, Any], indent: int | None = None
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    content = json.loads(path.read_text(encoding="utf-8"))
-    check_format(content.pop("format_version"), path)
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        version = int(content.pop("format_version"))
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise DamagedFile(
+            f"{path.absolute()} is empty, cut short or not from screen-trex. Delete it, and repeat "
+            "the command that wrote its folder."
+        ) from None
+    check_format(version, path)
     return content
 
 

@@ -12,7 +12,8 @@ from filelock import FileLock, Timeout
 from .errors import UserError
 from .files import digest
 
-_UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+_ENOTSUPP = 524  # the kernel's own code, which Cray's DVS passes on and `errno` has no name for
+_UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, _ENOTSUPP)
 _claims = ExitStack()  # never closed
 
 

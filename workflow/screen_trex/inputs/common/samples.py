@@ -13,11 +13,12 @@ import numpy as np
 
 from screen_trex.records.cohort import FEMALE, MALE, UNKNOWN_SEX
 from screen_trex.util.errors import UserError
+from screen_trex.util.files import write_text
 from screen_trex.util.names import counted, examples
 
 from . import limits
 from .keys import Config, given_files
-from .store import Folder
+from .store import Folder, missing_or_damaged
 from .text import listed_entries
 
 SAMPLES_FILE = "samples.json"
@@ -93,11 +94,15 @@ class Samples:
 
     def save(self, folder: Folder) -> None:
         content = {"source": self.source, "fids": self.fids, "iids": self.iids, "sids": self.sids}
-        Path(folder, SAMPLES_FILE).write_text(json.dumps(content), encoding="utf-8")
+        write_text(Path(folder, SAMPLES_FILE), json.dumps(content))
 
     @classmethod
     def load(cls, folder: Folder) -> Samples:
-        return cls(**json.loads(Path(folder, SAMPLES_FILE).read_text(encoding="utf-8")))
+        path = Path(folder, SAMPLES_FILE)
+        try:
+            return cls(**json.loads(path.read_text(encoding="utf-8")))
+        except (OSError, ValueError, TypeError):
+            raise missing_or_damaged(path, folder) from None
 
 
 def _lookup(wanted: Sequence[Hashable], offered: Sequence[Hashable]) -> np.ndarray:

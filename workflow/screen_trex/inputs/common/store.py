@@ -64,7 +64,7 @@ def load_array(folder: Folder, name: str) -> np.ndarray:
     try:
         return np.load(path)
     except (OSError, ValueError, EOFError):
-        raise UserError(f"{path} is missing or damaged. {_prepare_again(folder)}") from None
+        raise missing_or_damaged(path, folder) from None
 
 
 def start_folder(folder: Folder) -> Path:
@@ -85,7 +85,7 @@ def read_manifest(folder: Folder) -> Manifest:
     try:
         return {"format_version": FORMAT_VERSION, **files.read_json(path)}
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        raise UserError(f"{path} is missing or damaged. {_prepare_again(folder)}") from None
+        raise missing_or_damaged(path, folder) from None
 
 
 def load_genotypes(folder: Folder, manifest: Mapping[str, Any]) -> Genotypes:
@@ -185,6 +185,10 @@ def load_kept_samples(folder: Folder) -> np.ndarray:
     """Which genotyped samples pass the keep and remove lists, and are in every genotype file."""
     read_manifest(folder)
     return load_array(folder, "kept_samples")
+
+
+def missing_or_damaged(path: Path, folder: Folder) -> UserError:
+    return UserError(f"{path} is missing or damaged. {_prepare_again(folder)}")
 
 
 def _prepare_again(folder: Folder) -> str:
