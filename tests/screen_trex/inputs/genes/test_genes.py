@@ -15,6 +15,13 @@ def gff(*rows):
     return "".join(f"{c}\tx\t{kind}\t{a}\t{b}\t.\t+\t.\t{rest}\n" for c, kind, a, b, rest in rows)
 
 
+def gene_pred(layout):
+    """`layout` places a row's common fields, and its gene's name."""
+    common = "chr{0}\t+\t{1}\t{2}\t{1}\t{2}\t1\t{1},\t{2},".format
+    rows = (common(1, 100, 200), "A,1"), (common("X", 500, 600), "007")
+    return "".join(layout.format(*row) + "\n" for row in rows)
+
+
 BIOMART = "Chromosome/scaffold name\tGene start (bp)\tGene end (bp)\tGene name"
 FILES = {
     "ensembl": "##gff-version 3\n"
@@ -51,6 +58,22 @@ FILES = {
     '"A,1",200,101,-1,1\n007,600,501,1,X\n',
     "biomaRt": '"hgnc_symbol" "chromosome_name" "start_position" "end_position"\n'
     '"1" "A,1" "1" 101 200\n"2" "007" "X" 501 600\n',
+    "older biomart": "Ensembl Gene ID\tChromosome Name\tGene Start (bp)\tGene End (bp)\t"
+    "Associated Gene Name\ng1\t1\t101\t200\tA,1\n007\tX\t501\t600\t\n",
+    "biomart's transcripts": "Chromosome Name\tTranscript Start (bp)\tTranscript End (bp)\t"
+    "Strand\tAssociated Gene Name\n1\t101\t200\t1\tA,1\nX\t501\t600\t-1\t007\n",
+    "biomart through read.delim": "Chromosome.Name,Gene.Start..bp.,Gene.End..bp.,Gene.name\n"
+    '1,101,200,"A,1"\nX,501,600,007\n',
+    "refGene": gene_pred("585\tNM_1\t{}\t0\t{}\tcmpl\tcmpl\t0,"),
+    "refFlat": gene_pred("{1}\tNM_1\t{0}"),
+    "knownGene": gene_pred("{1}\t{0}\tQ9\tuc1"),
+    "table browser": "#bin\tname\tchrom\tstrand\ttxStart\ttxEnd\tcdsStart\tcdsEnd\texonCount\t"
+    "exonStarts\texonEnds\tscore\tname2\n" + gene_pred("585\tNM_1\t{}\t0\t{}"),
+    "table browser's fields": "#filter: x\n#hg38.knownGene.chrom\thg38.knownGene.txStart\t"
+    "hg38.knownGene.txEnd\thg38.knownGene.cdsEnd\thg38.kgXref.geneSymbol\n"
+    "chr1\t100\t200\t190\tA,1\nchrX\t500\t600\t590\t007\n",
+    "name first": "gene\tchr\tstart\tend\nA,1\t1\t100\t200\n007\tX\t500\t600\n",
+    "bed with a comment": "# from start to end\n1\t100\t200\tA,1\nX\t500\t600\t007\n",
     "gencode": gff(
         ("chr1", "gene", 101, 200, 'gene_id "g1"; gene_name "A,1"; level 2;'),
         ("chrX", "gene", 501, 600, 'gene_id "007";'),
@@ -93,6 +116,28 @@ def test_each_dialect_names_the_same_genes(tmp_path, dialect):
 def test_a_gene_without_a_name_is_called_by_its_place(tmp_path, text):
     genes = Genes.from_config(config_of(tmp_path, text))
     assert genes.nearest(["1", "1"], [1, 10]) == (["A", "1:11-20"], [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("chr1\t11873\t14409\t14409\tDDX11L1\n", '"14409" in its fourth column'),
+        ("DDX11L1\t1\t11873\t14409\n", '"14409" in its fourth column'),
+        ("79501\t1\t69091\t70008\t+\tOR4F5\n", '"70008" in its fourth column'),  # MAGMA's
+        ("chr1\t11873\t14409\t1\tuc010nxq.1\n", '"1" in its fourth column'),  # knownCanonical
+        ("chr1\t11873\t14409\t+\n", r'"\+" in its fourth column'),
+        ("#chrom\ttxStart\ttxEnd\tcdsEnd\nchr1\t1\t9\t9\n", "no column of gene names"),
+        (BIOMART.replace("Gene name", "Label") + "\n1\t1\t9\tA\n", "no column of gene names"),
+    ],
+)
+def test_a_table_without_names_is_refused(tmp_path, text, message):
+    with pytest.raises(UserError, match=message):
+        Genes.from_config(config_of(tmp_path, text))
+
+
+def test_a_bed_may_name_its_genes_by_ncbis_numbers(tmp_path):
+    text = "1\t69090\t70008\t79501\n1\t859992\t879961\t148398\n"
+    assert Genes.from_config(config_of(tmp_path, text)).nearest(["1"], [9])[0] == ["79501"]
 
 
 def numbers(last):

@@ -1,4 +1,4 @@
-"""Genes from GFF3, GTF, BED or BioMart. The content, not the name, says which a file is."""
+"""Genes from GFF3, GTF, BED, BioMart or UCSC. A file's content, not its name, says which."""
 
 from __future__ import annotations
 
@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 from screen_trex.inputs.common.text import numbered_lines
 from screen_trex.util.errors import UserError
 from screen_trex.util.extras import require_extra
+from screen_trex.util.names import examples
+
+from .headings import counts_from_one, gene_columns, gene_pred_headings, has_start, names_a_place
 
 Line = tuple[int, str]
 
@@ -18,26 +21,9 @@ _NAME_KEYS = ("gene_name", "Name", "gene", "gene_symbol", "gene_id", "ID", "Pare
 _BIOTYPE_KEYS = ("gene_type", "gene_biotype", "biotype")
 # The first of these that a file has stand for its genes. UCSC's GTF has no line for a gene.
 _FEATURES = (r"gene|pseudogene|\w+_gene", r"transcript|mRNA", r"exon|CDS")
-# By our name, the columns as BioMart's site and biomaRt call them. The first that is filled counts.
-_BIOMART_COLUMNS = {
-    "chromosome": ("chromosome/scaffold name", "chromosome name", "chromosome_name"),
-    "start": ("gene start (bp)", "start_position"),
-    "end": ("gene end (bp)", "end_position"),
-    "name": (
-        *(
-            "gene name",
-            "external_gene_name",
-            "hgnc symbol",
-            "hgnc_symbol",
-            "mgi symbol",
-            "mgi_symbol",
-        ),
-        *("gene stable id", "ensembl_gene_id"),
-    ),
-    "strand": ("strand",),
-    "biotype": ("gene type", "gene_biotype"),
-}
 _BIOMART_STRANDS = {"1": "+", "-1": "-"}
+_EMPTY = ("", "NA", "n/a")
+_LINES_JUDGED = 1000
 
 
 class Gene(NamedTuple):
@@ -52,13 +38,16 @@ class Gene(NamedTuple):
 
 def read_gene_file(path: str) -> Iterator[Gene]:
     """A gene may come once for each transcript."""
-    first = next(_lines(path), (0, ""))[1]
-    fields = first.split("\t")
-    if len(fields) >= 9 and fields[3].isdecimal() and not fields[1].isdecimal():
+    first = next(_lines(path), (0, ""))
+    fields = first[1].split("\t")
+    if header := _header(path, first):
+        genes = _table_genes(path, *header)
+    elif headings := gene_pred_headings(first[1]):
+        genes = _table_genes(path, 0, headings, "\t")
+    elif len(fields) >= 9 and fields[3].isdecimal() and not fields[1].isdecimal():
         genes = _gff_genes(path)
-    elif any(name in first.lower() for name in _BIOMART_COLUMNS["start"]):
-        genes = _biomart_genes(path, "\t" if "\t" in first else "," if "," in first else " ")
     else:
+        _require_names(path)
         genes = _bed_genes(path)
     found = False
     for gene in genes:
@@ -76,9 +65,13 @@ def _lines(path: str) -> Iterator[Line]:
             yield number, line
 
 
+def _bed_fields(line: str) -> list[str]:
+    return [each.strip() for each in line.split("\t" if "\t" in line else None)]
+
+
 def _bed_genes(path: str) -> Iterator[Gene]:
     for count, (number, line) in enumerate(_lines(path)):
-        words = [each.strip() for each in line.split("\t" if "\t" in line else None)]
+        words = _bed_fields(line)
         if len(words) >= 4 and not count and "start" in words[1].lower():
             continue  # a header
         # An empty name may have lost its tab, but a file of bare intervals is not one of genes.
@@ -93,28 +86,78 @@ def _bed_genes(path: str) -> Iterator[Gene]:
         yield Gene(words[0], start, end, name, "".join(words[5:6]), False)
 
 
-def _biomart_genes(path: str, delimiter: str) -> Iterator[Gene]:
-    """Its columns come in any order, and unlike BED it counts from 1."""
-    header: list[str] = []
+def _require_names(path: str) -> None:
+    """Refuse another table that passes for BED, with a position or a count for each name."""
+    rows = [_bed_fields(line) for _, line in islice(_lines(path), _LINES_JUDGED)]
+    rows = [row for row in rows if len(row) > 3 and row[1].isdecimal() and row[2].isdecimal()]
+    if not rows or not all(re.fullmatch(r"\d+|[+-]", row[3]) for row in rows):
+        return
+    # NCBI's gene IDs are numbers too. After the name, a BED has a score or nothing.
+    are_positions = all(not row[3].isdecimal() or int(row[3]) >= int(row[1]) for row in rows)
+    if are_positions or not all(re.fullmatch(r"[\d.]*", "".join(row[4:5])) for row in rows):
+        raise UserError(
+            f'{path} (`genes`) has "{rows[0][3]}" in its fourth column, where a BED file has a '
+            'name. Put the names there, or add a header with "chrom", "start", "end" and "name".'
+        )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader)]
+
+
+def _delimiter(line: str) -> str:
+    return "\t" if "\t" in line else "," if "," in line else " "
+
+
+def _header(path: str, first: Line) -> tuple[int, list[str], str] | None:
+    """The number, headings and separator of the first line, or of the comment just above it."""
+    above = [line for line in islice(numbered_lines(path), first[0]) if line[1].strip()]
+    for number, line in reversed(above[-2:]):
+        delimiter = _delimiter(line)
+        headings = _cells(line.lstrip("# "), delimiter)
+        if number == first[0] and has_start(headings) and not any(map(str.isdecimal, headings)):
+            return number, headings, delimiter
+        # A comment in prose may hold the word "start" too.
+        as_wide = len(headings) == len(_cells(first[1], delimiter))
+        is_gff = len(headings) == 9 and headings[1] == "source"
+        if line.startswith("#") and as_wide and not is_gff and names_a_place(headings):
+            return number, headings, delimiter
+    return None
+
+
+def _table_genes(
+    path: str, header_line: int, headings: list[str], delimiter: str
+) -> Iterator[Gene]:
+    """From BioMart or UCSC, or a BED file with a header. The columns come in any order."""
+    columns, offset = gene_columns(headings), 0 if counts_from_one(headings) else 1
+    if columns.chromosome and not columns.name:
+        raise UserError(
+            f"{path} (`genes`) has no column of gene names among {examples(headings, 8)}. Export "
+            '"Gene name" from BioMart or "name2" from UCSC, or call that column "gene_name".'
+        )
+    skipped = None
     for number, line in _lines(path):
-        if line == "[success]":  # the mark of a complete download
+        if number <= header_line or line == "[success]":  # BioMart's mark of a whole download
             continue
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
-        if not header:
-            header = [cell.lower() for cell in cells]
-            continue
-        # R writes row names, without a name for their column.
-        row = dict(zip(header, cells[max(len(cells) - len(header), 0) :], strict=False))
+        if skipped is None:
+            # A BED's header may be typed with spaces above rows with tabs, or the reverse.
+            delimiter = "\t" if "\t" in line else delimiter.replace("\t", " ")
+            # R writes row names, without a name for their column.
+            skipped = int(not offset and len(_cells(line, delimiter)) > len(headings))
+        cells = dict(enumerate(_cells(line, delimiter)[skipped:]))
         chromosome, first, last, name, strand, biotype = (
-            next((row[key] for key in keys if row.get(key, "") not in ("", "NA")), "")
-            for keys in _BIOMART_COLUMNS.values()
+            next((cells[at] for at in places if cells.get(at, "") not in _EMPTY), "")
+            for places in columns
         )
         if not (chromosome and first.isdecimal() and last.isdecimal()):
             raise UserError(
                 f"{path} (`genes`), line {number} lacks a chromosome, start or end. Export "
-                '"Chromosome/scaffold name", "Gene start (bp)", "Gene end (bp)" and "Gene name".'
+                '"Chromosome/scaffold name", "Gene start (bp)", "Gene end (bp)" and "Gene name" '
+                'from BioMart, or "chrom", "txStart", "txEnd" and "name2" from UCSC.'
             )
         start, end = _ordered(int(first), int(last), path, number)
+        start, end = start + offset, max(end, start + offset)
         name, strand = _name(name, chromosome, start, end), _BIOMART_STRANDS.get(strand, strand)
         yield Gene(chromosome, start, end, name, strand, biotype == "protein_coding")
 
