@@ -57,11 +57,11 @@ def write_pgen(prefix, dosages):
     return f"{prefix}.pgen"
 
 
-def write_bgen(prefix, dosages, indexed=False):
+def write_bgen(prefix, dosages, indexed=False, chromosomes=None):
     path = f"{prefix}.bgen"
     with bgen.BgenWriter(path, dosages.shape[1], samples=ids(dosages)) as writer:
         for (chromosome, position, name, *alleles), row in zip(
-            sites(dosages), dosages, strict=True
+            sites(dosages, chromosomes), dosages, strict=True
         ):
             first, second = np.minimum(row, 1), np.maximum(row - 1, 0)
             probabilities = np.column_stack([1 - first, first - second, second]).astype(float)

@@ -57,7 +57,7 @@ def test_separately_named_files_share_one_fam(bench):
 def test_sets_that_do_not_belong_together_are_refused(bench):
     pattern = chromosome_sets(bench)
     with pytest.raises(UserError, match="twice"):
-        check_genotypes({"genotypes": [pattern, pattern.format(chrom=1)]})
+        check_genotypes({"genotypes": [pattern, pattern]})
     bench.bed("c2", [CALLS[1]], ids=[f"f{i} other{i}" for i in range(6)])
     with pytest.raises(UserError, match=r'No sample is in all.*c2\.fam has "f0 other0"'):
         check_genotypes({"genotypes": pattern})

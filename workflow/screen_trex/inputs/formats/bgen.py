@@ -19,6 +19,10 @@ from .quoting import unquoted_words
 from .variants import Variant
 
 NO_CHROMOSOME = ("", ".", "NA")
+_OWN_ENTRY = (
+    " If this chromosome has one of its own, make `genotypes` a list: keep the pattern, and add "
+    "{bgen: FILE.bgen, sample: FILE.sample} for this file."
+)
 _TO_TWO_COPIES = np.array([np.nan, 2, 1], np.float32)  # by ploidy
 
 
@@ -71,6 +75,8 @@ def read_samples(fileset: Fileset) -> Samples:
         raise UserError(
             f"{samples.source} lists {len(samples):,} samples, but {fileset.main} has "
             f"{n_samples:,}. Use the .sample file that came with it."
+            + _OWN_ENTRY
+            * bool(fileset.label)
         )
     # A .sample file may rename the samples, but the same names in another order are a mistake.
     glued = [f"{fid}_{iid}" for fid, iid in zip(samples.fids, samples.iids, strict=True)]

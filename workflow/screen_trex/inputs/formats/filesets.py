@@ -55,7 +55,14 @@ def find_filesets(config: Config) -> list[Fileset]:
         raise UserError("No genotypes were given. Set `genotypes`, or pass --genotypes.")
     options = ReadOptions.from_config(config)
     entries = given if isinstance(given, list | tuple) else [given]
-    filesets = [_complete(each) for entry in entries for each in _expand(_named(entry), options)]
+    expanded = [each for entry in entries for each in _expand(_named(entry), options)]
+    # A file with an entry of its own is an exception to a pattern, as X is with its own .sample.
+    singled_out = {os.path.realpath(each.main) for each in expanded if not each.label}
+    filesets = [
+        _complete(each)
+        for each in expanded
+        if not (each.label and os.path.realpath(each.main) in singled_out)
+    ]
     seen = set()
     for fileset in filesets:
         if fileset.format != filesets[0].format:
