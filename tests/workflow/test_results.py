@@ -6,6 +6,7 @@ import numpy as np
 import pysam
 import pytest
 import yaml
+from scipy.stats import norm
 
 from screen_trex.config.resolving import resolve
 from screen_trex.outputs.gwas_ssf import chromosome_codes
@@ -64,6 +65,15 @@ def test_one_run_gives_what_the_next_step_needs(cohort, out):
         own = found.loc["many", name]
         np.testing.assert_allclose(every.loc[own.index, name], own, rtol=1e-3)
     np.testing.assert_allclose(every["p_value"], 10 ** -every["neg_log_10_p_value"], rtol=1e-3)
+    for name, effect, null in (
+        ("many", "beta", 0),
+        ("sick/ill", "odds_ratio", 1),
+        ("exact", "beta", 0),
+    ):
+        own = results.summary_statistics(name)
+        strength = -(norm.logsf(own["z_score"].abs()) + np.log(2)) / np.log(10)
+        np.testing.assert_allclose(strength, own["neg_log_10_p_value"], rtol=1e-4, atol=1e-9)
+        assert (own["z_score"] * (own[effect] - null) >= 0).all()
     odds = results.summary_statistics("sick/ill").set_index("rsid").loc["rs200", "odds_ratio"]
     assert odds == pytest.approx(hit["odds_ratio"], rel=0.25)
 

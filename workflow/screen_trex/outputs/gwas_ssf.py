@@ -16,7 +16,7 @@ from screen_trex.inputs.common.chromosomes import HUMAN_AUTOSOMES, Karyotype, la
 from screen_trex.util.extras import require_extra
 from screen_trex.util.files import FORMULA_START, atomic_path
 
-from .ssf_effects import effect_columns
+from .ssf_effects import effect_columns, z_scores
 
 _MISSING = "#NA"
 _AFTER_AUTOSOMES = {"X": 1, "XY": 1, "Y": 2, "MT": 3}
@@ -107,9 +107,10 @@ class SsfWriter:
     def _table(self, statistics: Statistics, rows: np.ndarray, binary: bool) -> pa.Table:
         columns = effect_columns(statistics, rows, binary)
         place, names = (each.take(statistics.variants[rows]) for each in (self._place, self._names))
+        # Not "z": LDSC would take that for a second signed column, and refuse files with a beta.
         return pa.table(
-            [*place.columns, *columns.values(), *names.columns],
-            [*place.column_names, *columns, *names.column_names],
+            [*place.columns, *columns.values(), *names.columns, z_scores(statistics, rows)],
+            [*place.column_names, *columns, *names.column_names, "z_score"],
         )
 
 

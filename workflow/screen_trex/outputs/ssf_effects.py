@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
+from scipy.special import ndtri_exp
 
 from screen_trex.analysis.summary_statistics import Statistics
 from screen_trex.association.binary import Z_95
@@ -32,6 +32,13 @@ def effect_columns(statistics: Statistics, rows: np.ndarray, binary: bool) -> di
         columns["info"] = _rounded(statistics.info[rows].clip(0, 1), 4)
     columns["n"] = statistics.n[rows]
     return columns
+
+
+def z_scores(statistics: Statistics, rows: np.ndarray) -> np.ndarray:
+    """The normal deviates that have the effects' signs and exactly their p-values."""
+    effects = statistics.effects
+    log_tail = -np.log(10) * effects.neg_log_10_p_value[rows] - np.log(2)
+    return _rounded(np.copysign(ndtri_exp(log_tail), effects.beta[rows]))
 
 
 def _rounded(values: np.ndarray, digits: int = 6) -> np.ndarray:
