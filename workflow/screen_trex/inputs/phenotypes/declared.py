@@ -17,6 +17,7 @@ from screen_trex.util.names import counted, examples
 
 from .cells import Column, Unusable, mask, read_cells
 from .columns import Source, expand, locate
+from .times import censoring_notes, tie_near_times
 from .traits import CodedTrait, code_words
 
 
@@ -112,10 +113,13 @@ def code_follow_up(columns: Mapping[str, tuple[Column, ReadOptions]]) -> CodedTr
     entries = np.full(len(times), -np.inf)
     if "entry" in columns:
         entries = _times("entry", *columns["entry"])
+    entries, times = tie_near_times(np.stack([entries, times]))
+    if "entry" in columns:
         remedy = "Give both on one scale, such as age"
         _refuse("entry", columns["entry"][0], entries > times, "an entry after the end", remedy)
     values, notes = np.column_stack([events, entries, times]), []
     if never := int((entries == times).sum()):
         notes.append(f"{counted(never, 'sample')} left out, as follow-up ends at its entry")
+    notes += censoring_notes(events, entries, times)
     values[np.isnan(values).any(axis=1) | (entries == times)] = np.nan
     return CodedTrait(values, False, "time to an event", notes)

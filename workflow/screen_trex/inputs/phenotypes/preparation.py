@@ -13,17 +13,19 @@ from typing import Any
 import numpy as np
 
 from screen_trex.inputs.common import store
+from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.inputs.common.keys import Config
 from screen_trex.inputs.common.samples import ABSENT, Samples, join, kept_samples
 from screen_trex.inputs.tables.base import Table, TableColumns
 from screen_trex.util.errors import UserError
-from screen_trex.util.names import counted
+from screen_trex.util.names import counted, examples
 
 from .cells import Column, Unusable
 from .columns import Source
 from .covariates import CodedCovariate, code_covariate
 from .declared import code_follow_up, code_ordinal
 from .request import Request, check_covariate_count, make_request, paths_of, phenotype_files
+from .time_covariates import judge_covariates
 from .traits import CodedTrait, code_trait
 
 __all__ = ["list_traits", "phenotype_files", "prepare_phenotypes"]
@@ -72,7 +74,7 @@ def prepare_phenotypes(
     config: Config, genotype_folder: store.Folder, folder: store.Folder
 ) -> store.Manifest:
     """Write what `load_traits` reads, and return its manifest."""
-    store.read_manifest(genotype_folder)
+    genotypes = store.read_manifest(genotype_folder)
     genotyped = Samples.load(genotype_folder)
     request = make_request(config, genotyped)
     kept, notes = kept_samples(config, genotyped)
@@ -87,6 +89,7 @@ def prepare_phenotypes(
     blocks: dict[str, dict[str, Any]] = {}  # of the covariates that a trait has as its own
     listed = np.zeros_like(kept)  # in some table of covariates
     covariates: dict[str, Any] = {}
+    columns: dict[str, list[str]] = {}  # the names of each covariate's columns
     for table in request.tables:
         its_covariates, its_traits = (
             {name: source for name, source in wanted.items() if source.table is table}
@@ -103,6 +106,7 @@ def prepare_phenotypes(
             for name, source in its_covariates.items():
                 covariate = _code_covariate(name, source, request, joined, kept)
                 notes += [f'Covariate "{name}": {note}.' for note in covariate.notes]
+                columns[name] = covariate.names
                 if any(name in own for own in request.own_covariates.values()):
                     blocks[name] = _store_block(name, covariate, kept, folder, notes)
                 if name in request.covariates:
@@ -116,6 +120,8 @@ def prepare_phenotypes(
     for name, own in request.own_covariates.items():
         entries[name]["covariates"] = [blocks[each] for each in own]
         check_covariate_count(sum(len(blocks[each]["names"]) for each in own), f"per_trait.{name}")
+    _check_time_covariates(request, entries, columns, blocks, folder)
+    notes += _position_notes(request, genotypes)
     for note in notes:
         logger.info("%s", note)
     traits = [entries[name] for name in request.traits]
@@ -184,9 +190,59 @@ def _store_block(
     """One covariate by itself, so that it is stored once however many traits have it."""
     if gaps := int(np.isnan(covariate.values[kept, 0]).sum()):
         notes.append(f'Traits with the covariate "{name}" leave out {counted(gaps, "sample")}.')
-    digest = store.digest_of(covariate.values)
-    store.save_column(folder, digest, covariate.values)
-    return {"names": covariate.names, "digest": digest}
+    return _save_block(covariate.names, covariate.values, folder)
+
+
+def _save_block(names: list[str], values: np.ndarray, folder: Path) -> dict[str, Any]:
+    digest = store.digest_of(values)
+    store.save_column(folder, digest, values)
+    return {"names": names, "digest": digest}
+
+
+def _check_time_covariates(
+    request: Request,
+    entries: dict[str, dict[str, Any]],
+    columns: dict[str, list[str]],
+    blocks: dict[str, dict[str, Any]],
+    folder: Path,
+) -> None:
+    """Note in a time's entry the covariates that repeat it, and give it the others as its own."""
+    timed = [name for name in request.follow_ups if name in entries]
+    if not (timed := [name for name in timed if not entries[name]["skip_reason"]]):
+        return
+
+    def load(entry: dict[str, Any]) -> np.ndarray:
+        return store.load_array(folder, f"{store.TRAIT_FOLDER}/{entry['digest']}")
+
+    ends = np.cumsum([len(columns[name]) for name in request.covariates], dtype=int)
+    parts = np.hsplit(store.load_array(folder, "covariates"), ends)
+    values = dict(zip(request.covariates, parts, strict=False))
+    values |= {name: load(block) for name, block in blocks.items() if name not in values}
+    for name in timed:
+        entry, own = entries[name], {each: values[each] for each in request.covariates_of(name)}
+        dropped, notes = judge_covariates(load(entry), own)
+        entry["notes"] = [*entry["notes"], *notes]
+        for note in notes:
+            logger.info('Trait "%s": %s', name, note)
+        if dropped:
+            left = [each for each in own if each not in dropped]
+            for each in set(left) - blocks.keys():
+                blocks[each] = _save_block(columns[each], values[each], folder)
+            entry["covariates"] = [blocks[each] for each in left]
+
+
+def _position_notes(request: Request, genotypes: store.Manifest) -> list[str]:
+    """For a BED file whose chromosomes are spelt unlike the genotypes'."""
+    karyotype, notes = Karyotype.from_manifest(genotypes, request.options.autosomes), []
+    ours = set(map(karyotype.name, genotypes["chromosomes"]))
+    for table in request.tables:
+        theirs = dict.fromkeys(region.chromosome for region in table.regions.values())
+        if theirs and ours.isdisjoint(map(karyotype.name, theirs)):
+            notes.append(
+                f"No locus gets a distance to its trait: {table.path} has the chromosomes "
+                f"{examples(theirs)}, and the genotypes have {examples(genotypes['chromosomes'])}."
+            )
+    return notes
 
 
 def _code_trait(name: str, request: Request, joined: _Joined) -> CodedTrait:
