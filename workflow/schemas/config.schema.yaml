@@ -40,8 +40,8 @@ properties:
     type: [array, string, 'null']
     items: {type: [string, number]}
     default: null
-    description: Columns to screen (a string is split at commas). By default, every column that is
-      no ID or covariate.
+    description: Columns to screen (a string is split at commas; * and ? make a pattern). By default,
+      every column that is no ID or covariate.
   covariates:
     type: [string, array, 'null']
     title: a file's path, or a list of paths

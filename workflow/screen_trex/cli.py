@@ -20,7 +20,7 @@ _INPUT_FLAGS = {
         "{chrom} stands for each chromosome",
     ),
     "phenotypes": ("FILE", "tables of traits, joined by sample ID"),
-    "traits": ("A,B", "columns to screen (default: all the others)"),
+    "traits": ("A,B", "columns to screen, or patterns such as 'yield_*' (default: all others)"),
     "covariates": ("FILE", "tables of covariates, joined by sample ID"),
     "covariate_columns": (
         "A,B",
@@ -77,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
         flag = f"--{key.replace('_', '-')}"
         run.add_argument(flag, metavar=metavar, nargs="+", action="extend", help=purpose)
     run.add_argument(
-        "--genes", metavar="FILE", help="a GFF3, GTF or BED file, to name nearest genes"
+        "--genes", metavar="FILE", help="a GFF3, GTF, BED or gene table, to name nearest genes"
     )
     run.add_argument(
         "--summary-statistics",

@@ -6,14 +6,30 @@ import difflib
 import hashlib
 import re
 from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from itertools import islice
+
+_MOST_SUGGESTED = 3
 
 
 def nearest(word: str, candidates: Iterable[str]) -> str:
     """A sentence that suggests the closest candidate, led by a space; empty if none is close."""
-    by_folded = {candidate.casefold(): candidate for candidate in candidates}
-    close = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
-    return f' Did you mean "{by_folded[close[0]]}"?' if close else ""
+    by_folded, word = {candidate.casefold(): candidate for candidate in candidates}, word.casefold()
+    # Biochem.HDL is a likelier meaning of HDL than LDL is, though it shares less of its letters.
+    as_part = re.compile(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])")
+    close = [word] if word in by_folded else sorted(filter(as_part.search, by_folded), key=len)
+    close = close or difflib.get_close_matches(word, by_folded, n=1, cutoff=0.5)
+    listed = " or ".join(f'"{by_folded[each]}"' for each in close[:_MOST_SUGGESTED])
+    return f" Did you mean {listed}?" if close else ""
+
+
+def is_pattern(text: str) -> bool:
+    return "*" in text or "?" in text
+
+
+def matching_names(pattern: str, names: Iterable[str]) -> list[str]:
+    """`*` stands for any text, and `?` for one character. Brackets are text, as in "BMI [kg]"."""
+    return [name for name in names if fnmatchcase(name, pattern.replace("[", "[[]"))]
 
 
 def file_stem(name: str) -> str:

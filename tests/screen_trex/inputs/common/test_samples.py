@@ -50,6 +50,9 @@ def test_an_iid_of_two_families_is_not_guessed(genotyped, table):
         "y IID fid",
         "f.eid y",
         "#FID y",
+        "research_id y",
+        "y FINNGENID",
+        "research_id person_id y",
     ],
 )
 def test_id_columns(bench, layout):
@@ -63,6 +66,22 @@ def test_id_columns(bench, layout):
     assert prepared.values("y") == [8, 3]
 
 
+@pytest.mark.parametrize(
+    ("genotyped", "heading", "expected"),
+    [
+        (["1 1", "2 1", "3 1"], "FamID", [3, 4, 6]),
+        (["1 1", "2 1", "3 1"], "IID", [3, 4, 6]),
+        (["3 a", "2 b", "1 c"], "FamID", [6, 4, 3]),
+        (["1 3", "2 1", "3 9"], "IID", [6, 3, None]),  # the FIDs fit more, but by chance
+    ],
+)
+def test_the_only_ids_may_be_the_fids(bench, genotyped, heading, expected):
+    bench.cohort(genotyped)
+    prepared = bench.table(f"{heading} y\n1 3\n2 4\n3 6\n", inputs={"id_column": heading})
+    assert prepared.values("y") == expected
+    assert ("genotypes' FIDs" in prepared.notes) == (None not in expected)
+
+
 def test_another_id_column_can_be_named(bench):
     bench.cohort(["0 a", "0 b"])
     text = "id,mouse,y\na,b,3\nb,a,8\n"
@@ -73,7 +92,9 @@ def test_another_id_column_can_be_named(bench):
 
 def test_duplicates_and_no_overlap_are_errors(bench):
     bench.cohort(["0 01", "0 02", "0 30"])
-    with pytest.raises(UserError, match='duplicate sample ID "01", at lines 2 and 5'):
+    with pytest.raises(
+        UserError, match=r'duplicate sample ID "01", at lines 2 and 5.*average.*reshape'
+    ):
         bench.table("IID y\n01 3\n02 4\n\n01 5\n")
     with pytest.raises(UserError, match=r'2 samples: "1", "2".*3 samples: "0 01".*leading zeros'):
         bench.table("IID y\n1 3\n2 4\n")

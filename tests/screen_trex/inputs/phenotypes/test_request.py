@@ -135,3 +135,29 @@ def test_settings_for_one_trait_leave_the_others_alone(bench):
     assert same == ["b"]
     with pytest.raises(UserError, match=r'no column "e" \(`per_trait`'):
         bench.columns(columns, per_trait={"e": {}})
+
+
+NAMES = ["yield_a", "LDL", "yield_b2", "Biochem.HDL", "BMI [kg]", "ill?", "ills"]
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ("yield_*", ["yield_a", "yield_b2"]),
+        ("*DL,yield_?", ["LDL", "Biochem.HDL", "yield_a"]),
+        ("*[kg]", ["BMI [kg]"]),
+        ("ill?", ["ill?"]),
+        ("*", NAMES),
+    ],
+)
+def test_patterns(bench, given, expected):
+    assert list(bench.columns(dict.fromkeys(NAMES, (3, 5)), traits=given).entries) == expected
+
+
+@pytest.mark.parametrize(
+    ("given", "suggested"),
+    [("HDL", '"Biochem.HDL"'), ("yield", '"yield_a" or "yield_b2"'), ("ldl*", '"LDL"')],
+)
+def test_a_part_of_a_name_gets_the_whole_as_a_suggestion(bench, given, suggested):
+    with pytest.raises(UserError, match=rf"Did you mean {suggested}\?"):
+        bench.columns(dict.fromkeys(NAMES, (3, 5)), traits=given)

@@ -255,3 +255,52 @@ def test_any_table_survives_writing_and_turning_into_columns(bench, monkeypatch,
     prepared = bench.table(text.getvalue(), traits=[names[j] for j in wanted])
     found = np.array(list(read(prepared).values()), float).T
     np.testing.assert_array_equal(found, values[genotyped][:, wanted])
+
+
+@pytest.mark.parametrize("filler", ["\t\t1\t1\n", "# note\n", "footer\n"])
+def test_reading_stops_at_the_limit_on_rows_whatever_they_hold(bench, monkeypatch, filler):
+    monkeypatch.setattr(limits, "MAX_SAMPLES", 5)
+    with pytest.raises(UserError, match="more than 5 rows"):
+        bench.table(TEXT + 3 * filler + "a\tshort row\n")
+
+
+ROW_NAMES = {
+    "write.csv": '"","y","z"\n"b",3,5\n"a",8,7\n',
+    "col.names = NA": "\ty\tz\nb\t3\t5\na\t8\t7\n",
+    "write.table": '"y" "z"\n"b" 3 5\n"a" 8 7\n',
+    "write.table with tabs": "y\tz\nb\t3\t5\na\t8\t7\n",
+    "pandas, twice": "Unnamed: 0,y,z\nb,3,5\na,8,7\n",
+    "with a title": "Traits\n\n;y;z\nb;3;5\na;8;7\n",
+}
+
+
+@pytest.mark.parametrize("form", [*ROW_NAMES, "xlsx", "parquet"])
+def test_row_names_are_the_ids_where_no_column_is(bench, form):
+    bench.cohort(["0 a", "0 b"])
+    path = bench.write("t", ROW_NAMES.get(form, ""))
+    if form == "xlsx":
+        path = workbook(bench, data=[[None, "y", "z"], ["b", 3, 5], ["a", 8, 7]])
+    elif form == "parquet":
+        pq.write_table(pa.table({"y": [3, 8], "z": [5, 7], "__index_level_0__": [*"ba"]}), path)
+    prepared = bench.prepare(path)
+    assert read(prepared) == {"y": [8, 3], "z": [7, 5]} and "row names" in prepared.notes
+
+
+def test_row_numbers_are_not_taken_for_ids(bench):
+    bench.cohort(["1 1", "2 2"])
+    text = '"","mouse","y"\n"1",2,3\n"2",1,8\n'
+    with pytest.raises(UserError, match="may only number the rows"):
+        bench.table(text)
+    assert bench.table(text, inputs={"id_column": "mouse"}).values("y") == [8, 3]
+
+
+def test_a_sample_may_start_with_a_hash_or_be_called_as_its_column_is(bench):
+    bench.cohort(["0 #1", "0 sample", "0 c"])
+    prepared = bench.table("sample\ty\n#1\t3\t\n# a comment\nsample\t4\t\nc\t6\t\n")
+    assert prepared.values("y") == [3, 4, 6]
+    assert "1 line starting with # left out as comments, the first at line 3" in prepared.notes
+
+
+def test_joined_files_must_order_their_columns_alike(bench):
+    with pytest.raises(UserError, match="line 3 is a second header"):
+        bench.table("IID y z\n7 3 4\nIID z y\n007 5 6\n")

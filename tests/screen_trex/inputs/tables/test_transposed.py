@@ -2,8 +2,11 @@
 
 import gzip
 
+import pandas as pd
 import pytest
 
+from screen_trex.inputs.common import limits
+from screen_trex.inputs.tables import parquet
 from screen_trex.util.errors import UserError
 
 BED = "#chr\tstart\tend\tphenotype_id\ts2\ts0\tx\ts1\n1\t99\t100\tg1\t3.5\t1.5\t0\tNA\n"
@@ -70,3 +73,71 @@ def test_numbers_as_ids(bench, text, trait):
 def test_faults_are_placed(bench, text, message):
     with pytest.raises(UserError, match=message):
         bench.table(text)
+
+
+@pytest.mark.parametrize("name", ["fid", "Eid", "SID", "sample_id", "#CpG", "gene", "PAT"])
+@pytest.mark.parametrize("layout", ["matrix", "bed"])
+def test_a_row_may_have_any_name(bench, layout, name):
+    header, place = ("#chr\tstart\tend\t", "1.0\t4\t5\t") if layout == "bed" else ("", "")
+    header += "gene\ts0\ts1\ts2\n"
+    prepared = bench.table(f"{header}{place}{name}\t3\t4\t6\n{header}{place}g\t7\t8\t9\n")
+    assert list(prepared.entries) == [name, "g"] and prepared.values(name) == [3, 4, 6]
+    assert prepared.entries[name].get("region") == (["1", 5, 5] if place else None)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (BED + "#1\t5\t6\tg2\t1\t2\t3\t4\n", "1 line starting with # left out"),
+        (LAYOUTS["matrix"] + '# checked 5" by a hand\n', "1 line starting with # left out"),
+        (LAYOUTS["matrix"] + "FID 0 0 0 0\nsample_id a b c d\n", "2 rows of IDs or annotations"),
+        (BED.replace("\tx", "\tNA"), "1 column without a sample ID"),
+        (BED.replace("\n1", "\nGm01"), "No locus gets a distance to its trait"),
+    ],
+)
+def test_what_is_left_out_is_noted(bench, text, note):
+    prepared = bench.table(text)
+    assert list(prepared.entries) == ["g1"] and note in prepared.notes
+
+
+def test_joined_files_must_order_their_samples_alike(bench):
+    with pytest.raises(UserError, match="line 3 is a second header"):
+        bench.table(BED + BED.replace("s2\ts0", "s0\ts2").replace("g1", "g2"))
+
+
+GCT = "#1.3\n1\t3\t1\t2\nid\tsymbol\ts0\ts1\ts2\nage\tna\t30\t41\t52\nsite\tna\ta\tb\ta\n"
+
+
+def test_a_gcts_annotations_are_no_traits_but_can_be_covariates(bench):
+    prepared = bench.table(GCT + "g1\tA\t3\t4\t6\n")
+    assert list(prepared.entries) == ["g1"] and prepared.values("g1") == [3, 4, 6]
+    assert '"age", "site"' in prepared.notes and "and 0 without genotypes" in prepared.notes
+    prepared = bench.table(GCT + "g1\tA\t3\t4\t6\n", covariate_columns="age")
+    assert prepared.covariates() == {"age": [30, 41, 52]}
+    prepared = bench.table("#1.2\n2\t3\nName\tDescription\ts0\ts1\ts2\ng1\tA b\t3\t4\t6\n")
+    assert prepared.values("g1") == [3, 4, 6] and "its second line says 2" in prepared.notes
+
+
+@pytest.mark.parametrize("layout", ["bed", "filtered bed", "indexed bed", "matrix", "no index"])
+def test_parquet(bench, monkeypatch, layout):
+    monkeypatch.setattr(parquet, "_CELLS_PER_BATCH", 1)
+    frame = pd.DataFrame({"#chr": 1.0, "start": [7, 99], "end": [8, 100], "id": ["fid", "g1"]})
+    frame[["s2", "s0", "s1"]] = [[7, 8, 9], [3.5, 0.1 + 0.2, None]]
+    {
+        "bed": frame,
+        "filtered bed": frame.set_axis(pd.Index([9, 4], dtype=object)),
+        "indexed bed": frame.set_index("id"),
+        "matrix": frame.iloc[:, 3:].set_index("id").rename_axis(None),
+        "no index": frame.iloc[:, 3:],
+    }[layout].to_parquet(path := bench.root / "traits.bed.parquet")
+    prepared = bench.prepare(str(path))
+    assert prepared.values("fid") == [8, 9, 7] and prepared.values("g1") == [0.1 + 0.2, None, 3.5]
+    assert prepared.entries["g1"].get("region") == (["1", 100, 100] if "bed" in layout else None)
+
+
+def test_reading_stops_at_the_limit_on_rows(bench, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_COLUMNS", 2)
+    rows = [f"1\t5\t6\tg{j}\t1\t2\t3\t4\n" for j in (2, 3)]
+    assert len(bench.table(BED + rows[0]).entries) == 2
+    with pytest.raises(UserError, match="more than 2 rows"):
+        bench.table(BED + "".join(rows) + "a line that would be refused if it were reached\n")

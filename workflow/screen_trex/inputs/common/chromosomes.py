@@ -39,10 +39,10 @@ _REASONS = {
 
 
 def plain_label(label: str) -> str:
-    """`chr1`, `01`, `1` and `NC_000001.11` all give `1`."""
+    """`chr1`, `01`, `1`, pandas' `1.0` and `NC_000001.11` all give `1`."""
     plain = label.upper().removeprefix("CHR")
-    if plain.isdecimal():
-        return str(int(plain))
+    if (number := plain.removesuffix(".0")).isdecimal():
+        return str(int(number))
     return SYNONYMS.get(plain) or _ACCESSIONS.get(plain.partition(".")[0], plain)
 
 

@@ -7,6 +7,7 @@ MAX_VARIANTS = 500_000_000
 MAX_COLUMNS = 200_000
 MAX_LINE_CHARACTERS = 32_000_000
 MAX_COVARIATES = 1_000  # with a column per category
+SPLIT_TRAITS = "Split its traits over several runs."
 
 
 def refuse_beyond(limit: int, count: int, what: str, where: object, remedy: str) -> None:

@@ -37,6 +37,7 @@ class Samples:
     unit: str = "line"  # what `places` counts
     sids: list[str] = field(default_factory=list)  # PLINK 2's, for one person's several samples
     sexes: list[int] = field(default_factory=list)  # empty if the file does not say
+    are_families: bool = False  # whether the heading calls the only IDs family IDs
 
     def __len__(self) -> int:
         return len(self.iids)
@@ -64,9 +65,12 @@ class Samples:
     def spellings(self) -> set[str]:
         """Every name by which a table that has no FID may mean one of these samples."""
         split = _unglued(self)
-        return {*self.iids, *_glued(self), *(split.iids if split else ())}
+        families = self.fids if _are_distinct(self.fids) and not _are_distinct(self.iids) else ()
+        return {*self.iids, *_glued(self), *(split.iids if split else ()), *families}
 
-    def require_distinct(self) -> Samples:
+    def require_distinct(
+        self, remedy: str = "Keep one of them, or give each its own ID."
+    ) -> Samples:
         if not self.iids:
             raise UserError(f"{self.source} holds no samples. Check that it is the right file.")
         seen: dict[tuple[str, str], int] = {}
@@ -74,8 +78,7 @@ class Samples:
             if (first := seen.setdefault(key, index)) != index:
                 raise UserError(
                     f'{self.source} has the duplicate sample ID "{self.label(index)}", at '
-                    f"{self.unit}s {self.places[first]} and {self.places[index]}. "
-                    "Keep one of them, or give each its own ID."
+                    f"{self.unit}s {self.places[first]} and {self.places[index]}. {remedy}"
                 )
         return self
 
@@ -135,6 +138,23 @@ def _by_iid(genotyped: Samples, other: Samples) -> np.ndarray:
     return rows
 
 
+def _are_distinct(ids: Sequence[str]) -> bool:
+    return len(set(ids)) == len(ids)
+
+
+def _by_fid(genotyped: Samples, other: Samples) -> np.ndarray | None:
+    """Match `other`'s only IDs to the FIDs, or None if they are more likely IIDs.
+
+    Numbers can match by chance, so that takes a heading such as FamID, or IIDs that repeat.
+    """
+    if any(other.fids) or not _are_distinct(genotyped.fids):
+        return None
+    if _are_distinct(genotyped.iids) and not other.are_families:
+        return None
+    rows = _lookup(genotyped.fids, other.iids)
+    return rows if (rows != ABSENT).sum() > len(set(genotyped.iids) & set(other.iids)) else None
+
+
 def _unglued(samples: Samples) -> Samples | None:
     """The IDs split in two, if they all read FID_IID."""
     if any(samples.fids) or any(iid.count("_") != 1 for iid in samples.iids):
@@ -180,6 +200,8 @@ def match(genotyped: Samples, other: Samples) -> tuple[np.ndarray, list[str]]:
 
 
 def _match_people(genotyped: Samples, other: Samples) -> tuple[np.ndarray, list[str]]:
+    if (rows := _by_fid(genotyped, other)) is not None:
+        return rows, [f"The IDs of {other.source} were matched to the genotypes' FIDs."]
     rows = _by_iid(genotyped, other)
     if (rows != ABSENT).sum() == min(len(genotyped), len(other)):
         return rows, []

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from screen_trex.inputs.common import limits
 from screen_trex.inputs.common.keys import name_list
 from screen_trex.inputs.tables.base import Table
 from screen_trex.util.errors import UserError
-from screen_trex.util.names import examples, nearest
+from screen_trex.util.names import examples, is_pattern, matching_names, nearest
 
 REGENIE_RANGE = re.compile(r"(.*)\{(\d+):(\d+)\}(.*)")
 NUMBERED = re.compile(r"(.*?)(\d+)")
@@ -47,11 +47,11 @@ def locate(tables: Sequence[Table], names: Sequence[str], key: str) -> dict[str,
 
 
 def expand(
-    tables: Sequence[Table], given: object, key: str, more: Container[str] = ()
+    tables: Sequence[Table], given: object, key: str, more: Collection[str] = ()
 ) -> list[str]:
-    """The names meant by a key's value. A column's very name is never split or read as a range.
+    """The names meant by a key's value. A column's very name is never split or expanded.
 
-    Nor is any of `more`.
+    Nor is any of `more`, which patterns match too.
     """
 
     def is_column(name: str) -> bool:
@@ -61,9 +61,24 @@ def expand(
     names = []
     for item in name_list(items):
         for part in [item] if is_column(item) else name_list(item):
-            ranged = not is_column(part) and (_by_number(part, key) or _by_place(tables, part, key))
-            names += ranged or [part]
+            if is_column(part):
+                names.append(part)
+            elif is_pattern(part):
+                names += _by_pattern(tables, part, key, more)
+            else:
+                names += _by_number(part, key) or _by_place(tables, part, key) or [part]
     return list(dict.fromkeys(names))
+
+
+def _by_pattern(
+    tables: Sequence[Table], pattern: str, key: str, more: Collection[str]
+) -> list[str]:
+    known = [*(name for table in tables for name in table.header.data_names), *more]
+    if not (names := matching_names(pattern, known)):
+        hint = nearest(pattern.strip("*?"), known) or f" The names are {examples(known, 8)}."
+        paths = " or ".join(table.path for table in tables)
+        raise UserError(f'No name in {paths} matches "{pattern}" (`{key}`).{hint}')
+    return names
 
 
 def _numbered(stem: str, first: str, last: str, ending: str = "") -> list[str]:

@@ -144,6 +144,10 @@ def _all_traits(
     for table in tables:
         offered = [n for n in table.header.data_names if not (table.is_pedigree and n == "SEX")]
         names += [name for name in offered if name not in covariates and name not in parts]
+        if table.header.other_ids:
+            notes.append(
+                f"{table.path}: not screened, as an ID's name: {examples(table.header.other_ids)}."
+            )
         if twins := [n for n in offered if n in covariates and covariates[n].table is not table]:
             notes.append(f"{table.path}: not screened, as a covariate's name: {examples(twins)}.")
     if not (names or parts):

@@ -17,6 +17,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from screen_trex.inputs.common import limits
 from screen_trex.inputs.common.samples import Samples
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted
@@ -32,6 +33,12 @@ SEPARATOR = "\0"  # no reader lets it into a cell
 DECIMAL_PROOF = re.compile(
     r"\0 *[+\-−]?(?![1-9]\d{0,2}[.,]\d{3} *\0)"
     r"(?:\d*|\d{1,3}(?:[.,]\d{3})+(?=[.,]\d\d? *\0))([.,])\d+ *(?=\0)"
+)
+
+REPEATED_ROWS_REMEDY = (
+    "A table takes one row per sample. If these are repeated records, such as visits or "
+    "environments, average them, or reshape them into a column for each visit or environment. "
+    "If they are different samples, give each its own ID."
 )
 
 
@@ -76,10 +83,32 @@ class Table(ABC):
 
     def _note_rows_without_id(self, numbers: Sequence[int]) -> None:
         if len(numbers):
+            noun = "column" if self.unit == "column" else "row"
             self.notes.append(
-                f"{self.path}: {counted(len(numbers), 'row')} without a sample ID left out, "
+                f"{self.path}: {counted(len(numbers), noun)} without a sample ID left out, "
                 f"the first at {self.unit} {numbers[0]}."
             )
+
+    def _note_comments(self, numbers: Sequence[int]) -> None:
+        if numbers:
+            self.notes.append(
+                f"{self.path}: {counted(len(numbers), 'line')} starting with # left out as "
+                f"comments, the first at line {numbers[0]}."
+            )
+
+    def _other_header(self, number: int) -> UserError:
+        return UserError(
+            f"{self.path}, line {number} is a second header, with other columns than the first. "
+            "Give the joined files the same columns, in the same order."
+        )
+
+    def _refuse_many_rows(self, count: int) -> None:
+        limits.refuse_beyond(
+            limits.MAX_SAMPLES, count, "rows", self.path, "Give it one row per sample."
+        )
+
+    def _new_samples(self) -> Samples:
+        return Samples(self.path, unit=self.unit, are_families=self.header.ids_are_families)
 
 
 def is_sample_id(text: str) -> bool:
@@ -96,7 +125,7 @@ class RowTable(Table):
     @contextmanager
     def read(self, positions: Sequence[int], scratch: Path) -> Iterator[TableColumns]:
         header = self.header
-        samples = Samples(self.path, unit=self.unit)
+        samples = self._new_samples()
         without_id = []
         if "" in header.names:
             self.notes.append(
@@ -104,18 +133,28 @@ class RowTable(Table):
             )
         with tempfile.TemporaryFile(dir=scratch) as file:
             spill = _Spill(file, positions)
-            for number, cells in self.rows():
+            for count, (number, cells) in enumerate(self.rows(), 1):
+                self._refuse_many_rows(count)
                 iid = clean(cells[header.iid])
                 if not is_sample_id(iid):
                     without_id.append(number)
-                elif iid != header.names[header.iid]:  # joined files repeat their header
+                elif iid != header.names[header.iid] or not self._repeats_header(number, cells):
                     samples.add("" if header.fid is None else clean(cells[header.fid]), iid, number)
                     if header.sid is not None:
                         samples.sids.append(clean(cells[header.sid]))
                     spill.add(cells)
             spill.flush()
             self._note_rows_without_id(without_id)
-            yield TableColumns(samples.require_distinct(), spill.take)
+            yield TableColumns(samples.require_distinct(REPEATED_ROWS_REMEDY), spill.take)
+
+    def _repeats_header(self, number: int, cells: Sequence[str]) -> bool:
+        """For a row whose ID is the IDs' heading. Joined files repeat their header."""
+        names, header = [clean(cell).lstrip("#") for cell in cells], self.header
+        if all(a == b.lstrip("#") for a, b in zip(names, header.names, strict=False)):
+            return True
+        if set(names).intersection(header.data_names):
+            raise self._other_header(number)
+        return False
 
     def _refuse_surplus(self, number: int, cells: Sequence[str], remedy: str) -> None:
         width = len(self.header.names)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import islice
 
 from screen_trex.inputs.common.keys import ReadOptions
@@ -11,7 +11,7 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted
 
 from .base import Row, RowTable
-from .header import Header, clean, is_header, no_header_error
+from .header import Header, clean, is_header, lacks_heading, no_header_error, take_row_names
 from .headerless import (
     NUMBER_OR_MISSING,
     PEDIGREE_COLUMNS,
@@ -19,18 +19,34 @@ from .headerless import (
     looks_like_fam,
     starts_with_data,
 )
-from .splitting import DELIMITERS, DelimitedText, Line, filled_width, split_plain
+from .splitting import (
+    DELIMITERS,
+    DelimitedText,
+    Line,
+    filled_width,
+    header_index,
+    is_comment,
+    split_plain,
+)
 
 ROWS_COMPARED = 5
 
 
 class DelimitedTable(RowTable):
-    def __init__(self, path: str, options: ReadOptions, unnamed: str, first: int = 1) -> None:
+    def __init__(
+        self,
+        path: str,
+        options: ReadOptions,
+        unnamed: str,
+        first: int = 1,
+        ids: Set[str] = frozenset(),
+    ) -> None:
         super().__init__(path)
         self._text = DelimitedText(path, options)
         self.is_pedigree = bool(PEDIGREE_SUFFIX.search(path))
         preview = self._text.preview()
         found = self._find_header(preview, self._text.delimiters, options.id_column)
+        found = found or self._find_row_names(preview, ids)
         self._delimiter, self._header_line, names = found or self._without_header(
             preview, options, unnamed, first
         )
@@ -76,6 +92,27 @@ class DelimitedTable(RowTable):
                 break
         return doubtful
 
+    def _find_row_names(
+        self, preview: Sequence[Line], ids: Set[str]
+    ) -> tuple[str, int, list[str]] | None:
+        """A header whose first cell is empty or absent, as R and pandas write above row names."""
+        for delimiter in self._text.delimiters:
+            rows = list(self._text.try_split(preview, delimiter))
+            if len(rows := [row for row in rows if not row[1][0].startswith("#")]) < 2:
+                continue
+            at, width = header_index(rows)
+            (number, names), row_names = rows[at], [clean(cells[0]) for _, cells in rows[at + 1 :]]
+            # Without a header, a first row that has lost a cell looks the same, but holds an ID.
+            if width < 2 or not any(row_names) or not ids.isdisjoint(map(clean, names[:2])):
+                continue
+            if lacks_heading(names[0]):
+                names = names[1:]
+            elif filled_width(names) != width - 1 or ids.isdisjoint(row_names):
+                continue
+            self.notes.append(take_row_names(self.path, row_names))
+            return delimiter, number, ["IID", *names]
+        return None
+
     def _without_header(
         self, preview: Sequence[Line], options: ReadOptions, unnamed: str, first: int
     ) -> tuple[str, int, list[str]]:
@@ -107,19 +144,22 @@ class DelimitedTable(RowTable):
         rows = self._text.split(self._text.lines(self._header_line), self._delimiter)
         if self._header_line:
             next(rows)
-        footer: list[Row] = []
+        footer: Row | None = None  # its first line
+        comments: list[int] = []
         first_of_width: dict[int, int] = {}
-        for number, cells, line in rows:
-            if len(cells) != width and line.startswith("#"):
-                continue
+        for count, (number, cells, line) in enumerate(rows, 1):
+            self._refuse_many_rows(count)
             if len(cells) < width and self._delimiter == " " and self._single_spaced:
                 spaced = line.split(" ")
                 cells = spaced if len(spaced) == width and '"' not in line else cells
+            if line.startswith("#") and is_comment(cells, width):
+                comments.append(number)
+                continue
             if len(cells) == 1 < width and not self._is_row_in_other_form(line):
-                footer.append((number, cells))
+                footer = footer or (number, cells)
                 continue
             if footer or len(cells) < width:
-                raise self._short_row(*(footer[0] if footer else (number, cells)))
+                raise self._short_row(*(footer or (number, cells)))
             self._refuse_surplus(
                 number,
                 cells,
@@ -128,6 +168,7 @@ class DelimitedTable(RowTable):
             )
             first_of_width.setdefault(len(cells), number)
             yield number, cells
+        self._note_comments(comments)
         if len(first_of_width) > 1:
             narrow, wide = (first_of_width[pick(first_of_width)] for pick in (min, max))
             self.notes.append(
@@ -136,7 +177,7 @@ class DelimitedTable(RowTable):
             )
         if footer:
             self.notes.append(
-                f"{self.path}: the text from line {footer[0][0]} on "
+                f"{self.path}: the text from line {footer[0]} on "
                 "was taken for a footer. If the file is truncated, copy it again."
             )
 

@@ -18,14 +18,14 @@ def open_table(
 ) -> Table:
     """Without a header, columns are named by the stem `unnamed` and numbers from `first`.
 
-    The genotyped samples' `ids` tell whether text has its samples in rows or in columns.
+    The genotyped samples' `ids` tell whether a table has its samples in rows or in columns.
     """
     magic = first_bytes(path, 5)
     # PAR1 could also start a header; Parquet goes on with a byte that is not text.
     if magic.startswith(b"PAR1") and magic[4:] < b" " and magic[4:] != b"\t":
-        from .parquet import ParquetTable
+        from .parquet import open_parquet
 
-        return ParquetTable(path, options)
+        return open_parquet(path, options, ids)
     if magic.startswith(b"PK\x03\x04"):
         from .workbook import WorkbookTable
 
@@ -34,4 +34,4 @@ def open_table(
         raise UserError(
             f"{path} is an old .xls workbook, or has a password. Save it as plain xlsx or as text."
         )
-    return open_transposed(path, options, ids) or DelimitedTable(path, options, unnamed, first)
+    return open_transposed(path, options, ids) or DelimitedTable(path, options, unnamed, first, ids)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import dropwhile, islice
+from statistics import median_high
 
 from screen_trex.inputs.common.keys import ReadOptions
 from screen_trex.inputs.common.text import LEGACY_ENCODING, detect_encoding, numbered_lines
@@ -104,3 +105,20 @@ def filled_width(cells: Sequence[str]) -> int:
     while width and not cells[width - 1].strip():
         width -= 1
     return width
+
+
+def header_index(rows: Sequence[Row]) -> tuple[int, int]:
+    """Which row is the header, going by the rows' widths alone; and the table's width.
+
+    Titles are narrower than the table. R's header lacks only the cell above the row names.
+    """
+    widths = [filled_width(cells) for _, cells in rows]
+    width = median_high(widths[1:] or widths)
+    return next(at for at, own in enumerate(widths) if own >= max(width - 1, min(width, 2))), width
+
+
+def is_comment(cells: Sequence[str], width: int) -> bool:
+    """A line that starts with # is still a row, if it has a name and is as wide as the table."""
+    if not cells[0].startswith("#"):
+        return False
+    return not (clean(cells[0]).strip("#") and filled_width(cells) <= width <= len(cells))

@@ -1,73 +1,51 @@
-"""Delimited text with a sample per column: a molecular trait's BED file, or a plain matrix."""
+"""Delimited text with a sample per column: a molecular trait's BED or GCT file, or a matrix."""
 
 from __future__ import annotations
 
 import re
-import tempfile
 from collections.abc import Iterator, Sequence, Set
-from contextlib import contextmanager
 from itertools import chain, islice
-from pathlib import Path
-from statistics import median_high
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+from typing import NamedTuple
 
 from screen_trex.inputs.common.keys import ReadOptions
-from screen_trex.inputs.common.samples import Samples
 from screen_trex.util.errors import UserError
-from screen_trex.util.names import counted, quoted
+from screen_trex.util.names import counted
 
-from .base import SEPARATOR, Region, Row, Table, TableColumns, is_sample_id
-from .header import Header, clean, id_place
-from .splitting import DelimitedText, filled_width
+from .base import SEPARATOR, Row, Table
+from .header import clean
+from .splitting import DelimitedText, Line, filled_width, header_index, is_comment
+from .trait_rows import TraitRows, is_bed, lists_samples
 
-_BED_HEADER = re.compile(r"(?i)#chr\w*\t\w+\t\w+|(chr|seq)\w*\t\w*start\t\w*end")
-# pandas may write 100000 as 100000.0, and R as 1e+05. In 100.000 the point may separate thousands.
-_POSITION = re.compile(r"\d{1,15}(\.0)?|\d(\.\d+)?e\+?0?\d")
-_NAME_IN_BED, _STRAND_IN_BED = 3, 5
+_GCT_SIZES = re.compile(r"#1\.[23]\W+(\d+)\W+\d+(?:\W+(\d+)\W+(\d+))?\W*")
 
 
-def _is_bed(names: Sequence[str]) -> bool:
-    leading = "\t".join(map(clean, names[:_NAME_IN_BED]))
-    return len(names) > _NAME_IN_BED + 1 and bool(_BED_HEADER.fullmatch(leading))
+class _Gct(NamedTuple):
+    """What the first two lines of a GCT file declare."""
+
+    n_traits: int
+    n_annotation_columns: int
+    n_annotation_rows: int
 
 
-def _has_strand(cells: Sequence[str]) -> bool:
-    return len(cells) > _STRAND_IN_BED and cells[_STRAND_IN_BED].lower() in ("strand", "+", "-")
-
-
-def _lists_samples(
-    names: Sequence[str], below: Sequence[list[str]], ids: Set[str], id_column: str | None
-) -> bool:
-    """Whether the genotyped samples stand across the header rather than down a column."""
-    found = ids & set(map(clean, names))
-    across = len(found) / len(names)
-    # Numbers name columns too, and fill the first row of a table that has no header.
-    if len(found) < 2 or (across <= 0.5 and all(map(str.isdecimal, found))):
-        return False
-    columns = (
-        {clean(cells[at]) for cells in below if at < len(cells)}
-        for at in (0, id_place(names, id_column))
-    )
-    return across > max(len(ids & column) for column in columns) / max(len(below), 1)
+def _gct(preview: Sequence[Line]) -> _Gct | None:
+    found = _GCT_SIZES.fullmatch(" ".join(line for _, line in preview[:2]))
+    # Version 1.2 always has one column of descriptions, and no rows of them.
+    return _Gct(int(found[1]), int(found[2] or 1), int(found[3] or 0)) if found else None
 
 
 def open_transposed(path: str, options: ReadOptions, ids: Set[str]) -> Table | None:
     """None if the samples are in rows. `ids` holds the genotyped samples' names."""
     text = DelimitedText(path, options)
     preview, found = text.preview(), []
+    if (gct := _gct(preview)) and (rows := list(text.try_split(preview[2:], "\t"))):
+        return TransposedTable(text, "\t", rows, ids, gct)
     for delimiter in text.delimiters:
         if not (rows := list(text.try_split(preview, delimiter))):
             continue
-        # Titles are narrower than the table. R's header lacks only the cell above the names.
-        widths = [filled_width(cells) for _, cells in rows]
-        width = median_high(widths[1:] or widths)
-        at = next(at for at, own in enumerate(widths) if own >= max(width - 1, min(width, 2)))
+        at, width = header_index(rows)
         names, below = rows[at][1], [cells for _, cells in rows[at + 1 :]]
-        if _is_bed(names) or _lists_samples(names, below, ids, options.id_column):
-            found.append((widths[at] > width + 1, delimiter, rows[at:]))
+        if is_bed(names) or lists_samples(names, below, ids, options.id_column):
+            found.append((filled_width(names) > width + 1, delimiter, rows[at:]))
     if not found:
         return None
     # QTLtools' own examples have tabs in the header, and spaces between the values.
@@ -75,96 +53,85 @@ def open_transposed(path: str, options: ReadOptions, ids: Set[str]) -> Table | N
     return TransposedTable(text, delimiter, rows, ids)
 
 
-class TransposedTable(Table):
-    """Its rows are offered as columns. Opening it reads the start of every line, for the names."""
-
-    unit = "column"
+class TransposedTable(TraitRows):
+    """Opening it reads the start of every line, for the names."""
 
     def __init__(
-        self, text: DelimitedText, delimiter: str, preview: Sequence[Row], ids: Set[str]
+        self,
+        text: DelimitedText,
+        delimiter: str,
+        preview: Sequence[Row],
+        ids: Set[str],
+        gct: _Gct | None = None,
     ) -> None:
         super().__init__(text.path)
         self._text, self._delimiter = text, delimiter
         (self._header_line, cells), *below = preview
         self._first_rows = below
         across = [clean(cell) for cell in cells[: filled_width(cells)]]
-        is_bed, first = _is_bed(across), next(self._rows(), (0, []))[1]
-        if not is_bed and filled_width(first) == len(across) + 1:
+        first = next((cells for _, cells in below if not cells[0].startswith("#")), [])
+        if not is_bed(across) and filled_width(first) == len(across) + 1:
             across.insert(0, "")
-        self._width, name_at = len(across), _NAME_IN_BED if is_bed else 0
-        if across[name_at] in ids:
-            raise UserError(
-                f"{self.path} has the sample {quoted(across[name_at])} in column {name_at + 1}, "
-                "where the rows' names belong. Put the names there."
-            )
-        # The first sample's column. QTLtools puts a group and a strand before it.
-        stranded = is_bed and any(_has_strand(each) for each in (across, first))
-        self._start = 1 + (_STRAND_IN_BED if stranded else name_at)
-        self._ids = across[self._start :]
-
-        names, self._lines = ["IID"], [self._header_line]
-        for number, cells in self._rows(name_at + 1):
-            if len(cells) <= name_at or not (name := clean(cells[name_at])):
-                raise UserError(f"{self.path}, line {number} has no name in column {name_at + 1}.")
-            if name != across[name_at]:  # joined files repeat their header
-                names.append(name)
-                self._lines.append(number)
-                if is_bed:
-                    self.regions[name] = self._region(number, cells)
-        self.header = Header(self.path, names, None, self._lines)
+        self._lay_out(across, first, ids)
+        if gct:
+            self._start += gct.n_annotation_columns
         self.notes += text.encoding_notes()
-        self.notes.append(f"{self.path} was read with a sample in each column.")
+        self._name_rows(self._trait_rows(), gct.n_annotation_rows if gct else 0)
+        if gct and (count := len(self._lines) - 1 - gct.n_annotation_rows) != gct.n_traits:
+            self.notes.append(
+                f"{self.path} has {counted(count, 'row')} of values, but its second line says "
+                f"{gct.n_traits:,}. If the file is truncated, copy it again."
+            )
+
+    def _trait_rows(self) -> Iterator[Row]:
+        comments = []
+        for number, cells in self._rows(self._start + 1):
+            if self._repeats_header(number, cells):
+                continue
+            # A BED line starts with its chromosome, so there a # is never part of a name.
+            if is_comment(cells, len(self._across)) or (self._is_bed and cells[0][:1] == "#"):
+                comments.append(number)
+            else:
+                yield number, cells
+        self._note_comments(comments)
+
+    def _repeats_header(self, number: int, cells: Sequence[str]) -> bool:
+        """Joined files do, but a trait may also share its name with the names' heading."""
+        names, across = list(map(clean, cells[: filled_width(cells)])), self._across
+        if names[self._name_at : self._name_at + 1] != [across[self._name_at]]:
+            return False
+        if names != across and set(names[self._start :]) <= set(across):
+            raise self._other_header(number)
+        return names == across
 
     def _rows(self, n_cells: int | None = None) -> Iterator[Row]:
-        """Those below the header, with all their cells or with at least the first `n_cells`."""
-        lines = self._text.lines(self._header_line + 1)
+        """Those below the header, with all their cells or with at least the first `n_cells`.
+
+        A line that may be a comment or a repeated header always has all.
+        """
+        lines, heading = self._text.lines(self._header_line + 1), self._across[self._name_at]
+        separator = None if self._delimiter == " " else self._delimiter
         for number, line in lines:
-            if line.startswith("#"):
-                continue
-            if n_cells and '"' not in line:
-                separator = None if self._delimiter == " " else self._delimiter
-                line = self._delimiter.join(line.split(separator, n_cells)[:n_cells])
+            if line.startswith("#") and line.count('"') % 2:  # a comment need not close its quote
+                line = line.replace('"', "")
+            if n_cells and '"' not in line and not line.startswith("#"):
+                leading = line.split(separator, n_cells)[:n_cells]
+                if heading not in map(clean, leading) and any(map(clean, leading)):
+                    line = self._delimiter.join(leading)
             own = self._text.split(
                 chain([(number, line)], lines if '"' in line else ()), self._delimiter
             )
             yield from (row[:2] for row in islice(own, 1))
 
-    def _region(self, number: int, cells: Sequence[str]) -> Region:
-        chromosome, *ends = map(clean, cells[:_NAME_IN_BED])
-        start, end = (int(float(each)) if _POSITION.fullmatch(each) else -1 for each in ends)
-        if not 0 <= start <= end:
-            raise UserError(
-                f"{self.path}, line {number} runs from {quoted(ends[0])} to {quoted(ends[1])}. "
-                "A BED file takes whole numbers of at least 0, the lower one first."
-            )
-        return Region(chromosome, min(start + 1, end), end)
-
-    @contextmanager
-    def read(self, positions: Sequence[int], scratch: Path) -> Iterator[TableColumns]:
-        samples = Samples(self.path, unit=self.unit)
-        for place, name in enumerate(self._ids, self._start + 1):
-            if is_sample_id(name):
-                samples.add("", name, place)
-        columns = np.array(samples.require_distinct().places) - 1
-        wanted, extents = {self._lines[position] for position in positions}, {}
-        with tempfile.TemporaryFile(dir=scratch) as file:
-            for number, cells in self._rows():
-                if number in wanted:
-                    self._require_width(number, cells)
-                    extents[number] = file.tell(), file.write(SEPARATOR.join(cells).encode())
-
-            def take(position: int, indices: np.ndarray) -> pa.Array:
-                offset, size = extents[self._lines[position]]
-                file.seek(offset)
-                row = pa.array([file.read(size)], pa.large_string())
-                return pc.split_pattern(row, SEPARATOR).flatten().take(columns[indices])
-
-            yield TableColumns(samples, take)
-
-    def _require_width(self, number: int, cells: Sequence[str]) -> None:
-        if not filled_width(cells) <= self._width <= len(cells):
-            raise UserError(
-                f"{self.path}, line {number} has {counted(len(cells), 'field')}, but the header "
-                f"has {self._width}. Write NA for a missing value, and check that the file is "
-                "complete."
-            )
+    def _joined_rows(self, wanted: Set[int]) -> Iterator[tuple[int, str]]:
+        width = len(self._across)
+        for number, cells in self._rows():
+            if number not in wanted:
+                continue
+            if not filled_width(cells) <= width <= len(cells):
+                raise UserError(
+                    f"{self.path}, line {number} has {counted(len(cells), 'field')}, but the "
+                    f"header has {width}. Write NA for a missing value, and check that the file "
+                    "is complete."
+                )
+            yield number, SEPARATOR.join(cells)

@@ -19,7 +19,16 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.names import examples, nearest
 
 from .base import Row, RowTable
-from .header import PREVIEW_ROWS, Header, clean, is_header, no_header_error
+from .header import (
+    PREVIEW_ROWS,
+    Header,
+    clean,
+    is_header,
+    lacks_heading,
+    no_header_error,
+    take_row_names,
+)
+from .splitting import header_index
 
 ROWS_SEARCHED = PREVIEW_ROWS // 10  # a workbook is slow to read
 
@@ -45,6 +54,8 @@ class WorkbookTable(RowTable):
         headers = {
             name: row for name in sheets if (row := _header(previews[name], options.id_column))
         }
+        if by_row_names := not headers:
+            headers = {name: row for name in sheets if (row := _above_row_names(previews[name]))}
         if not headers:
             first = next((rows[0][1] for rows in previews.values() if rows), [])
             raise no_header_error(path, first, options.id_column)
@@ -56,6 +67,8 @@ class WorkbookTable(RowTable):
         self._sheet, (self._header_row, names) = headers.popitem()
         self.header = Header(path, names, options.id_column)
         self._first_rows = [row for row in previews[self._sheet] if row[0] > self._header_row]
+        if by_row_names:
+            self.notes.append(take_row_names(path, (cells[0] for _, cells in self._first_rows)))
 
     @contextmanager
     def _open(self, data_only: bool = True) -> Iterator[Any]:
@@ -101,6 +114,16 @@ class WorkbookTable(RowTable):
 def _header(rows: list[Row], id_column: str | None) -> Row | None:
     pairs = pairwise([*rows, (0, [])])
     return next((row for row, below in pairs if is_header(row[1], below[1], id_column)), None)
+
+
+def _above_row_names(rows: list[Row]) -> Row | None:
+    """The header, with a name for its first column, if that has none and the rows fill it."""
+    if len(rows) < 2:
+        return None
+    at, _ = header_index(rows)
+    number, names = rows[at]
+    has_row_names = any(clean(cells[0]) for _, cells in rows[at + 1 :])
+    return (number, ["IID", *names[1:]]) if lacks_heading(names[0]) and has_row_names else None
 
 
 def _text(cell: Any, mark: str) -> str:
