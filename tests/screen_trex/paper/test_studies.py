@@ -13,11 +13,13 @@ from screen_trex.paper.gwas import check, data
 from screen_trex.paper.gwas import runs as gwas_runs
 from screen_trex.paper.gwas import summary as gwas_summary
 from screen_trex.paper.gwas.preparation import passes_qc, representatives
-from screen_trex.paper.gwas.store import load_data_set
+from screen_trex.paper.gwas.store import load_data_set, load_panel
 from screen_trex.paper.hiv import runs as hiv_runs
 from screen_trex.paper.hiv import summary as hiv_summary
 from screen_trex.paper.linear import runs as linear_runs
 from screen_trex.paper.linear import summary as linear_summary
+from screen_trex.simulation.hapgen2 import Hapgen2
+from screen_trex.simulation.li_stephens import sample_case_control
 from screen_trex.util.errors import UserError
 from screen_trex.util.installation import workflow_root
 
@@ -131,10 +133,36 @@ def test_the_simulator_keeps_frequencies_and_ld_and_gives_the_risks(results):
     assert (len(frequency), len(risk)) == (1, 4)
 
 
+def test_hapgen2_gets_few_causal_snps_and_few_people_at_a_time(results, tmp_path, monkeypatch):
+    calls = []
+
+    def program(_, panel, disease, n_cases, n_controls, seed):
+        calls.append((len(disease.variants), n_cases + n_controls))
+        return sample_case_control(panel, disease, n_cases, n_controls, seed)
+
+    monkeypatch.setattr(Hapgen2, "__call__", program)
+    settings = GWAS | {"hapgen2": "hapgen2", "causal": 10}
+    data.simulate(results / "panel.npz", 1, tmp_path / "1.npz", settings)
+    assert sorted(causal for causal, _ in calls) in ([4, 6], [5, 5])
+    calls.clear()
+    panel = load_panel(results / "panel.npz")
+    simulator = data.choose_simulator(settings, tmp_path)[1]
+    risks = pd.DataFrame(check.relative_risks(panel, simulator, settings, np.random.default_rng(0)))
+    assert calls == [(1, 4000)] * 50
+    assert ((risks["simulated"] - risks["expected"]).abs() < 4 * risks["simulated_se"]).all()
+
+
 def test_the_docs_page_is_rewritten_but_for_its_prose(results, tmp_path):
     page = shutil.copyfile(workflow_root() / "docs/paper.md", tmp_path / "paper.md")
     before = page.read_text()
     rewrite_page(results, page)
+    assert "| 3TC | 150, 20 |" in page.read_text()
+    assert page.read_text().count("HAPGEN2 simulator, ") == 2
+    with pytest.raises(UserError, match="not a run with HAPGEN2"):
+        rewrite_page(results, page, hapgen2=True)
+    other = shutil.copytree(results, tmp_path / "other")
+    write_record(other / "paper.json", CONFIG | {"gwas": {"hapgen2": "hapgen2"}})
+    rewrite_page(other, page, hapgen2=True)
     after = page.read_text()
     blocks = re.compile(r"<!-- table: \w+ -->.*?<!-- end -->", re.DOTALL)
     assert blocks.split(after) == blocks.split(before)

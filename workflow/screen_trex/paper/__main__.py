@@ -28,7 +28,7 @@ _STEPS = {
     "download-hiv": ("download.download_hiv", "drug-class files url verify"),
     "download-hapmap": ("download.download_hapmap", "files url verify"),
     "record": ("files.write_record", "out settings"),
-    "docs": ("docs.rewrite_page", "results page no-timings"),
+    "docs": ("docs.rewrite_page", "results page no-timings hapgen2"),
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
     "first": {"type": int, "help": "the first replication"},
@@ -46,6 +46,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "results": {"type": Path, "help": "a finished result folder"},
     "page": {"type": Path, "help": "the Markdown page whose tables and figures to rewrite"},
     "no-timings": {"action": "store_true", "required": False, "help": "for a busy machine's run"},
+    "hapgen2": {"action": "store_true", "required": False, "help": "fill only the HAPGEN2 tables"},
 }
 
 

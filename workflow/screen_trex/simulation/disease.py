@@ -27,6 +27,12 @@ class Disease:
         if (np.diff(self.variants) <= 0).any():
             raise ValueError("causal variants must be distinct and in increasing order")
 
+    def between(self, start: int, stop: int) -> Disease:
+        """The part of the disease that lies in `panel.take(slice(start, stop))`."""
+        inside = (start <= self.variants) & (self.variants < stop)
+        effects = self.risk_allele, self.heterozygote_risk, self.homozygote_risk
+        return Disease(self.variants[inside] - start, *(each[inside] for each in effects))
+
     def risk_by_dosage(self) -> np.ndarray:
         """(variants, 3): the relative risk of 0, 1 and 2 copies of allele 1."""
         ones = np.ones(len(self.variants))

@@ -22,6 +22,8 @@ from .panel import Panel, write_panel
 
 logger = logging.getLogger(__name__)
 
+# From here on, each further causal SNP makes HAPGEN2 take about four times as long.
+MOST_CAUSAL_SNPS = 6
 _SUCCESS = "Have a nice day!"
 _ATTEMPTS = 20
 
@@ -70,7 +72,8 @@ class Hapgen2:
     def _run_with_new_seed(self, command: list[str], folder: Path) -> None:
         for _ in range(_ATTEMPTS):
             with FileLock(self.seeds / "start.lock"):
-                time.sleep(1 - time.time() % 1)
+                # A little past the next whole second, because HAPGEN2's clock lags by some ms.
+                time.sleep(1.05 - time.time() % 1)
             seed = _run(command, folder)
             try:
                 (self.seeds / seed).touch(exist_ok=False)
@@ -83,17 +86,18 @@ class Hapgen2:
 
 def read_gen(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """The positions, and dosages of the second allele as int8 (people, variants)."""
-    position, dosages = [], []
+    position, digits = [], []
     try:
         with path.open("rb") as handle:
             for line in handle:
                 _, _, place, _, _, *rest = line.split(None, 5)
-                calls = np.frombuffer(b"".join(b"".join(rest).split()), np.uint8).reshape(-1, 3)
-                if (np.sort(calls, axis=1) != list(b"001")).any():
-                    raise ValueError(f"the genotypes at {int(place)} are not hard calls")
                 position.append(int(place))
-                dosages.append(calls.argmax(axis=1).astype(np.int8))
-        return np.array(position), np.stack(dosages, axis=1)
+                digits.append(np.frombuffer(b"".join(rest).translate(None, b" \t\r\n"), np.uint8))
+        indicators = np.stack(digits) - ord("0")
+        none, one, two = indicators.reshape(len(position), indicators.shape[1] // 3, 3).T
+        if (indicators > 1).any() or (none + one + two != 1).any():
+            raise ValueError("its genotypes are not all hard calls")
+        return np.array(position), np.ascontiguousarray(one + 2 * two, np.int8)
     except (OSError, ValueError) as error:
         raise UserError(f"Cannot read HAPGEN2's {path.name}: {error}") from error
 

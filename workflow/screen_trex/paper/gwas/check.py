@@ -21,6 +21,7 @@ from .store import load_panel
 
 _PEOPLE = 2_000
 _RISK_PEOPLE = 50_000  # cases, and as many controls, on a short stretch of the panel
+_HAPGEN2_RUNS = 25  # share those people, since HAPGEN2's time grows with their square
 _DISTANCES_KB = [0, 5, 10, 20, 50, 100, 200, 500, 1000]
 _PAIRS_PER_DISTANCE = 4_000
 
@@ -93,11 +94,14 @@ def relative_risks(
     """Controls are population samples, so a genotype's odds ratio is its relative risk."""
     short = panel.head(200)
     variant = np.abs(short.frequency - 0.5).argmin()
+    runs = 1 if settings["hapgen2"] is None else _HAPGEN2_RUNS
+    people = _RISK_PEOPLE // runs
     rows = []
     for end in (0, 1):
         risks = [settings[f"{genotype}_risk"][end] for genotype in ("heterozygote", "homozygote")]
         disease = Disease(np.array([variant]), np.array([end]), *np.array(risks)[:, None])
-        dosages, status = simulator(short, disease, _RISK_PEOPLE, _RISK_PEOPLE, rng)
+        samples = [simulator(short, disease, people, people, rng) for _ in range(runs)]
+        dosages, status = map(np.concatenate, zip(*samples, strict=True))
         copies = dosages[:, variant] if end else 2 - dosages[:, variant]
         cases, controls = (np.bincount(copies[status == each], minlength=3) for each in (1, 0))
         odds, variance = cases / controls, 1 / cases + 1 / controls

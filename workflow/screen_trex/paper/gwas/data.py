@@ -11,9 +11,10 @@ from screen_trex.paper.files import JobSettings
 from screen_trex.paper.streams import stream
 from screen_trex.simulation.clusters import ld_clusters
 from screen_trex.simulation.disease import Simulator, draw_disease
-from screen_trex.simulation.hapgen2 import Hapgen2
+from screen_trex.simulation.hapgen2 import MOST_CAUSAL_SNPS, Hapgen2
 from screen_trex.simulation.li_stephens import sample_case_control
 from screen_trex.simulation.panel import read_panel
+from screen_trex.simulation.stretches import InStretches
 from screen_trex.util.errors import UserError
 
 from .preparation import passes_qc, representatives
@@ -36,7 +37,8 @@ def choose_simulator(settings: JobSettings, folder: Path) -> tuple[str, Simulato
     if settings["hapgen2"] is None:
         return "Li-Stephens", sample_case_control
     logging.basicConfig(level=logging.INFO, format="%(message)s")
-    return "HAPGEN2", Hapgen2(settings["hapgen2"], folder / "hapgen2_seeds")
+    program = Hapgen2(settings["hapgen2"], folder / "hapgen2_seeds")
+    return "HAPGEN2", InStretches(program, MOST_CAUSAL_SNPS)
 
 
 def simulate(panel: Path, number: int, out: Path, settings: JobSettings) -> None:
