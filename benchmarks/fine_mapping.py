@@ -15,15 +15,15 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from screen_trex.analysis.discoveries import describe_selection
-from screen_trex.fine_mapping.loci import fine_map_loci
+from screen_trex.analysis.phenotype import resolve_with_trex
 from screen_trex.pipeline.resources import Workload, estimate
 from screen_trex.records.cohort import Cohort
+from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
 from trex_core import Batch, Genotypes, PackedGenotypes, Selection, warm_up
 from validation import DATA
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes
-from validation.fine_mapping.coverage import imputed, select
+from validation.fine_mapping.coverage import credible_sets, imputed
 from validation.fine_mapping.peer import compare
 
 from .measuring import Row, ratio, seconds
@@ -44,12 +44,12 @@ def added_time(cohort: Cohort) -> Iterator[Row]:
     covariates = rng.standard_normal((cohort.genotypes.n_samples, 10))
     for n_causal, heritability in ((20, 0.2), (3000, 0.7)):
         values = polygenic_trait(cohort, n_causal, heritability, rng)[0]
+        trait = Trait("trait", values, False, covariates)
         started = time.perf_counter()
-        phenotype, chosen = select(cohort, Trait("trait", values, False, covariates))
-        described = describe_selection(cohort, phenotype, chosen, None)[0]
-        screen = time.perf_counter() - started
-        added = seconds(fine_map_loci, cohort, phenotype, chosen, 250, described)
-        yield ratio(f"{chosen.n_loci} loci: fine-mapping / the rest", added, screen, 0.3)
+        outcome = resolve_with_trex(cohort, trait, Settings(fine_mapping=False))
+        rest = time.perf_counter() - started
+        added = seconds(resolve_with_trex, cohort, trait, Settings()) - rest
+        yield ratio(f"{outcome.n_loci} loci: fine-mapping / the rest", added, rest, 0.3)
 
 
 def dense_regions(cohort: Cohort) -> Iterator[Row]:
@@ -62,7 +62,7 @@ def dense_regions(cohort: Cohort) -> Iterator[Row]:
 
 
 def one_locus(genotypes: Genotypes, rng: np.random.Generator) -> Iterator[Row]:
-    """With many strong causes. The limit on memory is what a screen job asks for."""
+    """With many strong causes. The limit on memory is what a describing job asks for."""
     n, n_variants = genotypes.shape
     index = np.arange(n_variants)
     causal = np.sort(rng.choice(n_variants, _CAUSES_IN_REGION, replace=False))
@@ -71,15 +71,16 @@ def one_locus(genotypes: Genotypes, rng: np.random.Generator) -> Iterator[Row]:
     values = genetic / genetic.std() + 2 * rng.standard_normal(n)
     phenotype = batch.add(values, rng.standard_normal((n, _COVARIATES_IN_REGION)))
     batch.scan()
+    phenotype.problem()  # is not part of what is timed
     chosen = Selection(causal, 0.1, "trex", 0 * causal, 0 * causal, causal == causal[0])
     arguments = Cohort(genotypes, 0 * index, 1 + 10 * index, index >= 0), phenotype, chosen, 250
     case = f"A region of {n:,} × {n_variants:,} dosages"
-    yield Row(f"{case}: seconds", "", seconds(fine_map_loci, *arguments))
+    yield Row(f"{case}: seconds", "", seconds(credible_sets, *arguments))
     tracemalloc.start()
-    (locus,) = fine_map_loci(*arguments)
+    (locus,) = credible_sets(*arguments)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    request = estimate("screen", Workload(n, n_variants, imputed=True))[0]
+    request = estimate("describe", Workload(n, n_variants, imputed=True))[0]
     yield Row("The same: MB at the peak", f"{len(locus.sets)} sets", peak / 1e6, request)
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from screen_trex.association.trait_types import screened_values
 from screen_trex.inputs.common.samples import Samples
 from screen_trex.inputs.genotypes.preparation import prepare_genotypes
 from screen_trex.inputs.phenotypes.preparation import list_traits, prepare_phenotypes
+from screen_trex.trait_types import type_of
 from validation.trait_types.outcomes import OUTCOMES
 
 from .measuring import Row, seconds
@@ -44,7 +44,9 @@ def null_fits(n: int) -> Iterator[Row]:
     covariates = rng.standard_normal((n, _COVARIATES))
     for name, draw in OUTCOMES.items():
         trait = replace(draw(rng.standard_normal(n), covariates[:, 0], rng), covariates=covariates)
-        taken = seconds(screened_values, trait, np.flatnonzero(~np.isnan(trait.values)))
+        taken = seconds(
+            type_of(trait).screened_values, trait, np.flatnonzero(~np.isnan(trait.values))
+        )
         yield Row(f"{n:,} samples, {_COVARIATES} covariates, {name}: residuals", f"{taken:.3g} s")
 
 

@@ -26,12 +26,10 @@ import pandas as pd
 import psutil
 
 import trex_core
-from screen_trex.analysis.phenotype import screen_traits
-from screen_trex.inputs.common.store import load_cohort, load_trait
+from screen_trex.pipeline.fits import load_fit, save_fits
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import read_plots, write_results
-from screen_trex.records.settings import Settings
+from screen_trex.pipeline.results import load_job_results, read_plots, save_results
 
 TARGET_SECONDS, TARGET_MB = 60, 2000
 SAMPLES, VARIANTS, LOCI = 500, 20_000, 8
@@ -91,21 +89,21 @@ def peak_megabytes(process: subprocess.Popen[str]) -> float:
 
 def copy_results(plan: Plan, step: str, real: Path) -> None:
     """Give each of the step's jobs a result, and Snakemake's record of having run it."""
-    first = plan.batches[real.stem][0]
-    (outcome,) = screen_traits(
-        load_cohort(plan.genotypes), [load_trait(plan.phenotypes, str(first))], Settings()
-    )
-    assert outcome.discoveries, "the copied result must have discoveries"
-    (plot,) = read_plots(real).values()
-    record = snakemake_record(plan, real).read_text()
-    record = record.replace("jobs screen", f"jobs {step}")
+    (result,), (plot,) = load_job_results(real).values(), read_plots(real).values()
+    assert result.n_loci, "the copied result must have loci"
+    (first,) = plan.batches[real.stem]
+    fit = load_fit(plan.fits(real.stem), plan.tasks[first].key)
+    record = snakemake_record(plan, real).read_text().replace("jobs screen", f"jobs {step}")
     for index, (batch, (member,)) in enumerate(plan.batches_of(step).items()):
-        key, path = plan.tasks[member].key, plan.result(step, batch)
-        copy = replace(outcome, phenotype=str(member))
-        if step == "screen" and index % 2:
-            copy = replace(copy, status="unresolved", method="", n_loci=0, discoveries=[])
-        write_results(path, {key: copy}, {key: plot} if step == "screen" else {})
-        snakemake_record(plan, path).write_text(record)
+        key, outputs = plan.tasks[member].key, [plan.result(step, batch)]
+        copy = replace(result, phenotype=str(member))
+        if step == "screen":
+            copy = replace(copy, selected=None) if index % 2 else copy
+            save_fits(plan.fits(batch), {key: fit})
+            outputs.append(plan.fits(batch))
+        save_results(outputs[0], {key: copy}, {key: plot} if step == "screen" else {})
+        for path in outputs:
+            snakemake_record(plan, path).write_text(record)
 
 
 def snakemake_record(plan: Plan, output: Path) -> Path:
@@ -126,6 +124,8 @@ def planning_costs(folder: Path, phenotypes: int) -> Iterable[tuple[str, float, 
     yield "restart, past the checkpoint, to the first T-Rex job", *measure(command, "Running: trex")
 
     copy_results(plan, "trex", real)
+    yield "restart and the pool", *measure([*command, "--", "--until", "pool"])
+    yield "restart and describing every trait", *measure([*command, "--", "--until", "describe"])
     yield "restart and aggregation", *measure([*command, "--", "--until", "aggregate"])
     rows = len(pd.read_parquet(layout.out / "summary.parquet"))
     assert rows == phenotypes, f"the summary has {rows} rows"

@@ -1,9 +1,10 @@
 rule screen:
-    """Run both screens on a phenotype, or on a batch that shares its passes."""
+    """Run both screens on a phenotype, or on a batch that shares its passes, and save the fits."""
     input:
         ANALYSIS_INPUTS,
     output:
-        str(PLAN.result("screen", "{batch}")),
+        result=str(PLAN.result("screen", "{batch}")),
+        fits=str(PLAN.fits("{batch}")),
     log:
         f"{LOGS}/screen/{{batch}}.log",
     conda:
@@ -60,10 +61,57 @@ rule trex:
         " --batch={wildcards.batch:q} --threads {threads} 2> {log:q}"
 
 
-rule summary_statistics:
-    """Write every variant's statistics, for the traits that ask for them."""
+checkpoint pool:
+    """Make the phenome-wide list from every phenotype's path, and list the loci to describe."""
+    input:
+        fallback_results,
+        str(LAYOUT.triage),
+        str(LAYOUT.phenotypes_ready),
+        ancient([LINKAGE, MODEL] if MODEL else [LINKAGE]),
+    output:
+        requests=str(LAYOUT.pool),
+        q_values=str(LAYOUT.q_values),
+    log:
+        f"{LOGS}/pool.log",
+    localrule: True
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: 1
+    resources:
+        **NEEDS.of("tables"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs pool {params.out:q} 2> {log:q}"
+
+
+rule describe:
+    """Give some phenotypes' loci their effects, proxies, credible sets and plots."""
     input:
         ANALYSIS_INPUTS,
+        screens_to_describe,
+        ancient(str(LAYOUT.pool)),
+    output:
+        str(PLAN.result("describe", "{batch}")),
+    log:
+        f"{LOGS}/describe/{{batch}}.log",
+    conda:
+        "../envs/screen-trex.yaml"
+    threads: PLAN.config["threads_per_job"]
+    resources:
+        **NEEDS.of("describe"),
+    params:
+        out=out_folder,
+    shell:
+        "python3 -m screen_trex.jobs describe {params.out:q}"
+        " --batch={wildcards.batch:q} --threads {threads} 2> {log:q}"
+
+
+rule summary_statistics:
+    """Test every variant under the saved fits of the traits that ask for it."""
+    input:
+        ANALYSIS_INPUTS,
+        screens_for_statistics,
     output:
         str(PLAN.result("statistics", "{batch}")),
     log:

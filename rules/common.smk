@@ -65,6 +65,29 @@ def fallback_results(wildcards):
     return [str(PLAN.result("trex", batch)) for batch in batches]
 
 
+def pooled_batches():
+    return read_fallbacks(Path(checkpoints.pool.get().output.requests))
+
+
+def descriptions(wildcards):
+    return [str(PLAN.result("describe", batch)) for batch in pooled_batches()]
+
+
+def screens_of(members):
+    # Each of these traits' screen gave its result, and the model that it fitted.
+    batches = dict.fromkeys(PLAN.screen_batch_of[member] for member in members)
+    paths = [path for each in batches for path in (PLAN.result("screen", each), PLAN.fits(each))]
+    return ancient(list(map(str, paths)))
+
+
+def screens_to_describe(wildcards):
+    return screens_of(pooled_batches()[wildcards.batch])
+
+
+def screens_for_statistics(wildcards):
+    return screens_of(PLAN.statistics[wildcards.batch])
+
+
 def folders_written():
     paper = {job.rule.name.startswith("paper") for job in workflow.dag.jobs}
     return {Path(PAPER.config["out"] if each else LAYOUT.out).resolve() for each in paper}

@@ -1,9 +1,11 @@
 rule aggregate:
     """Gather every phenotype's result into the tables."""
     input:
-        fallback_results,
+        descriptions,
         STATISTICS,
         str(LAYOUT.triage),
+        str(LAYOUT.pool),
+        str(LAYOUT.q_values),
         GENOTYPES,
         ancient([LINKAGE, MODEL] if MODEL else [LINKAGE]),
         str(LAYOUT.phenotypes_ready),
@@ -30,7 +32,8 @@ rule aggregate:
         ),
         [
             str(LAYOUT.out / f"{name}.tsv")
-            for name in ("proxies", "phenome_loci", "credible_sets", "shared_signals")
+            for name in layout.TABLES
+            if name not in ("summary", "loci", "discoveries", "null_controls")
         ],
         [path for path in TABLES if path.endswith(".parquet")],
         str(LAYOUT.run),
@@ -54,6 +57,7 @@ rule html_report:
         TABLES,
         str(LAYOUT.run),
         str(LAYOUT.triage),
+        str(LAYOUT.pool),
         str(LAYOUT.phenotypes_ready),
         [str(LAYOUT.scores)] if DEMO else [],
     output:
@@ -78,6 +82,7 @@ rule finish:
         str(LAYOUT.report),
         str(LAYOUT.run),
         str(LAYOUT.triage),
+        str(LAYOUT.pool),
         str(LAYOUT.phenotypes_ready),
     output:
         str(LAYOUT.finished),

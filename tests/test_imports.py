@@ -17,10 +17,10 @@ PACKAGES = {
 # A part of a folder may import itself, and the parts before it.
 ORDER = {
     "trex_core": "policies util _aliases kernels matrices regression likelihood path selectors "
-    "by_chromosome relatives fine_mapping batch api stages released _public",
-    "screen_trex": "_aliases version policies util records results qc inputs loci simulation demo "
-    "report pipeline config linkage relatedness association fine_mapping analysis outputs jobs "
-    "paper launch cli",
+    "by_chromosome relatives fine_mapping batch api numerics runtime stages released _public",
+    "screen_trex": "_aliases version policies util records notices results trait_types qc inputs "
+    "loci simulation demo report pipeline config linkage relatedness association fine_mapping "
+    "stages analysis outputs jobs released paper launch cli",
     "screen_trex.inputs": "common tables formats genotypes phenotypes genes",
 }
 MOST_FILES = 16
@@ -95,6 +95,23 @@ def test_trex_core_knows_nothing_of_the_workflow():
     used = {imported.partition(".")[0] for _, imported in imports(PACKAGES["trex_core"])}
     allowed = {"trex_core", "numpy", "numba", "llvmlite", "scipy", "threadpoolctl", "filelock"}
     assert used - sys.stdlib_module_names <= allowed
+
+
+def test_the_workflow_uses_the_core_through_its_interface():
+    used = {imported.rpartition(".")[0] for _, imported in imports(PACKAGES["screen_trex"])}
+    doors = {"trex_core", *(f"trex_core.{each}" for each in ("stages", "numerics", "runtime"))}
+    # The tables of aliases share their import finder.
+    assert {each for each in used if each.startswith("trex_core")} - doors == {
+        "trex_core.util.aliases"
+    }
+
+
+@pytest.mark.parametrize("name", PACKAGES)
+def test_only_the_aliases_lead_to_what_is_kept_for_earlier_releases(name):
+    edges = imports(PACKAGES[name])
+    assert [
+        own for own, imported in edges if ".released" in imported and ".released" not in own
+    ] == []
 
 
 def test_validation_knows_nothing_of_the_benchmarks():

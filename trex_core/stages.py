@@ -5,7 +5,7 @@
 | Prepare  | `prepare_response`, and the `NullFit` of a likelihood            |
 | Screen   | `Screener`, which makes a `Problem` of each `Search`             |
 | Resolve  | The same problem, taken up again                                 |
-| Pool     | The selectors' reach, from `trex_core.selectors.reach`           |
+| Pool     | The selectors' reach, from `trex_core.numerics`                  |
 | Describe | The `FittedModel`, a `RatioModel`, and `map_region`              |
 | Ask      | The `FittedModel` and a `RatioModel`                             |
 """
@@ -26,6 +26,7 @@ from .regression.logistic import LogOdds
 from .regression.odds_ratios import LogisticModel
 from .regression.ratios import RatioModel
 from .regression.response import prepare_response
+from .regression.scan import scan_responses
 from .regression.scanned import PhenotypeData, ScannedPhenotype
 
 __all__ = [
@@ -50,5 +51,6 @@ __all__ = [
     "map_region",
     "marginal_scores",
     "prepare_response",
+    "scan_responses",
     "tail_exponent",
 ]

@@ -11,7 +11,7 @@ import argparse
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from itertools import count, islice
 from pathlib import Path
 
@@ -21,12 +21,14 @@ from scipy.special import ndtr
 from scipy.stats import false_discovery_control, norm
 from scipy.stats import t as student
 
-from screen_trex.analysis.phenotype import resolve_traits, screen_traits
-from screen_trex.analysis.run_wide import Record, estimate_run, measured_linkage
 from screen_trex.records.cohort import Cohort
+from screen_trex.records.result import TraitResult
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
 from screen_trex.simulation.clusters import ld_clusters
+from screen_trex.stages.pool import measured_linkage, pool
+from screen_trex.stages.resolve import resolve
+from screen_trex.stages.screen import screen
 from trex_core import PackedGenotypes, Streams
 
 from . import DATA
@@ -58,7 +60,7 @@ class Population:
 
 @dataclass(frozen=True)
 class Analysed:
-    record: Record
+    result: TraitResult
     false: np.ndarray  # for each reported locus
     tags: np.ndarray  # (locus of the path, cause)
     best_p: np.ndarray  # of the marginal scan, after Bonferroni: overall, then at each cause
@@ -103,23 +105,22 @@ def analyse(population: Population, name: str, signal: bool) -> Iterator[Analyse
     for group in count():
         traits, causal = _group(population, covariates, f"phenome {name} {signal} {group}", signal)
         tags = _tags(population, causal)
-        for trait, screened in zip(traits, screen_traits(cohort, traits, SETTINGS), strict=True):
-            outcome = screened
-            if screened.status == "unresolved":
-                (outcome,) = resolve_traits(cohort, [trait], SETTINGS, [screened.reusable])
-                outcome.path_loci, outcome.path_depth = screened.path_loci, screened.path_depth
-            if outcome.status == "skipped":
+        for trait, screened in zip(traits, screen(cohort, traits, SETTINGS), strict=True):
+            result = screened.result
+            if screened.progress:
+                result = result.then(*resolve(cohort, [trait], SETTINGS, [screened.progress]))
+            if not (result.screening and result.selected):
                 continue
-            true = {each.locus for each in outcome.discoveries if tags[each.variant].any()}
-            false = ~np.isin(1 + np.arange(outcome.n_loci), list(true))
-            of_path = [tags[list(each.variants)].any(axis=0) for each in outcome.path_loci]
+            true = {each.locus for each in result.selected.variants if tags[each.variant].any()}
+            false = ~np.isin(1 + np.arange(result.n_loci), list(true))
+            of_path = [tags[list(each.variants)].any(axis=0) for each in result.screening.path]
             strength = np.nan_to_num(np.abs(screened.z_scores)).astype(float)
             best = np.append(strength.max(), (strength[:, None] * tags).max(axis=0))
             yield Analysed(
-                asdict(replace(outcome, z_scores=None, reusable=None, regions=[])),
+                result,
                 false,
                 np.array(of_path, bool).reshape(len(of_path), len(causal)),
-                (2 * ndtr(-best) * outcome.n_variants).clip(max=1),
+                (2 * ndtr(-best) * result.screening.n_variants).clip(max=1),
                 2 * group + signal,
             )
 
@@ -134,7 +135,7 @@ def _scan(traits: Sequence[Analysed], cut: float) -> int:
 def measure(cohort: Cohort, traits: Sequence[Analysed]) -> Iterator[dict[str, object]]:
     """A row for the traits' own loci, and one for each cut of the phenome-wide list."""
     linkage = measured_linkage(cohort.linkage, cohort.relatedness, SETTINGS)
-    estimate = estimate_run([each.record for each in traits], SETTINGS, (), linkage)
+    estimate = pool([each.result for each in traits], SETTINGS, (), linkage)
 
     def counts(false: Sequence[np.ndarray]) -> dict[str, object]:
         by_group = np.bincount([each.group for each in traits], [own.sum() for own in false])

@@ -5,8 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from screen_trex.analysis.phenotype import resolve_traits, screen_traits
+from screen_trex.qc.filters import VariantQc
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
+from screen_trex.stages.prepare import prepare_again
+from screen_trex.stages.search import new_screener, scan_and_check
 from trex_core import PackedGenotypes
 from validation.cohorts.related import examine
 
@@ -61,3 +65,14 @@ def loci_of(outcome):
     for each in outcome.discoveries:
         found[each.locus - 1] |= {each.variant, *(proxy.variant for proxy in each.proxies)}
     return found
+
+
+def qc_of(calls, settings=SETTINGS, autosomal=None):
+    """QC's verdict on these calls, for a trait that has nothing to do with them."""
+    cohort = cohort_of(calls, 0)
+    cohort = cohort if autosomal is None else replace(cohort, autosomal=autosomal)
+    trait = Trait("y", np.random.default_rng(0).standard_normal(len(calls)))
+    prepared = list(prepare_again(cohort, [trait], settings))
+    return scan_and_check(new_screener(cohort, settings), VariantQc(cohort, settings), prepared)[
+        0
+    ].verdict

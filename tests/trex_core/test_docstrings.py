@@ -8,15 +8,17 @@ from pkgutil import resolve_name
 import pytest
 
 import trex_core
+from screen_trex.analysis import phenotype
 
 API_PAGE = (Path(__file__).resolve().parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
 PUBLIC = {f"trex_core.{name}" for name in trex_core.__all__}
-PUBLIC |= set(re.findall(r"^::: (trex_core\S+)", API_PAGE, re.M))
+PUBLIC |= set(re.findall(r"^::: (\S+)", API_PAGE, re.M))
+PUBLIC |= {f"{phenotype.__name__}.{name}" for name in phenotype.__all__ if name != "Reusable"}
 
 
 def is_ours(thing):
     return inspect.isroutine(thing) and str(getattr(thing, "__module__", "")).startswith(
-        "trex_core"
+        ("trex_core", "screen_trex")
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from screen_trex.config.resolving import resolve
-from screen_trex.jobs import aggregate, analyse, finish, prepare, statistics, triage
+from screen_trex.jobs import aggregate, analyse, describe, finish, pool, prepare, statistics, triage
 from screen_trex.pipeline.layout import TABLES, Layout
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
 from screen_trex.relatedness import steps as relatedness
@@ -95,10 +95,11 @@ def wait_for(condition, process):
     return found
 
 
-def run_steps(config):
+def run_steps(config, described=None):
     """Run the missing steps in this process, which is far quicker than through Snakemake.
 
-    Returns the phenotypes that went through the screen and through T-Rex.
+    Returns the phenotypes that went through the screen and through T-Rex. Those whose loci were
+    described are added to the list `described`.
     """
     resolved = resolve(config)
     layout = Layout(resolved["out"])
@@ -124,6 +125,11 @@ def run_steps(config):
                 names += [plan.tasks[member].name for member in members]
         if step == "screen":
             triage.triage(layout)
+    pool.pool(layout)
+    for batch, members in plan.batches_of("describe").items():
+        if not plan.result("describe", batch).exists():
+            describe.describe(layout, batch, threads=1)
+            (described if described is not None else []).extend(members)
     for batch, members in plan.statistics.items():
         if not plan.result("statistics", batch).exists():
             statistics.statistics(layout, batch, threads=1)

@@ -30,6 +30,7 @@ def test_one_run_gives_what_the_next_step_needs(cohort, out):
     cohort.save_table()
     traits = ["many", "sick/ill", "exact"]
     config = cohort.config(out, traits=traits, genes=str(cohort.folder / "genes.bed"), **FAST)
+    config["inverse_normal"] = False  # `exact` must keep a p-value that no float can hold
     run_steps(config)
     assert not (out / "summary_statistics").exists()
     ran = run_steps(config | {"summary_statistics": True})

@@ -25,7 +25,7 @@ def module(snakefile, config):
 def test_a_dry_run_of_the_demo_needs_and_writes_nothing(tmp_path):
     printed = call([*SNAKEMAKE, "-n", "-s", ROOT / "Snakefile"], cwd=tmp_path)
     assert jobs(printed)["screen"] == 12 + 4
-    assert printed.count("checkpoint triage:") == printed.count("checkpoint ") - 1 == 1
+    assert re.findall(r"checkpoint (\w+):", printed) == ["triage", "pool"]
     assert [path.name for path in tmp_path.iterdir()] == [".snakemake"]
 
 

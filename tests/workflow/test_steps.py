@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from screen_trex.jobs import analyse
+from screen_trex.jobs import analyse, describe
 from screen_trex.util.errors import UserError
 from tests.workflow.support import assert_same_results, run_record, run_steps, table
 
@@ -46,13 +46,13 @@ def test_without_the_fallback_phenotypes_stay_unresolved_until_it_is_turned_on(
 
 
 def test_trex_is_fed_the_screens_work_and_deletes_it(cohort, out, monkeypatch):
-    given, resolve = [], analyse.resolve_traits
+    given, resolve = [], analyse.resolve
 
     def spy(genotypes, traits, settings, reusables, threads):
         given.append((reusables[0] is not None, len(list(out.rglob("reusable/*.npz")))))
         return resolve(genotypes, traits, settings, reusables, threads)
 
-    monkeypatch.setattr(analyse, "resolve_traits", spy)
+    monkeypatch.setattr(analyse, "resolve", spy)
     run_steps(cohort.config(out))
     assert given == [(True, 2), (True, 1)]
 
@@ -120,13 +120,13 @@ def test_a_shared_change_reruns_every_trait(cohort, out, change):
 
 
 def test_principal_components_join_the_covariates(cohort, out, monkeypatch):
-    seen, screen = [], analyse.screen_traits
+    seen, screen = [], analyse.screen_batch
 
     def spy(genotypes, traits, *arguments, **options):
         seen.extend(trait.covariates for trait in traits)
         return screen(genotypes, traits, *arguments, **options)
 
-    monkeypatch.setattr(analyse, "screen_traits", spy)
+    monkeypatch.setattr(analyse, "screen_batch", spy)
     run_steps(cohort.config(out, principal_components=3, fallback=False, traits=["many"]))
     (components,) = out.glob("work/components/*.npy")
     np.testing.assert_array_equal(seen[0][:, 1:], np.load(components))
@@ -161,11 +161,12 @@ def test_a_run_of_skipped_traits_writes_empty_tables(cohort, out):
 
 
 @pytest.mark.parametrize("size", [1, 3])
-@pytest.mark.parametrize("function", ["screen_traits", "resolve_traits"])
+@pytest.mark.parametrize("function", ["screen_batch", "resolve", "describe_each"])
 def test_a_failing_phenotype_stops_no_other_and_is_tried_again(
     cohort, out, tmp_path, monkeypatch, function, size
 ):
-    real = getattr(analyse, function)
+    job = describe if function == "describe_each" else analyse
+    real = getattr(job, function)
 
     def failing(genotypes, given, *arguments, **options):
         if "one" in [trait.name for trait in np.atleast_1d(given)]:
@@ -174,14 +175,14 @@ def test_a_failing_phenotype_stops_no_other_and_is_tried_again(
 
     config = cohort.config(out, phenotypes_per_job=size)
     with monkeypatch.context() as patch:
-        patch.setattr(analyse, function, failing)
+        patch.setattr(job, function, failing)
         for _ in range(2):
             with pytest.raises(UserError, match=r"one: ZeroDivisionError: on purpose\n.*\.log"):
                 run_steps(config)
     assert list(table(out, "summary")["status"]) == ["resolved", "failed", "resolved"]
 
-    screened = ["one"] if function == "screen_traits" else []
-    assert run_steps(config) == {"screen": screened, "trex": ["one"]}
+    again = {"screen": ["one"] * (function == "screen_batch"), "trex": ["one"] * (job is analyse)}
+    assert run_steps(config) == again
     run_steps(cohort.config(tmp_path / "fresh"))
     assert_same_results(out, tmp_path / "fresh")
 

@@ -11,13 +11,13 @@ from scipy.stats import false_discovery_control
 
 from screen_trex.analysis.admission import new_batch
 from screen_trex.analysis.phenotype import prepare_traits
-from screen_trex.analysis.second_look import baseline
-from screen_trex.loci.lost_signals import lost_signals
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
 from screen_trex.relatedness.ancestry import PRINCIPAL_COMPONENT
 from screen_trex.simulation.scoring import score_loci
+from screen_trex.stages.prepare import prepare_again
+from screen_trex.stages.search import unreported_signals
 from trex_core import Batch, Phenotype, Selection, Streams
 from trex_core.selectors.selection import Grouping
 
@@ -43,8 +43,8 @@ def trips(
     cohort: Cohort, trait: Trait, phenotype: Phenotype, chosen: Mapping[str, Selection]
 ) -> bool:
     """Whether the user would be warned of an unreported signal."""
-    selected = chosen["Algorithm 1"].selected
-    return bool(lost_signals(cohort, phenotype, selected, baseline(cohort, trait, phenotype)))
+    (prepared,) = prepare_again(cohort, [trait], SETTINGS)
+    return bool(unreported_signals(cohort, prepared, phenotype.problem(), chosen["Algorithm 1"]))
 
 
 def scores(n_loci: int, false: float, found: int, n_causal: int) -> dict[str, float]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from screen_trex.analysis.admission import new_batch
 from screen_trex.analysis.phenotype import prepare_traits
+from screen_trex.association.marginal import inflation_factor
 from screen_trex.fine_mapping.loci import fine_map_loci
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import MappedLocus
@@ -93,6 +94,13 @@ def select(
     return phenotype, batch.select(settings.target_fdr, settings.fdr_bounds)[0]
 
 
+def credible_sets(
+    cohort: Cohort, phenotype: Phenotype, chosen: Selection, window_kb: float
+) -> list[MappedLocus]:
+    lambda_gc = inflation_factor(phenotype.z_scores()[phenotype.eligible])
+    return fine_map_loci(cohort, phenotype.problem().fitted(), chosen, window_kb, lambda_gc)
+
+
 def run_scenario(
     scenario: Scenario, cohort: Cohort, truth: Cohort
 ) -> Iterator[tuple[list[MappedLocus], set[int]]]:
@@ -113,4 +121,4 @@ def run_scenario(
         trait.values[rng.random(n) < 0.05] = np.nan
         trait = replace(trait, name=f"{scenario.name} {run}", covariates=covariates)
         found = select(cohort, trait, scenario.window_kb, causal[::3] if scenario.untyped else None)
-        yield fine_map_loci(cohort, *found, scenario.window_kb), set(causal.tolist())
+        yield credible_sets(cohort, *found, scenario.window_kb), set(causal.tolist())

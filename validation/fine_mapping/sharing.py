@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from screen_trex.fine_mapping.loci import fine_map_loci
 from screen_trex.fine_mapping.rows import shared_signal_rows
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.trait import Trait
 from trex_core import Streams
 
-from .coverage import select
+from .coverage import credible_sets, select
 
 _N_SITES, _HERITABILITY = 400, 0.4
 _REACH, _LEAST_R2 = 100, 0.2  # of the second cause, in variants and in linkage
@@ -47,7 +46,7 @@ def run_pair(cohort: Cohort, correlation: float) -> pd.DataFrame:
         sizes = signs * np.sqrt(rng.uniform(0.2, 1.8, _N_SITES) / columns.squares)
         genetic = columns.combine(np.arange(_N_SITES), sizes)
         values = np.sqrt(_HERITABILITY / (1 - _HERITABILITY)) * genetic / genetic.std() + error
-        records[name] = fine_map_loci(cohort, *select(cohort, Trait(name, values)), 250)
+        records[name] = credible_sets(cohort, *select(cohort, Trait(name, values)), 250)
     sites = pd.DataFrame({"shared": first == second, "r2": r**2, "probability": 0.0})
     sites["same_sign"] = False
     for row in sorted(shared_signal_rows(records), key=lambda row: row.probability_shared):

@@ -12,12 +12,12 @@ from scipy.special import ndtr, stdtrit
 
 from screen_trex.analysis.admission import new_batch
 from screen_trex.analysis.phenotype import prepare_traits
-from screen_trex.association.trait_types import ratios_of
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
 from screen_trex.simulation.imputation import impute
 from screen_trex.simulation.li_stephens import sample_population
 from screen_trex.simulation.panel import hapmap_panel
+from screen_trex.trait_types import type_of
 from trex_core import DosageGenotypes, Streams
 
 from .. import DATA
@@ -84,10 +84,11 @@ def _run(
         method: score(scenario, population, causal, chosen.selected, chosen.loci)
         for method, chosen in run_selectors(batch)
     }
-    ratios = ratios_of(cohort, trait, phenotype)
+    ratios, fit = type_of(trait).ratio_model(trait, phenotype.data()), phenotype.fit
     assert ratios is not None
     null = phenotype.eligible & (population.null | (not scenario.has_signal))
-    p_values = 2 * ndtr(-np.abs(ratios.z_scores()[null]))
+    z_scores = ratios.calibrated(phenotype.z_scores(), (fit.columns, fit.effects) if fit else None)
+    p_values = 2 * ndtr(-np.abs(z_scores[null]))
     return {
         "false loci": scores["ordinary"]["false"],
         "TPP, screen": scores["ordinary"]["tpp"],

@@ -18,6 +18,7 @@ from screen_trex.relatedness.ancestry import principal_components
 from screen_trex.util.errors import UserError
 from tests.trex_core.helpers import linked_dosages, trait
 from trex_core import PackedGenotypes
+from trex_core.stages import RatioModel
 
 N, P = 600, 1500
 SETTINGS = Settings()
@@ -68,22 +69,24 @@ def test_fallback_reuses_the_screen_only_if_it_fits(data):
         assert afresh.passes > reused.passes
 
 
-def test_effects_equal_least_squares_on_the_traits_own_samples(data):
+def test_effects_equal_least_squares_on_the_traits_own_called_samples(data):
     dosages, cohort, traits = data
     outcome = resolve_with_trex(cohort, traits[3], SETTINGS)
     assert outcome.n == N - 150
     assert sum(each.lead for each in outcome.discoveries) == outcome.n_loci >= 5
     for found in outcome.discoveries:
-        x, y = dosages[150:, found.variant], traits[3].values[150:]
-        imputed = np.where(np.isnan(x), np.nanmean(x), x)
-        design = np.column_stack([imputed, np.ones(len(x)), traits[3].covariates[150:]])
+        called = 150 + np.flatnonzero(~np.isnan(dosages[150:, found.variant]))
+        x, y = dosages[called, found.variant], traits[3].values[called]
+        design = np.column_stack([x, np.ones(len(x)), traits[3].covariates[called]])
         beta, rss = np.linalg.lstsq(design, y, rcond=None)[:2]
         error = np.sqrt(rss[0] / (len(x) - 4) * np.linalg.inv(design.T @ design)[0, 0])
         p = 2 * stats.t.sf(abs(beta[0] / error), len(x) - 4)
         assert found.effect_allele_frequency == pytest.approx(np.nanmean(x) / 2)
-        assert (found.beta, found.standard_error) == pytest.approx((beta[0], error))
-        assert found.neg_log_10_p_value == pytest.approx(-np.log10(p))
-        assert outcome.z_scores[found.variant] == pytest.approx(beta[0] / error, abs=0.02)
+        # The summary statistics' method, which is exact to about 0.002 standard errors.
+        assert (found.beta, found.standard_error) == pytest.approx(
+            (beta[0], error), abs=0.003 * error
+        )
+        assert found.neg_log_10_p_value == pytest.approx(-np.log10(p), rel=0.002)
 
 
 @pytest.mark.parametrize(("t", "degrees"), [(40, 100_000), (200, 5000), (1e4, 300)])
@@ -189,3 +192,17 @@ def test_mice_give_the_known_leads_and_the_inflation_warning(shared_data):
         assert bim[1][outcome.discoveries[0].variant] == lead
         assert outcome.lambda_gc == pytest.approx(11, abs=1)
         assert "relatedness" in outcome.warnings[-1]
+
+
+def test_a_binary_traits_plot_is_calibrated_only_by_its_screen(monkeypatch):
+    rng = np.random.default_rng(0)
+    dosages = linked_dosages(rng, N, P, missing=0.01)
+    cause = np.nan_to_num(dosages[:, np.nanvar(dosages, axis=0).argmax()])
+    cohort, liability = cohort_of(dosages), cause + rng.standard_normal(N)
+    disease = Trait("disease", 1.0 * (liability > np.quantile(liability, 0.8)), binary=True)
+    reusable = screen_traits(cohort, [disease], SETTINGS)[0].reusable
+    afresh = resolve_with_trex(cohort, disease, SETTINGS)
+    monkeypatch.delattr(RatioModel, "calibrated")
+    reused = resolve_with_trex(cohort, disease, SETTINGS, reusable)
+    assert reused.n_loci and result(reused) == result(afresh)
+    np.testing.assert_array_equal(reused.z_scores, afresh.z_scores)

@@ -38,10 +38,21 @@ def test_a_skewed_trait_is_selected_on_ranks_and_keeps_its_units(model):
         population.cohort, [population.trait("y", y, False)], SETTINGS
     )
     at = np.searchsorted(written.variants, [each.variant for each in auto.discoveries])
-    beta, error = written.effects.beta[at], written.effects.standard_error[at]
-    # Under a model for relatives the two are given different fits of the other chromosomes.
-    gaps = np.abs([each.beta for each in auto.discoveries] - beta) / error
-    assert gaps.max() < (0.01 if model == "none" else 1)
+    for field, column in {
+        "neg_log_10_p_value": written.effects.neg_log_10_p_value,
+        "normal_score_beta": written.effects.beta,
+        "normal_score_standard_error": written.effects.standard_error,
+    }.items():
+        np.testing.assert_allclose(
+            [getattr(each, field) for each in auto.discoveries], column[at], 1e-3
+        )
+    slopes = [np.polyfit(calls[:, each.variant], y, 1)[0] for each in auto.discoveries]
+    gaps = [
+        abs(each.beta - slope) / each.standard_error
+        for each, slope in zip(auto.discoveries, slopes, strict=True)
+    ]
+    # Under a model for relatives, an effect is given the fits of the other chromosomes.
+    assert max(gaps) < (0.01 if model == "none" else 1.5)
 
 
 def test_normal_and_two_peaked_traits_stay_as_they_are():

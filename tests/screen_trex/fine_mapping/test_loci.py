@@ -1,5 +1,5 @@
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +10,7 @@ from screen_trex.fine_mapping.loci import SHADOWED, WEAK, fine_map_loci
 from screen_trex.records.cohort import Cohort, Linkage
 from screen_trex.records.credible_set import MappedLocus
 from screen_trex.records.discovery import Proxy
+from screen_trex.records.stored import from_plain, to_json
 from tests.trex_core.helpers import linked_dosages
 from trex_core import Batch, DenseKinship, PackedGenotypes, Selection, SparseKinship
 
@@ -39,7 +40,7 @@ def mapped(cohort, y, leads, window_kb=250, left_out=(), described=(), **options
     batch.screen()
     order, ones = np.argsort(leads), np.ones(len(leads), bool)
     chosen = Selection(np.array(leads, int)[order], 0.1, "trex", 20 * ones, order, ones)
-    return fine_map_loci(cohort, phenotype, chosen, window_kb, described)
+    return fine_map_loci(cohort, phenotype.problem().fitted(), chosen, window_kb, 1.0, described)
 
 
 def members(loci):
@@ -63,7 +64,7 @@ def test_each_signal_gets_a_set_with_its_direction_under_every_model(data, model
     assert [one.number for one in sets] == [1, 2, 3]
     assert {min(one.members): one.signs[0] for one in sets} == {400: 1, 100: 1, 110: -1}
     assert [(locus.locus, locus.reason) for locus in loci] == [(1, ""), (2, "")]
-    assert [MappedLocus.from_json(json.loads(json.dumps(asdict(each)))) for each in loci] == loci
+    assert [from_plain(MappedLocus, json.loads(to_json(each))) for each in loci] == loci
 
 
 @pytest.mark.parametrize("window_kb", [0, 120, 250, 20_000])
@@ -107,5 +108,8 @@ def test_a_region_that_is_too_large_keeps_its_strongest_variants(data, monkeypat
     assert members(mapped(cohort, y, [100, 250])) == [[[100, 101], [110]], []]
     two = np.ones(2, bool)
     chosen = Selection(np.array([100, 250]), 0.1, "trex", two, np.arange(2), two)
-    found = regions.stretches(cohort, chosen, np.ones(P), 250)
+    batch = Batch(cohort.genotypes)
+    phenotype = batch.add(y)
+    batch.scan()
+    found = regions.region_groups(cohort, phenotype.problem().fitted(), chosen, 250)
     assert [len(each.variants) for each in found] == [20, 20]

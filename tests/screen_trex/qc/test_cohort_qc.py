@@ -9,13 +9,13 @@ from scipy import stats
 
 from screen_trex.analysis.phenotype import resolve_with_trex, screen_traits
 from screen_trex.qc.alleles import count_alleles
-from screen_trex.qc.filters import filter_variants
 from screen_trex.qc.hardy_weinberg import fails_hardy_weinberg
 from screen_trex.qc.score_tails import calibrated
 from screen_trex.records.cohort import FEMALE, MALE, Cohort
 from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
 from screen_trex.report.overview import qc_warnings
+from tests.screen_trex.hard_cohorts import qc_of
 from trex_core import PackedGenotypes
 from trex_core.regression.response import prepare_response
 from trex_core.regression.scan import scan_responses
@@ -80,8 +80,8 @@ def test_hardy_weinberg_spares_a_cohort_but_not_a_bad_variant(kind, seed):
     dosages[:, 0] = rng.choice([0, 2] if kind == "backcross" else [0, 1, 1, 1, 1, 2], n)
     counts = counts_of(dosages.astype(float))
     assert fails_hardy_weinberg(counts, 1e-15).mean() > 0.1
-    keep, tolls = filter_variants(counts, np.ones(p, bool), QcSettings())
-    assert (tolls["hwe"], keep[0]) == (1, False)
+    verdict = qc_of(dosages.astype(float))
+    assert (verdict.removed["hwe"], verdict.keep[0]) == (1, False)
 
 
 @SEEDS

@@ -4,9 +4,9 @@ from math import factorial
 import numpy as np
 import pytest
 
-from screen_trex.qc.filters import filter_variants
 from screen_trex.qc.hardy_weinberg import fails_hardy_weinberg
-from screen_trex.records.settings import QcSettings
+from screen_trex.records.settings import QcSettings, Settings
+from tests.screen_trex.hard_cohorts import qc_of
 
 
 def exact_p_value(zeros, ones, twos):
@@ -40,7 +40,9 @@ def test_each_filter_counts_what_reached_it():
             [500, 0, 500, 0],
             [500, 0, 500, 0],  # kept: on X
         ]
-    ).T
-    keep, removed = filter_variants(counts, np.arange(8) < 7, QcSettings(min_mac=30))
-    assert list(np.flatnonzero(keep)) == [0, 7]
+    )
+    calls = np.column_stack([np.repeat([0, 1, 2, np.nan], each) for each in counts])
+    verdict = qc_of(calls, Settings(qc=QcSettings(min_mac=30)), np.arange(8) < 7)
+    assert list(np.flatnonzero(verdict.keep)) == [0, 7]
+    removed = {name: count for name, count in verdict.removed.items() if count}
     assert removed == {"call_rate": 2, "constant": 1, "maf": 1, "mac": 1, "hwe": 1}

@@ -126,11 +126,18 @@ def test_ten_thousand_phenotypes_load_their_plots_on_demand(page, results, tmp_p
     assert len(page.texts("body *")) < 2000
 
 
-def test_the_phenomes_list_leads_to_the_loci_that_are_reported(page, results, tmp_path):
+def test_the_phenomes_list_leads_to_its_loci(page, results, tmp_path):
     tables = results(["a", "<b>"], loci=[1, 2], q_value=[0.2, 1e-6])
     pooled = completed(results(["a", "<b>"], loci=2)["discoveries"], DISCOVERIES)
     listed = loci_table(pooled).assign(q_value=[0.01, 0.1, 0.01, 0.04])
-    opened(page, tmp_path / "report.html", "a", **tables, phenome_loci=listed)
+    opened(
+        page,
+        tmp_path / "report.html",
+        "a",
+        **tables,
+        phenome_loci=listed,
+        phenome_variants=pooled.drop(columns="votes"),
+    )
 
     assert page.texts("#phenotype-table td:nth-child(8)") == ["0.20", "<0.0001"]
     assert page.texts("#phenome strong")[0].startswith("3 loci have q ≤ 0.05, and 1 phenotype has")
@@ -140,7 +147,10 @@ def test_the_phenomes_list_leads_to_the_loci_that_are_reported(page, results, tm
     assert page.texts("#locus h2") == ["<b>, locus 2"]
     page.find("#phenome tr:nth-child(2) td button").click()
     page.wait_for_panel("a")
-    assert page.browser.current_url.endswith("#phenotype=a")
+    assert page.browser.current_url.endswith("#phenotype=a&locus=2")
+    assert page.texts("#locus h2") == ["a, locus 2"]
+    assert "not in the phenotype's own selection" in page.texts("#locus .note")[0]
+    assert set(page.texts("#detail tbody td:first-child")) == {"1"}
 
 
 def test_the_top_says_what_holds_for_the_run(page, results, tmp_path):

@@ -2,7 +2,8 @@ import re
 
 import pytest
 
-from screen_trex.association.marginal import inflation_warning
+from screen_trex.notices.wording import sentence
+from screen_trex.records.notice import Code, Notice
 from screen_trex.report.page import INLINE_LIMIT, write_report
 from screen_trex.util.errors import UserError
 
@@ -42,7 +43,10 @@ def test_totals_and_the_runs_own_target_are_stated(results, tmp_path):
 
 
 def test_inflation_is_announced(results, tmp_path):
-    warnings = ["", inflation_warning(11.3, 3000)]
+    warnings = [
+        "",
+        sentence(Notice.of(Code.INFLATION, lambda_gc=11.3, cause="unmodelled", remedy="auto")),
+    ]
     tables = results(["a", "b"], lambda_gc=[1.0, 11.3], warnings=warnings)
     html = written(tmp_path, **tables)
     assert "1 phenotype with genomic inflation" in html

@@ -1,110 +1,129 @@
-"""From a cohort and its traits to the selectors' batch, leaving out what cannot be analysed."""
+"""Prepared traits as members of a `trex_core.Batch`, for programs that run its selectors."""
 
-from dataclasses import replace
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from screen_trex.association.outliers import outlier_warning
-from screen_trex.association.spread import has_even_spread
-from screen_trex.association.trait_types import screened_values
-from screen_trex.association.transform import inverse_normal, normalised
 from screen_trex.loci.grouping import Loci
-from screen_trex.records.cohort import Cohort, Linkage
+from screen_trex.notices.wording import sentence
+from screen_trex.qc.filters import STRICT_CALL_RATE, QcVerdict, VariantQc
+from screen_trex.records.cohort import Cohort
 from screen_trex.records.outcome import Outcome
-from screen_trex.records.settings import QcSettings, Settings
+from screen_trex.records.result import TraitResult
+from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
-from trex_core import Batch, Phenotype, UnusablePhenotype, complete_samples
+from screen_trex.stages.prepare import PreparedTrait, prepare
+from screen_trex.stages.screen import after_qc
+from screen_trex.stages.search import CheckedTrait, screener_options, search_of
+from trex_core import Batch, Phenotype
 
-from .run_wide import measured_linkage
-from .sex_covariate import with_sex
+from .outcomes import outcome_of
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """QC's verdict on a trait's variants, with its notices as sentences."""
+
+    keep: np.ndarray
+    removed: dict[str, int]  # by filter: the variants that it removed, of those that reached it
+    warnings: list[str]
+    reason: str  # why the trait cannot be screened, if so
+    causes: np.ndarray  # for each variant, the code of the filter that removed it
+    min_call_rate: float = STRICT_CALL_RATE  # as applied
+
+    @classmethod
+    def of(cls, found: QcVerdict) -> Verdict:
+        warnings, reason = (
+            [*map(sentence, found.notices)],
+            sentence(found.skipped) if found.skipped else "",
+        )
+        return cls(found.keep, found.removed, warnings, reason, found.causes, found.min_call_rate)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A trait that has been scanned, and has passed QC.
+
+    Attributes:
+        outcome: What is known before any selector has run.
+        phenotype: Its member of the batch.
+        verdict: Which variants passed QC, and what removed the others.
+        trait: The trait as it was given.
+    """
+
+    outcome: Outcome
+    phenotype: Phenotype
+    verdict: Verdict
+    trait: Trait
 
 
 def new_batch(cohort: Cohort, settings: Settings, threads: int = 1) -> Batch:
-    return Batch(
-        cohort.genotypes,
-        settings.seed,
-        chromosomes=cohort.linkage_groups(),
-        kinship=cohort.kinship,
-        paths=settings.paths,
-        n_experiments=settings.n_experiments,
-        tail_weights=settings.tail_weights,
-        threads=threads,
-        polygenic_background=True,
-    )
-
-
-def _reason_to_skip(
-    trait_type: str, values: np.ndarray, samples: np.ndarray, qc: QcSettings
-) -> str:
-    own, n = values[samples], len(samples)
-    if n == 0:
-        return "empty: no genotyped sample has a value and all covariates"
-    if np.isinf(values).any():
-        return "has infinite values"
-    if n < qc.min_samples:
-        return f"too few samples: {n}, and qc.min_samples is {qc.min_samples}"
-    if np.ptp(own) == 0 and trait_type != "time_to_event":
-        return f"constant in its {n} samples"
-    cases = int(np.count_nonzero(own))
-    if trait_type == "binary":
-        count, group = min((cases, "cases"), (n - cases, "controls"))
-    elif trait_type == "time_to_event":
-        count, group = cases, "events"
-    elif trait_type == "ordinal":
-        count = n - np.unique(own, return_counts=True)[1].max()
-        group = "samples outside the largest category"
-    else:
-        return ""
-    too_few = f"too few {group}: {count}, and qc.min_cases is {qc.min_cases}"
-    return too_few if count < qc.min_cases else ""
-
-
-def allow_for_linkage(cohort: Cohort, settings: Settings, phenotype: Phenotype) -> None:
-    """Once QC has run. The level is about the highest at which T-Rex cuts a path."""
-    if settings.effective_variants != "all":
-        linkage = measured_linkage(cohort.linkage, cohort.relatedness, settings) or Linkage()
-        tail = settings.target_fdr / max(int(phenotype.eligible.sum()), 1)
-        phenotype.loci_per_null_column = float(linkage.loci_per_null_variant(tail))
+    return Batch(cohort.genotypes, **screener_options(cohort, settings), threads=threads)
 
 
 def admit(
     batch: Batch, cohort: Cohort, trait: Trait, settings: Settings
 ) -> tuple[Outcome, Phenotype | None]:
     """The outcome so far, and the batch's new phenotype unless the trait is skipped."""
-    values = np.asarray(trait.values, float)
-    samples = complete_samples(values, trait.covariates)
-    outcome = Outcome(trait.name, "skipped", trait.trait_type, n=len(samples))
-    if trait.binary or trait.follow_up is not None:
-        outcome.n_cases = int(np.count_nonzero(values[samples]))
-    outcome.reason = _reason_to_skip(trait.trait_type, values, samples, settings.qc)
-    if outcome.reason:
-        return outcome, None
+    prepared = _prepare_in(batch, cohort, trait, settings)
+    if isinstance(prepared, PreparedTrait):
+        return _so_far(prepared.result), _add(batch, cohort, prepared, settings)
+    return _so_far(prepared), None
 
-    trait, outcome.warnings = with_sex(cohort, trait, samples)
-    try:
-        values = screened_values(trait, samples)
-        if ranked := trait.is_ranked(settings):
-            values[samples] = inverse_normal(values[samples])
-        phenotype = batch.add(values, trait.covariates, name=trait.name)
-    except UnusablePhenotype as error:
-        outcome.reason = str(error).replace("y is ", "")
-        return outcome, None
-    for number in phenotype.dropped_covariates:
-        name = trait.covariate_names[number] if trait.covariate_names else str(number + 1)
-        outcome.warnings.append(
-            f"Covariate {name} was dropped: it is constant or collinear in these samples."
-        )
-    as_measured = trait.trait_type == "quantitative" and not ranked
-    measured = phenotype.response
-    if trait.ranking(settings) == "auto" and (scores := normalised(values[samples], measured)):
-        phenotype.untransformed, phenotype.response = measured, scores
-        phenotype.values[samples] = inverse_normal(values[samples])
-    even_spread = has_even_spread(phenotype.response)
-    phenotype.response = replace(phenotype.response, even_spread=even_spread)
-    outcome.inverse_normal = "all" if ranked else "selection" if phenotype.untransformed else "none"
-    if as_measured and (
-        warning := outlier_warning(measured.direction, bool(phenotype.untransformed))
-    ):
-        outcome.warnings.append(warning)
-    phenotype.loci = Loci(cohort, phenotype.samples, settings.loci)
-    return outcome, phenotype
+
+def prepare_traits(
+    batch: Batch, cohort: Cohort, traits: Sequence[Trait], settings: Settings
+) -> tuple[list[Outcome], list[Prepared]]:
+    """Add the traits to a batch, scan it and run QC. Gives every outcome so far, and the usable.
+
+    Args:
+        batch: A `trex_core.Batch` on the cohort's genotypes.
+        cohort: The genotypes, and what is known of them.
+        traits: The phenotypes, each with a row per genotyped sample.
+        settings: The config's keys that results depend on.
+    """
+    outcomes, added = dict[int, Outcome](), dict[int, tuple[PreparedTrait, Phenotype]]()
+    for at, trait in enumerate(traits):
+        prepared = _prepare_in(batch, cohort, trait, settings)
+        if isinstance(prepared, PreparedTrait):
+            added[at] = prepared, _add(batch, cohort, prepared, settings)
+        else:
+            outcomes[at] = _so_far(prepared)
+    batch.scan()
+    qc, usable = VariantQc(cohort, settings), []
+    for at, (prepared, phenotype) in added.items():
+        scan = phenotype.scan
+        assert scan is not None
+        verdict = qc.check(prepared.trait, prepared.response, scan)
+        outcomes[at] = _so_far(after_qc(CheckedTrait(prepared, scan, verdict)))
+        search = search_of(cohort, settings, prepared, scan, verdict.keep)
+        phenotype.keep, phenotype.loci_per_null_column = verdict.keep, search.loci_per_null_column
+        if not verdict.skipped:
+            usable.append(Prepared(outcomes[at], phenotype, Verdict.of(verdict), traits[at]))
+    return [outcomes[at] for at in sorted(outcomes)], usable
+
+
+def _prepare_in(
+    batch: Batch, cohort: Cohort, trait: Trait, settings: Settings
+) -> PreparedTrait | TraitResult:
+    return prepare(
+        cohort, trait, settings, dict.fromkeys(each.response.design for each in batch.phenotypes)
+    )
+
+
+def _add(batch: Batch, cohort: Cohort, prepared: PreparedTrait, settings: Settings) -> Phenotype:
+    loci = Loci(cohort, prepared.samples, settings.loci)
+    phenotype = batch.add(
+        prepared.values, prepared.trait.covariates, name=prepared.trait.name, loci=loci
+    )
+    phenotype.response, phenotype.untransformed = prepared.response, prepared.untransformed
+    return phenotype
+
+
+def _so_far(result: TraitResult) -> Outcome:
+    """A trait counts as skipped until a selector has run."""
+    outcome = outcome_of(result)
+    return outcome if result.skipped else replace(outcome, status="skipped", reason="")

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from screen_trex.association.trait_types import screened_values
 from screen_trex.records.trait import Trait
 from screen_trex.relatedness.choice import Relatedness
+from screen_trex.trait_types import type_of
 from screen_trex.util.files import digest
 from trex_core import Design, UnusablePhenotype, complete_samples
 
@@ -41,7 +41,7 @@ def resembling(trait: Trait, name: str, seed: int, relatedness: Relatedness) -> 
         relatedness.pairs.among(used),
     )
     try:
-        own = screened_values(replace(trait, covariates=None), used)[used]
+        own = type_of(trait).screened_values(replace(trait, covariates=None), used)[0][used]
     except UnusablePhenotype:
         return replace(trait, name=name)
     residual, in_order = design.project(own), np.argsort(own, kind="stable")

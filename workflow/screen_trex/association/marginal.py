@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 import trex_core
-from trex_core import PackedGenotypes, Response
+from trex_core.numerics import z_of
 
 _MEDIAN_CHI_SQUARE = 0.4549364231195724
 # The standard error of the inflation factor of one independent null variant.
 _INFLATION_NOISE = 2.333
 TOLERATED_INFLATION = 1.1
-UNMODELLED = "the trait follows population structure or relatedness that is not in the model"
-MODEL_THEM = "Set relatedness to auto, which models both."
+Z_95 = z_of(0.05)
 
 
 @dataclass(frozen=True)
@@ -48,12 +47,10 @@ def neg_log_10_p_values(t: np.ndarray, degrees: int | np.ndarray) -> np.ndarray:
     return 0.0 - logs / math.log(10)
 
 
-def effects(genotypes: PackedGenotypes, response: Response, variants: np.ndarray) -> Associations:
-    """Least squares for a few variants, per copy of the first allele."""
-    zeros, ones, twos, _ = genotypes.counts(response.design.samples, variants)
-    found = trex_core.exact_correlations(genotypes, response, variants)
-    frequency = (ones / 2 + twos) / (zeros + ones + twos)
-    return Associations.of(frequency, trex_core.Effects.of(*found, response))
+def neg_log_10_normal_p(z_scores: np.ndarray) -> np.ndarray:
+    from scipy.special import log_ndtr
+
+    return np.maximum(-(log_ndtr(-np.abs(z_scores)) + math.log(2)) / math.log(10), 0) + 0.0
 
 
 def inflation_factor(z_scores: np.ndarray) -> float:
@@ -62,14 +59,3 @@ def inflation_factor(z_scores: np.ndarray) -> float:
 
 def is_inflated(lambda_gc: float, n_variants: int) -> bool:
     return lambda_gc > TOLERATED_INFLATION + 3 * _INFLATION_NOISE / math.sqrt(n_variants)
-
-
-def inflation_warning(
-    lambda_gc: float, n_variants: int, cause: str = UNMODELLED, remedy: str = MODEL_THEM
-) -> str | None:
-    if not is_inflated(lambda_gc, n_variants):
-        return None
-    return (
-        f"Genomic inflation factor {lambda_gc:.2f}: {cause}, so the stated FDR may be too low. "
-        + remedy
-    )

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from screen_trex.records.notice import Code, Notice
+
 _FAR = 6.0  # standard deviations
 _MUCH_FOR_THE_FAR = 0.25
 _FEW = 0.01
@@ -19,22 +21,11 @@ def _held_by_outliers(direction: np.ndarray) -> np.ndarray:
     return largest if largest.sum() > _MUCH_FOR_THE_FEW else largest[:0]
 
 
-def outlier_warning(direction: np.ndarray, ranked: bool = False) -> str | None:
-    """`direction` is the trait's residual, of unit length. The text holds no sample's value."""
+def outlier_notices(direction: np.ndarray, ranked: bool = False) -> list[Notice]:
+    """`direction` is the trait's residual, of unit length."""
     if not len(held := _held_by_outliers(direction)):
-        return None
-    who = "a single sample holds" if len(held) == 1 else f"{len(held):,} samples hold"
-    if ranked:
-        return (
-            f"Outliers: {who} {held.sum():.0%} of the trait's variance, which distorts beta but "
-            "not the selection. Correct any slip of units or typing, or list any code in "
-            "missing_values."
-        )
-    return (
-        f"Outliers: {who} {held.sum():.0%} of the trait's variance, which costs power and distorts "
-        "lambda_gc. Correct any slip of units or typing, list any code in missing_values, or set "
-        "inverse_normal (under per_trait for this trait alone)."
-    )
+        return []
+    return [Notice.of(Code.OUTLIERS, n_samples=len(held), share=float(held.sum()), ranked=ranked)]
 
 
 def inflation_allowance(direction: np.ndarray) -> float:

@@ -6,17 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from screen_trex.association.marginal import inflation_factor
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import CredibleSet, MappedLocus
 from screen_trex.records.discovery import Discovery
-from trex_core import Phenotype, Selection
-from trex_core.fine_mapping.credible_sets import Signal, map_region
-from trex_core.fine_mapping.linkage import RegionLinkage, ScoredColumns
-from trex_core.fine_mapping.sharing import LINKED_R2
-from trex_core.util.arrays import spaced
+from trex_core import Selection, Signal
+from trex_core.numerics import LINKED_R2, spaced
+from trex_core.stages import FittedModel, RegionLinkage, ScoredColumns, map_region
 
-from .regions import known_positions, stretches
+from .regions import known_positions, region_groups
 
 # A region has room for so many effects, and for one more per other locus in it.
 _EFFECTS, _MOST_EFFECTS = 10, 30
@@ -39,31 +36,34 @@ class _Fitted:
     locus: int
     sets: list[CredibleSet]
     reason: str  # in case it has none
+    converged: bool
 
 
 def fine_map_loci(
     cohort: Cohort,
-    phenotype: Phenotype,
+    model: FittedModel,
     chosen: Selection,
     window_kb: float,
+    lambda_gc: float,
     described: Sequence[Discovery] = (),
 ) -> list[MappedLocus]:
-    """A record per locus, in their order. Call it after the selector that gave `chosen`.
+    """A record per locus, in their order.
 
     window_kb: the distance that joins variants into a locus; 0 if positions are no distances.
+    lambda_gc: the trait's inflation factor, part of which is due to effects too small to fit.
     described: the selection's variants. A lead's proxies join its region, however far they lie.
     """
     if not chosen.n_loci:
         return []
-    z_scores = phenotype.z_scores()
-    excess = _SHARE_OF_BACKGROUND * max(inflation_factor(z_scores[~np.isnan(z_scores)]) - 1, 0)
-    groups = list(stretches(cohort, chosen, z_scores, window_kb, described))
-    models = phenotype.local_models([each.variants for each in groups])
+    excess = _SHARE_OF_BACKGROUND * max(lambda_gc - 1, 0)
+    groups = list(region_groups(cohort, model, chosen, window_kb, described))
     fitted: list[_Fitted] = []
-    for stretch, model in zip(groups, models, strict=True):
-        columns = ScoredColumns(model.matrix, model.response, model.inflation)
-        for variants, loci in stretch.regions:
-            linkage = RegionLinkage(columns, np.searchsorted(stretch.variants, variants))
+    for group, local in zip(
+        groups, model.local_models([each.variants for each in groups]), strict=True
+    ):
+        columns = ScoredColumns(local.matrix, local.response, local.inflation)
+        for variants, loci in group.regions:
+            linkage = RegionLinkage(columns, np.searchsorted(group.variants, variants))
             position = known_positions(cohort, variants) * bool(window_kb)
             fitted += _fit_region(linkage, variants, position, chosen, loci, excess)
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
@@ -105,7 +105,9 @@ def _fit_region(
         reason = CROWDED if linkage.is_full or len(found.signals) == max_effects else WEAK
         if max(cast, default=0) >= _SHADOW:
             reason = SHADOWED.format(sets[np.argmax(cast)][0] + 1)
-        yield _Fitted(locus + 1, [one for owner, one in sets if owner == locus], reason)
+        yield _Fitted(
+            locus + 1, [one for owner, one in sets if owner == locus], reason, found.converged
+        )
 
 
 def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray, r2: np.ndarray) -> CredibleSet:
@@ -136,4 +138,4 @@ def _without_repeats(fitted: list[_Fitted]) -> Iterator[MappedLocus]:
             else:
                 holders |= dict.fromkeys(one.members, each.locus)
                 sets.append(replace(one, number=(count := count + 1)))
-        yield MappedLocus(each.locus, tuple(sets), "" if sets else reason)
+        yield MappedLocus(each.locus, tuple(sets), "" if sets else reason, each.converged)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from screen_trex.records.credible_set import MOST_PARTNERS, CredibleSet, MappedLocus
-from trex_core.fine_mapping.sharing import probability_shared
+from trex_core.numerics import probability_shared
 
 _SETS_AT_ONCE = 256
 

@@ -46,6 +46,8 @@ _STEPS = {
     "screen": ("jobs.analyse", ("batch", "threads")),
     "triage": ("jobs.triage", ()),
     "trex": ("jobs.analyse", ("batch", "threads")),
+    "pool": ("jobs.pool", ()),
+    "describe": ("jobs.describe", ("batch", "threads")),
     "statistics": ("jobs.statistics", ("batch", "threads")),
     "aggregate": ("jobs.aggregate", ()),
     "report": ("jobs.report", ()),
@@ -55,7 +57,7 @@ _STEPS = {
 }
 USE_KERNELS = {
     *("warm_up", "principal_components", "linkage", "kinship_markers", "kinship", "relatedness"),
-    *("screen", "trex", "statistics"),
+    *("screen", "trex", "describe", "statistics"),
 }
 
 

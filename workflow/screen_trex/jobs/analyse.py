@@ -1,57 +1,63 @@
-"""The jobs that run per phenotype or batch: the screen, and T-Rex for what it left unresolved."""
+"""The jobs that select loci: the screen, and T-Rex for what the screen left unresolved."""
 
 from __future__ import annotations
 
-import logging
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from screen_trex.analysis.phenotype import resolve_traits, screen_traits
 from screen_trex.analysis.study import Study
-from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.inputs.common.store import read_manifest
+from screen_trex.pipeline.fits import save_fits
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import write_results
+from screen_trex.pipeline.results import save_results
 from screen_trex.pipeline.tasks import Task
-from screen_trex.records.cohort import Cohort
-from screen_trex.records.outcome import Outcome
+from screen_trex.records.notice import Code, Notice
+from screen_trex.records.result import TraitResult
 from screen_trex.records.settings import Settings
-from screen_trex.report.plot_data import neg_log10_p, reduce_plot_data
-from screen_trex.report.region_data import reduce_region
+from screen_trex.report.plot_data import reduce_plot_data
+from screen_trex.stages.resolve import resolve
+from screen_trex.stages.screen import Screened
+from screen_trex.stages.screen import screen as screen_batch
 from screen_trex.util.files import write_arrays
 
-from .batches import announce, run_batch
-
-log = logging.getLogger(__name__)
+from .batches import announce, failed, isolating_failures
 
 
 def screen(layout: Layout, batch: str, threads: int) -> None:
     plan = Plan.load(layout)
     tasks = announce(plan, "screen", batch)
     study, settings = Study(plan), Settings.from_config(plan.config)
-    cohort = study.cohort()
-    labels = _chromosome_labels(plan)
-    outcomes = run_batch(
-        lambda some: screen_traits(cohort, study.traits(some), settings, threads=threads), tasks
+    cohort, labels = study.cohort(), _chromosome_labels(plan)
+    found = {task.key: _unreadable(task) for task in tasks if task.trait["skip_reason"]}
+    usable = [task for task in tasks if task.key not in found]
+    screened = isolating_failures(
+        lambda some: screen_batch(cohort, study.traits(some), settings, threads),
+        usable,
+        lambda task, cause: Screened(failed(task, cause)),
     )
-    plots = {}
-    for key, outcome in outcomes.items():
-        if outcome.z_scores is not None:
-            plots[key] = reduce_plot_data(
-                outcome.z_scores,
-                cohort.chromosome,
-                cohort.position,
-                labels,
-                _freedom(study, outcome),
-            ) | _regions(study, cohort, outcome)
-        if plan.config["fallback"] and outcome.status == "unresolved" and outcome.reusable:
-            write_arrays(plan.reusable(key), outcome.reusable)
-    write_results(plan.result("screen", batch), outcomes, plots)
+    found |= {task.key: each for task, each in zip(usable, screened, strict=True)}
+    plots = {
+        key: reduce_plot_data(
+            each.z_scores, cohort.chromosome, cohort.position, labels, each.degrees_of_freedom
+        )
+        for key, each in found.items()
+        if each.z_scores is not None
+    }
+    for key, each in found.items():
+        if each.progress and plan.config["fallback"]:
+            write_arrays(plan.reusable(key), each.progress)
+    save_fits(
+        plan.fits(batch), {key: each.fit.to_arrays() for key, each in found.items() if each.fit}
+    )
+    # Last, since the planner takes this file to mean that the batch is done.
+    save_results(
+        plan.result("screen", batch), {key: each.result for key, each in found.items()}, plots
+    )
 
 
 def trex(layout: Layout, batch: str, threads: int) -> None:
@@ -60,45 +66,34 @@ def trex(layout: Layout, batch: str, threads: int) -> None:
     study, settings = Study(plan), Settings.from_config(plan.config)
     cohort = study.cohort()
 
-    def resolve(some: Sequence[Task]) -> list[Outcome]:
-        reusables = [_load_reusable(plan.reusable(task.key)) for task in some]
-        return resolve_traits(cohort, study.traits(some), settings, reusables, threads)
+    def work(some: Sequence[Task]) -> list[TraitResult]:
+        progress = [_load_progress(plan.reusable(task.key)) for task in some]
+        return resolve(cohort, study.traits(some), settings, progress, threads)
 
-    outcomes = run_batch(resolve, tasks)
-    plots = {key: _regions(study, cohort, outcome) for key, outcome in outcomes.items()}
-    write_results(plan.result("trex", batch), outcomes, plots)
+    results = isolating_failures(work, tasks, failed)
+    save_results(
+        plan.result("trex", batch),
+        {task.key: each for task, each in zip(tasks, results, strict=True)},
+    )
     for task in tasks:
         plan.reusable(task.key).unlink(missing_ok=True)
 
 
-def _freedom(study: Study, outcome: Outcome) -> int | None:
-    """Of the marginal statistics. Only a quantitative trait's are not normal deviates."""
-    if outcome.trait_type != "quantitative":
-        return None
-    return max(outcome.n - 2 - len(study.covariate_names), 1)
-
-
-def _regions(study: Study, cohort: Cohort, outcome: Outcome) -> dict[str, Any]:
-    reduced = []
-    for region in outcome.regions:
-        assert outcome.z_scores is not None
-        scores = neg_log10_p(outcome.z_scores[region.variants], _freedom(study, outcome))
-        reduced.append(reduce_region(cohort.position[region.variants], scores, region.r2))
-    return {"regions": reduced}
+def _unreadable(task: Task) -> Screened:
+    reason = Notice.of(Code.UNREADABLE, text=task.trait["skip_reason"])
+    return Screened(replace(task.blank_result, skipped=reason))
 
 
 def _chromosome_labels(plan: Plan) -> list[str]:
     """A label for each chromosome code; "chr1" and "1" share a code."""
-    manifest = read_manifest(plan.genotypes)
-    labels = manifest["chromosomes"]
-    codes, _ = Karyotype.from_manifest(manifest, plan.config["inputs"]["autosomes"]).codes(labels)
+    labels = read_manifest(plan.genotypes)["chromosomes"]
+    codes, _ = plan.karyotype.codes(labels)
     return [labels[first] for first in np.unique(codes, return_index=True)[1]]
 
 
-def _load_reusable(path: Path) -> dict[str, np.ndarray] | None:
+def _load_progress(path: Path) -> dict[str, np.ndarray] | None:
     try:
         with np.load(path) as arrays:
             return dict(arrays)
     except (FileNotFoundError, EOFError, ValueError, zipfile.BadZipFile):
-        log.info("Nothing of the screen is left to reuse, so T-Rex starts from the genotypes.")
         return None

@@ -3,27 +3,20 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
+from screen_trex.pipeline.fits import load_fit
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.tasks import Task
-from screen_trex.records.outcome import Outcome
+from screen_trex.pipeline.tasks import Member, Task
+from screen_trex.records.result import TraitResult
+from screen_trex.stages.fit import SavedFit
+from screen_trex.util.errors import UserError
 
 log = logging.getLogger(__name__)
 
-Analysis = Callable[[Sequence[Task]], list[Outcome]]
-
-
-def run_batch(analyse: Analysis, tasks: Sequence[Task]) -> dict[str, Outcome]:
-    """Each task's outcome, by its key. A trait that could not be read is skipped."""
-    outcomes = {
-        task.key: task.without_result("skipped", task.trait["skip_reason"])
-        for task in tasks
-        if task.trait["skip_reason"]
-    }
-    usable = [task for task in tasks if task.key not in outcomes]
-    analysed = _isolating_failures(analyse, usable)
-    return outcomes | {task.key: each for task, each in zip(usable, analysed, strict=True)}
+Found = TypeVar("Found")
 
 
 def announce(plan: Plan, step: str, batch: str) -> list[Task]:
@@ -32,17 +25,31 @@ def announce(plan: Plan, step: str, batch: str) -> list[Task]:
     return tasks
 
 
-def _isolating_failures(analyse: Analysis, tasks: Sequence[Task]) -> list[Outcome]:
-    """Record a phenotype's exception as its outcome, so that it holds up no other phenotype."""
+def saved_fits(plan: Plan, members: Sequence[Member]) -> Iterator[SavedFit]:
+    for member in members:
+        arrays = load_fit(plan.fits(plan.screen_batch_of[member]), plan.tasks[member].key)
+        yield SavedFit.from_arrays(arrays)
+
+
+def failed(task: Task, cause: str) -> TraitResult:
+    return replace(task.blank_result, failure=cause)
+
+
+def isolating_failures(
+    work: Callable[[Sequence[Task]], list[Found]],
+    tasks: Sequence[Task],
+    on_failure: Callable[[Task, str], Found],
+) -> list[Found]:
+    """Record a phenotype's exception as its result, so that it holds up no other phenotype."""
     if not tasks:
         return []
     try:
-        return analyse(tasks)
-    except (MemoryError, OSError):
-        raise  # the machine's trouble, which a retry may get past
+        return work(tasks)
+    except (MemoryError, OSError, UserError):
+        raise  # trouble with the machine or with a file, and not with the phenotype
     except Exception as error:
         if len(tasks) == 1:
             log.exception("%s failed.", tasks[0].name)
-            return [tasks[0].without_result("failed", f"{type(error).__name__}: {error}")]
+            return [on_failure(tasks[0], f"{type(error).__name__}: {error}")]
     log.warning("The batch failed. Taking its phenotypes one at a time.")
-    return [_isolating_failures(analyse, [task])[0] for task in tasks]
+    return [isolating_failures(work, [task], on_failure)[0] for task in tasks]

@@ -9,9 +9,10 @@ from typing import Any
 
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.outputs.statistics_files import unwanted_statistics
+from screen_trex.pipeline.gathering import TO_REPORT, result_keys
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import Records, finished_batches, indexes, read_outcomes
+from screen_trex.pipeline.results import Records, finished_batches, indexes, load_job_results
 from screen_trex.relatedness.folder import relatedness_notes
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import DIGEST_GLOB, PARTIAL_GLOB, read_json, write_text
@@ -22,7 +23,7 @@ _FAILURES_NAMED = 20
 
 def finish(layout: Layout) -> None:
     plan = Plan.load(layout)
-    results = {step: indexes(plan.analysis / step) for step in ("screen", "trex", "statistics")}
+    results = {step: indexes(plan.analysis / step) for step in TO_REPORT}
     _refuse_failures(plan, results)
     _clear_superseded(plan, results)
     # These can quote sample IDs, so they go to the terminal and not into run.json.
@@ -102,20 +103,23 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
 
 
 def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -> None:
-    failures = []
+    failures: dict[str, str] = {}  # by phenotype: its first
     for step, by_batch in results.items():
+        keys = result_keys(plan, step)
         for batch, members in plan.batches_of(step).items():
             index = by_batch[batch]
-            for task in (plan.tasks[member] for member in members):
-                if index[task.key]["status"] == "failed":
-                    reason = read_outcomes(plan.result(step, batch))[task.key]["reason"]
-                    log = plan.layout.log(step, batch).absolute()
-                    failures.append(f"  {task.name}: {reason}\n    Log: {log}")
+            for member in members:
+                if index[keys[member]]["status"] == "failed":
+                    result = load_job_results(plan.result(step, batch))[keys[member]]
+                    name, log = result.phenotype, plan.layout.log(step, batch).absolute()
+                    failures.setdefault(name, f"  {name}: {result.failure}\n    Log: {log}")
             if all(entry["status"] == "failed" for entry in index.values()):
-                plan.result(step, batch).unlink()
+                _remove_batch(plan, step, batch)
     if failures:
-        plan.layout.triage.unlink()  # so that the same command tries the failed ones again
-        named = failures[:_FAILURES_NAMED]
+        # Without the checkpoints, the same command tries the failed ones again.
+        plan.layout.triage.unlink()
+        plan.layout.pool.unlink()
+        named = [*failures.values()][:_FAILURES_NAMED]
         if len(failures) > len(named):
             named.append(f"  and {len(failures) - len(named)} more, named in summary.tsv")
         heading = "These phenotypes failed. The tables and the report hold all the others."
@@ -134,22 +138,27 @@ def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) 
     _remove(plan.analysis / "reusable")
     # The result of a trait that is no longer asked for stays, in case it is asked for again.
     names = {task.name for task in plan.tasks.values()}
-    keys = {task.key for task in plan.tasks.values()}
     for step, by_batch in results.items():
-        in_use = plan.batches_of(step)
+        in_use, keys = plan.batches_of(step), set(result_keys(plan, step).values())
         for batch, index in by_batch.items():
             superseded = all(
                 entry["status"] == "failed" or (entry["phenotype"] in names and key not in keys)
                 for key, entry in index.items()
             )
             if superseded and batch not in in_use:
-                plan.result(step, batch).unlink()
+                _remove_batch(plan, step, batch)
     written = finished_batches(plan.analysis / "statistics")
     for path in unwanted_statistics(plan, set(written)):
         _remove(path)
     partial = *layout.out.glob(PARTIAL_GLOB), *layout.statistics.glob(PARTIAL_GLOB)
     for path in [*partial, *layout.work.rglob(PARTIAL_GLOB)]:
         _remove(path)  # left by a killed job
+
+
+def _remove_batch(plan: Plan, step: str, batch: str) -> None:
+    plan.result(step, batch).unlink()
+    if step == "screen":
+        plan.fits(batch).unlink(missing_ok=True)
 
 
 def _remove(path: Path) -> None:

@@ -55,8 +55,7 @@ def _start_worker(listener: socket.socket, line: socket.socket) -> None:
 
 def _preload_kernels() -> None:
     with long_lived():
-        from trex_core.kernels.self_check import WrongKernel, is_rejected
-        from trex_core.util.jit import CACHE_FOLDER
+        from trex_core.runtime import CACHE_FOLDER, WrongKernel, is_rejected
 
         if is_rejected():
             raise WrongKernel  # on its own, the job takes another

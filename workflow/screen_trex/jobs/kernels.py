@@ -19,8 +19,7 @@ from .handover import ADDRESS_VARIABLE
 
 def with_checked_kernels(layout: Layout, step: Callable[[], None]) -> None:
     """Run the step, or if the kernel is wrong, the whole job in a process with the next one."""
-    from trex_core.kernels.self_check import WrongKernel, check_kernels
-    from trex_core.util.jit import REJECTIONS
+    from trex_core.runtime import REJECTIONS, WrongKernel, check_kernels
 
     for warning in filter(None, REJECTIONS):
         _keep(layout, warning)

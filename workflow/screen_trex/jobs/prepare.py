@@ -39,7 +39,7 @@ def prepare_genotypes(layout: Layout) -> None:
         manifest = genotypes.prepare_genotypes(config, plan.genotypes, layout.converted)
     if manifest.get("dosages"):  # only now is it known that jobs will need their kernels
         import trex_core
-        from trex_core.kernels.self_check import WrongKernel
+        from trex_core.runtime import WrongKernel
 
         with suppress(WrongKernel):  # the verdict is kept, and the next job acts on it
             trex_core.warm_up(imputed=True)

@@ -1,46 +1,57 @@
-"""The job that writes a batch's summary statistics. It runs beside the screen, not after it."""
+"""The job that writes a batch's summary statistics, from the models that their screens saved."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from screen_trex.analysis.study import Study
-from screen_trex.analysis.summary_statistics import summary_statistics
+from screen_trex.analysis.summary_statistics import statistics_of
 from screen_trex.inputs.formats.variants import load_variants
 from screen_trex.outputs.gwas_ssf import SsfWriter
+from screen_trex.pipeline.gathering import gather
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import write_results
+from screen_trex.pipeline.results import save_results
 from screen_trex.pipeline.tasks import Task
-from screen_trex.records.outcome import Outcome
+from screen_trex.records.result import TraitResult
 from screen_trex.records.settings import Settings
+from screen_trex.stages.fit import restore
 
-from .batches import announce, run_batch
+from .batches import announce, failed, isolating_failures, saved_fits
 
 
 def statistics(layout: Layout, batch: str, threads: int) -> None:
     plan = Plan.load(layout)
     tasks = announce(plan, "statistics", batch)
     study, settings = Study(plan), Settings.from_config(plan.config)
-    cohort = study.cohort()
+    cohort, screens = study.cohort(), gather(plan, ("screen",), {task.name for task in tasks})
     writer = SsfWriter(load_variants(plan.genotypes), None, plan.karyotype)
     files: dict[str, dict[str, Any]] = {}
 
-    def write(some: Sequence[Task]) -> list[Outcome]:
-        traits, outcomes = study.traits(some), []
-        results = summary_statistics(cohort, traits, settings, threads)
-        for task, trait, (outcome, found) in zip(some, traits, results, strict=True):
-            outcomes.append(outcome)
-            if found is not None:
-                has_ratios = trait.trait_type != "quantitative"
-                files[task.key] = {
-                    "md5": writer.write(plan.statistics_file(task.key), found, has_ratios),
-                    "index": writer.index_suffix,
-                    "covariates": found.covariates,
-                    "ranked": trait.is_ranked(settings),
-                }
-        return outcomes
+    def write(some: Sequence[Task]) -> list[TraitResult]:
+        fits, results = saved_fits(plan, [task.name for task in some]), []
+        traits = list(
+            restore(cohort, study.traits(some), settings, fits, threads, keep_designs=True)
+        )
+        for task, fitted, found in zip(some, traits, statistics_of(traits, threads), strict=True):
+            files[task.key] = {
+                "md5": writer.write(plan.statistics_file(task.key), found, bool(fitted.ratios)),
+                "index": writer.index_suffix,
+                "covariates": found.covariates,
+                "ranked": fitted.prepared.result.inverse_normal != "none",
+            }
+            results.append(replace(task.blank_result, notices=found.notices))
+        return results
 
-    outcomes = run_batch(write, tasks)
-    write_results(plan.result("statistics", batch), outcomes, files)
+    # A trait that the screen skipped has no file. If its screen failed, it is tried again with it.
+    results = {
+        task.key: replace(task.blank_result, failure=screens[task.name].failure)
+        for task in tasks
+        if not screens[task.name].screening
+    }
+    fitted = [task for task in tasks if task.key not in results]
+    written = isolating_failures(write, fitted, failed)
+    results |= {task.key: each for task, each in zip(fitted, written, strict=True)}
+    save_results(plan.result("statistics", batch), results, files)

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from screen_trex.pipeline.gathering import record_failure
 from screen_trex.pipeline.input_watch import STEPS_WITHOUT_PLAN, require_unchanged_inputs
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import write_results
 from screen_trex.pipeline.tasks import Task
 from screen_trex.util.errors import UserError
 
@@ -19,7 +19,7 @@ from .progress import Failure, Progress
 
 # Sets our own messages apart in Snakemake's output.
 ERROR_MARK = "screen-trex: "
-PER_PHENOTYPE = ("screen", "trex")
+PER_PHENOTYPE = ("screen", "trex", "describe")
 _JOBS_NAMED = 10
 _GO_ON = "Finished work is kept, and the same command goes on from here."
 _IF_REFUSED = (
@@ -55,10 +55,7 @@ def record_dead_jobs(progress: Progress, layout: Layout) -> bool:
         plan = Plan.load(layout)
         for failure in failures:
             cause = _cause(failure, progress, layout)
-            outcomes = {
-                task.key: task.without_result("failed", cause) for task in _tasks(plan, failure)
-            }
-            write_results(plan.result(failure.rule, Path(failure.log).stem), outcomes, {})
+            record_failure(plan, failure.rule, Path(failure.log).stem, cause)
     except (OSError, KeyError):
         return False
     return True

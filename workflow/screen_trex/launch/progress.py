@@ -25,7 +25,7 @@ _REFUSED = re.compile(
     re.DOTALL,
 )
 _SLURM_STATE = re.compile(r"SLURM status is: '(\w+)")
-_TALLIED = {"screen": "Screen", "trex": "T-Rex"}
+_TALLIED = {"screen": "Screen", "trex": "T-Rex", "describe": "Describing loci"}
 _SECONDS_BETWEEN_LINES = 10  # when the output is a file
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from screen_trex.policies.linkage import NULL_LOCI
 from screen_trex.records.cohort import TAILS, Cohort, Linkage
 from trex_core import Streams
-from trex_core.util.distributions import z_of
+from trex_core.numerics import z_of
 
 from .sampling import unit_rows
 

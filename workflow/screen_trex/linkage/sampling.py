@@ -3,7 +3,7 @@
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
-from trex_core.util.arrays import spaced
+from trex_core.numerics import spaced
 
 _VALUES_PER_BLOCK = 1 << 24
 

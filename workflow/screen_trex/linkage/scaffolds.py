@@ -4,7 +4,7 @@ import numpy as np
 
 from screen_trex.policies.linkage import SCAFFOLDS
 from screen_trex.records.cohort import Cohort
-from trex_core.util.arrays import spaced
+from trex_core.numerics import spaced
 
 _VARIANTS_PER_PRODUCT = 512
 

@@ -8,7 +8,7 @@ from screen_trex.policies.linkage import DECAY, SURVEY
 from screen_trex.qc.filters import common_variants, usable_variants
 from screen_trex.records.cohort import Cohort, Linkage
 from screen_trex.records.settings import Settings
-from trex_core.util.arrays import spaced
+from trex_core.numerics import spaced
 
 from .decay import has_map, reach
 from .null_loci import null_loci

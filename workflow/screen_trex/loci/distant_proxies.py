@@ -1,43 +1,56 @@
 """Near-copies of a lead on other chromosomes, such as a probe that also binds elsewhere."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from screen_trex.qc.score_tails import GENOME_WIDE_P
 from screen_trex.records.cohort import Cohort
-from screen_trex.records.discovery import Discovery, Proxy
+from screen_trex.records.discovery import Proxy
 from screen_trex.records.settings import LociSettings
-from trex_core import Phenotype
-from trex_core.util.distributions import z_of
+from trex_core.numerics import z_of
 
 from .grouping import squared_correlations
 
 # A near-copy has nearly its lead's z, so only so many variants with the closest ones are compared.
 _COMPARED = 64
+_SIGNIFICANT = z_of(GENOME_WIDE_P)
+
+
+@dataclass(frozen=True)
+class StrongVariants:
+    """The variants that could be a significant lead or its copy, from all over the genome."""
+
+    variants: np.ndarray
+    strength: np.ndarray  # |z|, given the covariates alone
+
+    @classmethod
+    def of(cls, z_scores: np.ndarray, eligible: np.ndarray) -> StrongVariants:
+        variants = np.flatnonzero(eligible & (np.abs(z_scores) > _SIGNIFICANT - 1))
+        return cls(variants, np.abs(z_scores[variants]))
 
 
 def with_distant_proxies(
-    cohort: Cohort, phenotype: Phenotype, found: Sequence[Discovery], settings: LociSettings
-) -> list[Discovery]:
-    """For the leads that are significant over the genome."""
-    strength, level = np.abs(phenotype.data().plain_scores()), z_of(GENOME_WIDE_P)
-    strong = np.flatnonzero(phenotype.eligible & (strength > level - 1))
-    columns = cohort.genotypes.columns(phenotype.samples)
-
-    def completed(lead: Discovery) -> Discovery:
-        others = strong[cohort.chromosome[strong] != cohort.chromosome[lead.variant]]
-        if not (lead.lead and len(others) and strength[lead.variant] > level):
-            return lead
-        gaps = np.abs(strength[others] - strength[lead.variant])
-        others, own = others[np.argsort(gaps, kind="stable")[:_COMPARED]], columns.fresh()
-        own.append(np.append(lead.variant, others))
-        r2 = squared_correlations(own, np.array([0]), 1 + np.arange(len(others)))[0].clip(max=1)
-        copies = [
-            Proxy(int(others[at]), float(r2[at])) for at in np.flatnonzero(r2 >= settings.proxy_r2)
-        ]
-        proxies = sorted([*lead.proxies, *copies], key=lambda each: -round(each.r2, 10))
-        return replace(lead, proxies=tuple(proxies[: settings.max_proxies]))
-
-    return list(map(completed, found))
+    cohort: Cohort,
+    samples: np.ndarray,
+    lead: int,
+    nearby: tuple[Proxy, ...],
+    strong: StrongVariants,
+    settings: LociSettings,
+) -> tuple[Proxy, ...]:
+    """All of a lead's proxies, the closest first. Only a significant lead can have distant ones."""
+    own = strong.strength[strong.variants == lead].max(initial=0)
+    elsewhere = cohort.chromosome[strong.variants] != cohort.chromosome[lead]
+    if own <= _SIGNIFICANT or not elsewhere.any():
+        return nearby
+    gaps = np.abs(strong.strength[elsewhere] - own)
+    others = strong.variants[elsewhere][np.argsort(gaps, kind="stable")[:_COMPARED]]
+    columns = cohort.genotypes.columns(samples)
+    columns.append(np.append(lead, others))
+    r2 = squared_correlations(columns, np.array([0]), 1 + np.arange(len(others)))[0].clip(max=1)
+    close = np.flatnonzero(r2 >= settings.proxy_r2)
+    copies = [Proxy(int(others[at]), float(r2[at])) for at in close]
+    proxies = sorted([*nearby, *copies], key=lambda each: -round(each.r2, 10))
+    return tuple(proxies[: settings.max_proxies])

@@ -3,8 +3,7 @@
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
-from screen_trex.records.discovery import Proxy
-from screen_trex.records.outcome import Region
+from screen_trex.records.discovery import Proxy, Region
 from screen_trex.records.settings import LociSettings
 from trex_core import Columns
 
@@ -26,7 +25,7 @@ class Loci:
     """A grouping for the selectors. It remembers the pairs that it has seen."""
 
     def __init__(self, cohort: Cohort, samples: np.ndarray, settings: LociSettings) -> None:
-        self._cohort, self._settings = cohort, settings
+        self._cohort, self.settings = cohort, settings
         self._columns = cohort.genotypes.columns(samples)
         self._seen = np.empty(0, np.int64)
         self._linked = np.empty((2, 0), np.int64)
@@ -43,7 +42,7 @@ class Loci:
                 some = new[start : start + _VARIANTS_PER_PRODUCT]
                 linked = (
                     squared_correlations(self._columns, some, others)
-                    >= self._settings.r2 - _ROUNDING
+                    >= self.settings.r2 - _ROUNDING
                 )
                 first, second = np.nonzero(linked & (some[:, None] > others))
                 pairs = self._seen[[some[first], others[second]]]
@@ -58,7 +57,7 @@ class Loci:
             self._meet(new)
         chromosome, position = self._cohort.chromosome[variants], self._cohort.position[variants]
         # PLINK writes an unknown position as 0, and that says nothing about distance.
-        window_kb = self._cohort.linkage.window(self._settings.window_kb)
+        window_kb = self._cohort.linkage.window(self.settings.window_kb)
         labels = join_loci(chromosome, position, window_kb, zero_is_unknown=True)
         present = np.isin(self._linked, variants).all(axis=0)
         for first, second in np.searchsorted(variants, self._linked[:, present]).T:
@@ -81,16 +80,14 @@ class Loci:
         outside = np.maximum(own.min() - position, position - own.max())
         nearest = min(_FEWEST_IN_REGION, len(near)) - 1
         shown = outside <= max(_REGION_FLANK, np.partition(outside, nearest)[nearest])
-        sought = np.abs(position - cohort.position[lead]) <= 1000 * self._settings.proxy_window_kb
+        sought = np.abs(position - cohort.position[lead]) <= 1000 * self.settings.proxy_window_kb
         wanted, r2 = shown | sought, np.zeros(len(near))
         columns = self._columns.fresh()
         columns.append(np.append(lead, near[wanted]))
         r2[wanted] = squared_correlations(columns, np.array([0]), 1 + np.arange(wanted.sum()))[
             0
         ].clip(max=1)
-        close = np.flatnonzero(
-            sought & (near != lead) & (r2 >= self._settings.proxy_r2 - _ROUNDING)
-        )
-        close = close[np.argsort(-r2[close].round(10), kind="stable")][: self._settings.max_proxies]
+        close = np.flatnonzero(sought & (near != lead) & (r2 >= self.settings.proxy_r2 - _ROUNDING))
+        close = close[np.argsort(-r2[close].round(10), kind="stable")][: self.settings.max_proxies]
         proxies = tuple(Proxy(int(near[at]), float(r2[at])) for at in close)
         return proxies, Region(near[shown], r2[shown])

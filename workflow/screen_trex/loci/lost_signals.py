@@ -11,14 +11,15 @@ import numpy as np
 
 from screen_trex.qc.score_tails import calibrated
 from screen_trex.records.cohort import Cohort
-from screen_trex.records.outcome import UNREPORTED
-from screen_trex.util.names import quoted
-from trex_core import Design, Phenotype, Response, exact_correlations, t_statistics
-from trex_core.util.distributions import z_of
+from screen_trex.records.notice import Code, Notice
+from trex_core import Design, Response, exact_correlations, t_statistics
+from trex_core.numerics import z_of
+from trex_core.stages import Fit, ScannedPhenotype
 
 _OVERWHELMING = z_of(1e-12)
-_STRETCHES, _CANDIDATES_PER_STRETCH = 20, 8
-# A lost signal's χ² is so many times that of the best variant in the median stretch.
+# The tested variants are cut into so many equal slices, and each slice gives so many candidates.
+_SLICES, _CANDIDATES_PER_SLICE = 20, 8
+# A lost signal's χ² is at least so many times that of a typical slice's best variant.
 _STANDS_OUT = 4
 # Given the reported variants, an explained one keeps less than this share of its z.
 _MOST_LEFT = 0.7
@@ -38,42 +39,48 @@ class Baseline:
 class LostSignal:
     variant: int
     z: float
-    taken_by: str  # empty if the model left it, and the selector passed it over
+    # What took it away, if it was not just passed over by the selector.
+    covariate: str | None = None  # one that we added
+    model: str | None = None  # for relatives
 
 
 def lost_signals(
-    cohort: Cohort, phenotype: Phenotype, selected: np.ndarray, baseline: Baseline
+    cohort: Cohort,
+    data: ScannedPhenotype,
+    fit: Fit | None,
+    selected: np.ndarray,
+    baseline: Baseline,
 ) -> list[LostSignal]:
     """The strongest first, and one for each linkage group."""
-    candidates, stretches = _candidates(phenotype, bool(baseline.names))
+    candidates, slices = _candidates(data, bool(baseline.names))
     z_scores = _z_scores(cohort, baseline.response, candidates)
-    best = np.zeros(stretches.max() + 1)
-    np.maximum.at(best, stretches, z_scores**2)
-    level = max(_OVERWHELMING, np.sqrt(_STANDS_OUT * np.median(best)))
-    strong = np.flatnonzero((np.abs(z_scores) > level) & ~np.isin(candidates, selected))
-    counts = cohort.genotypes.counts(phenotype.samples, candidates[strong])[:3].clip(min=0)
+    best = np.zeros(slices.max() + 1)
+    np.maximum.at(best, slices, z_scores**2)
+    bar = max(_OVERWHELMING, np.sqrt(_STANDS_OUT * np.median(best)))
+    strong = np.flatnonzero((np.abs(z_scores) > bar) & ~np.isin(candidates, selected))
+    counts = cohort.genotypes.counts(data.response.design.samples, candidates[strong])[:3].clip(
+        min=0
+    )
     sizes = calibrated(z_scores[strong], counts, np.arange(3.0), baseline.response.direction)
     lost: dict[int, LostSignal] = {}
     for at in np.argsort(-sizes)[: np.count_nonzero(sizes > _OVERWHELMING)]:
         variant, z = candidates[strong[at], None], z_scores[strong[at]]
         group = int(cohort.linkage_groups(variant)[0])
         if group not in lost and not _is_explained(cohort, baseline.response, variant, selected, z):
-            term = _taker(cohort, phenotype, baseline, variant, z)
-            lost[group] = LostSignal(int(variant[0]), float(sizes[at]), term)
+            takers = _takers(cohort, data, fit, baseline, variant, z)
+            lost[group] = LostSignal(int(variant[0]), float(sizes[at]), *takers)
     return list(lost.values())
 
 
-def _candidates(phenotype: Phenotype, any_added: bool) -> tuple[np.ndarray, np.ndarray]:
-    """In each stretch, the strongest variants, and those that the covariates hold most of."""
-    data, found = phenotype.data(), []
+def _candidates(data: ScannedPhenotype, any_added: bool) -> tuple[np.ndarray, np.ndarray]:
+    """In each slice, the strongest variants, and those that the covariates hold most of."""
+    found = []
     measures = [np.abs(data.scan.correlations()), *[data.scan.explained] * any_added]
     tested = np.flatnonzero(data.eligible)
-    for stretch in np.array_split(tested, min(_STRETCHES, len(tested))):
-        count = min(_CANDIDATES_PER_STRETCH, len(stretch))
+    for some in np.array_split(tested, min(_SLICES, len(tested))):
+        count = min(_CANDIDATES_PER_SLICE, len(some))
         found.append(
-            np.unique(
-                [stretch[np.argpartition(-each[stretch], count - 1)[:count]] for each in measures]
-            )
+            np.unique([some[np.argpartition(-each[some], count - 1)[:count]] for each in measures])
         )
     return np.concatenate(found), np.repeat(np.arange(len(found)), [len(each) for each in found])
 
@@ -104,32 +111,37 @@ def _is_explained(
     return bool(abs(t_statistics(score, both.dimensions)) < max(_MOST_LEFT * abs(z), _OVERWHELMING))
 
 
-def _taker(
-    cohort: Cohort, phenotype: Phenotype, baseline: Baseline, variant: np.ndarray, z: float
-) -> str:
-    (given_all,) = _z_scores(cohort, phenotype.response, variant)
+def _takers(
+    cohort: Cohort,
+    data: ScannedPhenotype,
+    fit: Fit | None,
+    baseline: Baseline,
+    variant: np.ndarray,
+    z: float,
+) -> tuple[str | None, str | None]:
+    """The added covariate that took the signal away, or else the model that did."""
+    (given_all,) = _z_scores(cohort, data.response, variant)
     if baseline.names and abs(given_all) < _MOST_LEFT * abs(z):
-        columns = cohort.genotypes.columns(phenotype.samples)
+        columns = cohort.genotypes.columns(data.response.design.samples)
         columns.append(variant)
         products = columns.dot(baseline.added.T, slice(None))[:, 0]
         likeness = np.abs(products) / np.maximum(baseline.added.std(axis=0), 1e-300)
-        return f"the covariate {quoted(baseline.names[likeness.argmax()])}"
-    if phenotype.fit and abs(phenotype.z_scores()[variant[0]]) < _MOST_LEFT * abs(z):
-        return f"the {cohort.relatedness} model for relatives"
-    return ""
+        return baseline.names[likeness.argmax()], None
+    by_model = fit and abs(fit.z_scores[variant[0]]) < _MOST_LEFT * abs(z)
+    return None, cohort.relatedness if by_model else None
 
 
-def lost_signal_warning(cohort: Cohort, lost: Sequence[LostSignal]) -> str:
+def lost_signal_notices(cohort: Cohort, lost: Sequence[LostSignal]) -> list[Notice]:
+    if not lost:
+        return []
     first = lost[0]
     exponent = (first.z**2 / 2 + np.log(first.z * np.sqrt(np.pi / 2))) / np.log(10)
-    cause = f"{first.taken_by} took it away. That is right only if it is due to confounding"
-    if not first.taken_by:
-        cause = "the selector passed it over. Look at its plot, and try a higher target_fdr"
-    others = f" So it is at {', '.join(cohort.place(each.variant) for each in lost[1:])}." * (
-        len(lost) > 1
-    )
-    return (
-        f"{UNREPORTED}: the variant at {cohort.place(first.variant)} has "
-        f"p < 1e-{int(exponent)} given your covariates alone, and no reported locus explains it: "
-        f"{cause}.{others}"
-    )
+    return [
+        Notice.of(
+            Code.UNREPORTED_SIGNAL,
+            places=[cohort.place(each.variant) for each in lost],
+            neg_log_10_p_value=float(exponent),
+            covariate=first.covariate,
+            model=first.model,
+        )
+    ]

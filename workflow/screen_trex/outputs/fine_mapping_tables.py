@@ -8,18 +8,16 @@ import pandas as pd
 from screen_trex.fine_mapping.rows import SetRow, SharedRow, credible_set_rows, shared_signal_rows
 from screen_trex.inputs.common.store import Folder
 from screen_trex.inputs.formats.variants import load_variants
-from screen_trex.records.credible_set import MappedLocus
+from screen_trex.records.result import TraitResult
 from screen_trex.results import columns
-
-from .final_records import Record
 
 _ROWS_AT_ONCE = 100_000
 
 
-def fine_mapping_tables(genotypes: Folder, traits: Sequence[Record]) -> dict[str, pd.DataFrame]:
-    mapped = {
-        each["phenotype"]: list(map(MappedLocus.from_json, each["mapped_loci"])) for each in traits
-    }
+def fine_mapping_tables(
+    genotypes: Folder, traits: Sequence[TraitResult]
+) -> dict[str, pd.DataFrame]:
+    mapped = {each.phenotype: each.description.mapped_loci for each in traits if each.description}
     sets = _table(credible_set_rows(mapped), SetRow._fields)
     shared = _table(shared_signal_rows(mapped), SharedRow._fields)
     return {

@@ -3,26 +3,28 @@
 import platform
 from collections.abc import Mapping
 from importlib.metadata import version
+from typing import Any
 
 import pandas as pd
 
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.pipeline.plan import Plan
-from screen_trex.records.outcome import UNREPORTED
+from screen_trex.records.notice import Code
 from screen_trex.report.overview import (
     fine_mapping_totals,
     phenome_totals,
-    qc_warnings,
+    qc_totals,
     run_wide_totals,
+    warned_of,
 )
 from screen_trex.version import VERSION
-
-from .final_records import Record
 
 _PACKAGES = ("numba", "numpy", "scipy", "pandas", "pyarrow", "snakemake")
 
 
-def run_record(plan: Plan, tables: Mapping[str, pd.DataFrame], relatedness: Record) -> Record:
+def run_record(
+    plan: Plan, tables: Mapping[str, pd.DataFrame], relatedness: Mapping[str, Any]
+) -> dict[str, Any]:
     summary, null_controls = tables["summary"], tables["null_controls"]
     genotypes = read_manifest(plan.genotypes)
     analysed = null_controls[null_controls["status"].isin(["resolved", "unresolved"])]
@@ -45,15 +47,17 @@ def run_record(plan: Plan, tables: Mapping[str, pd.DataFrame], relatedness: Reco
             },
             "by_chromosome": int((summary["paths"] == "by_chromosome").sum()),
             "with_warnings": int((summary["warnings"] != "").sum()),
-            "qc_warnings": qc_warnings(summary),
-            "unreported": int(summary["warnings"].str.contains(UNREPORTED).sum()),
+            "qc_warnings": qc_totals(tables["notices"]),
+            "unreported": len(warned_of(tables["notices"], Code.UNREPORTED_SIGNAL)),
             "loci": int(summary["n_loci"].sum()),
             "expected_false_loci": float(summary["expected_false_loci"].sum()),
             "seconds": float(summary["seconds"].sum()),
             "summary_statistics": int((summary["summary_statistics"] != "").sum()),
             **run_wide_totals(summary, tables["loci"]),
             **phenome_totals(summary, tables["phenome_loci"]),
-            **fine_mapping_totals(tables["loci"], tables["shared_signals"]),
+            **fine_mapping_totals(
+                [tables["loci"], tables["phenome_loci"]], tables["shared_signals"]
+            ),
         },
         "null_controls": {
             "copies": len(analysed),

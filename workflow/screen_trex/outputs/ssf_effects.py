@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from scipy.special import ndtri_exp
 
 from screen_trex.analysis.summary_statistics import Statistics
-from screen_trex.association.binary import Z_95
+from screen_trex.association.marginal import Z_95
 
 
 def effect_columns(statistics: Statistics, rows: np.ndarray, binary: bool) -> dict[str, Any]:

@@ -12,8 +12,11 @@ from typing import Any
 
 import yaml
 
+from screen_trex.pipeline.gathering import gather
 from screen_trex.pipeline.plan import Plan
-from screen_trex.pipeline.results import read_outcomes, read_plots
+from screen_trex.pipeline.results import read_plots
+from screen_trex.records.result import TraitResult
+from screen_trex.trait_types import TRAIT_TYPES
 from screen_trex.util.files import atomic_path, write_text
 from screen_trex.util.names import file_stem
 from screen_trex.version import VERSION
@@ -28,10 +31,10 @@ _MODELS = {
 
 def publish_statistics(plan: Plan, model: str) -> dict[str, str]:
     """For each trait that has a file, its path from the output folder."""
-    paths = {}
+    paths, asked = {}, {member for members in plan.statistics.values() for member in members}
+    screens = gather(plan, ("screen",), asked)
     for batch, members in plan.statistics.items():
-        result = plan.result("statistics", batch)
-        outcomes, files = read_outcomes(result), read_plots(result)
+        files = read_plots(plan.result("statistics", batch))
         for task in (plan.tasks[member] for member in members):
             if task.key in files:
                 source = plan.statistics_file(task.key)
@@ -39,7 +42,7 @@ def publish_statistics(plan: Plan, model: str) -> dict[str, str]:
                 for suffix in ("", files[task.key]["index"]):
                     _link(Path(f"{source}{suffix}"), Path(f"{target}{suffix}"))
                 metadata = _metadata(
-                    plan.config, outcomes[task.key], files[task.key], target, model
+                    plan.config, screens[task.name], files[task.key], target, model
                 )
                 write_text(Path(f"{target}-meta.yaml"), yaml.safe_dump(metadata, sort_keys=False))
                 paths[task.name] = target.relative_to(plan.layout.out).as_posix()
@@ -67,23 +70,21 @@ def _link(source: Path, target: Path) -> None:
 
 def _metadata(
     config: Mapping[str, Any],
-    outcome: Mapping[str, Any],
+    result: TraitResult,
     file: Mapping[str, Any],
     path: Path,
     model: str,
 ) -> dict[str, Any]:
-    name, n, cases = outcome["phenotype"], outcome["n"], outcome["n_cases"]
-    trait_type = outcome["trait_type"]
-    samples = {"sample_size": n, "case_control_study": trait_type == "binary"}
-    if trait_type == "binary":
+    name, n, cases, is_binary = (
+        result.phenotype,
+        result.n,
+        result.n_cases,
+        result.trait_type == "binary",
+    )
+    samples = {"sample_size": n, "case_control_study": is_binary}
+    if is_binary and cases is not None:
         samples |= {"case_count": cases, "control_count": n - cases}
-    units = "normal scores of the ranks" if file["ranked"] else "units of the trait"
-    scale = {
-        "quantitative": f"beta is in {units}",
-        "binary": "standard_error is that of the log odds ratio",
-        "ordinal": "standard_error is that of the log odds ratio of a higher category",
-        "time_to_event": f"standard_error is that of the log hazard ratio, from {cases} events",
-    }[trait_type]
+    scale = TRAIT_TYPES[result.trait_type].describe_errors(cases, file["ranked"])
     return {
         "author_notes": f"{_MODELS[model]}; {scale}.",
         "date_metadata_last_modified": date.today(),

@@ -1,49 +1,52 @@
 """The tables with a row per phenotype: `summary` and `null_controls`."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from screen_trex.inputs.common.chromosomes import Karyotype
-from screen_trex.pipeline.plan import Plan
+from screen_trex.analysis.outcomes import outcome_of
+from screen_trex.notices.wording import sentence
 from screen_trex.results import columns
 from screen_trex.results.tables import typed_table
 
-from .final_records import Record
+from .findings import Finding
 
 
-def summary_tables(traits: Sequence[Record], controls: Sequence[Record]) -> dict[str, pd.DataFrame]:
-    filters = list(
-        dict.fromkeys(name for each in (*traits, *controls) for name in each["qc_removed"])
-    )
-    first = {"phenotype": "str", "source": "str"} | columns.SUMMARY
+def summary_tables(
+    findings: Sequence[Finding], relatedness: Mapping[str, Any], statistics: Mapping[str, str]
+) -> dict[str, pd.DataFrame]:
+    """`statistics` has the path of each trait's summary statistics, if it has any."""
+    removed = (each.result.qc.removed for each in findings if each.result.qc)
+    filters = list(dict.fromkeys(name for counts in removed for name in counts))
+    first = columns.SUMMARY | {f"removed_{name}": "Int64" for name in filters} | columns.MODEL
+    traits, controls = [], []
+    for finding in findings:
+        row, task = _row(finding, filters, relatedness), finding.task
+        if pooled := finding.pooled:
+            row |= {"run_false_loci": pooled.false_loci, "q_value": pooled.q_value}
+            row |= zip(columns.REGION, finding.region, strict=True)
+            traits.append(row | {"summary_statistics": statistics.get(task.name, "")})
+        else:
+            kind = "resembling" if task.resembling and relatedness["resemble"] else "permuted"
+            controls.append(row | {"source": task.trait["name"], "kind": kind})
+    of_controls = {"phenotype": "str", "source": "str"} | first | columns.OF_CONTROLS
     return {
-        "summary": _summary(traits, filters, columns.SUMMARY, columns.OF_TRAITS),
-        "null_controls": _summary(controls, filters, first, columns.OF_CONTROLS),
+        "summary": typed_table(traits, first | columns.OF_TRAITS),
+        "null_controls": typed_table(controls, of_controls),
     }
 
 
-def _summary(
-    records: Sequence[Record],
-    filters: Sequence[str],
-    first: Mapping[str, str],
-    last: Mapping[str, str],
-) -> pd.DataFrame:
-    table = typed_table(
-        ({**each, "warnings": "; ".join(each["warnings"])} for each in records), first
-    )
-    for name in filters:
-        counts = [record["qc_removed"].get(name) for record in records]
-        table[f"removed_{name}"] = pd.array(counts, dtype="Int64")
-    return pd.concat([table, typed_table(records, {**columns.MODEL, **last})], axis="columns")
-
-
-def trait_regions(
-    plan: Plan, karyotype: Karyotype, labels: list[str]
-) -> dict[str, tuple[str, int, int]]:
-    """Of the traits that have a position, with each chromosome spelt as the genotypes do."""
-    label_of, regions = {karyotype.name(each): each for each in labels}, {}
-    for trait in (task.trait for task in plan.tasks.values() if "region" in task.trait):
-        label, start, end = trait["region"]
-        regions[trait["name"]] = label_of.get(karyotype.name(label), label), start, end
-    return regions
+def _row(
+    finding: Finding, filters: Sequence[str], relatedness: Mapping[str, Any]
+) -> dict[str, Any]:
+    outcome = outcome_of(finding.result)
+    return vars(outcome) | {
+        "warnings": "; ".join(map(sentence, finding.warnings)),
+        "warning_codes": ",".join(dict.fromkeys(each.code for each in finding.warnings)),
+        **{f"removed_{name}": outcome.qc_removed.get(name) for name in filters},
+        "relatedness": relatedness["model"],
+        "variance_genome": outcome.variance.get("genome"),
+        "variance_close_relatives": outcome.variance.get("close relatives"),
+        "relatedness_reason": relatedness["reason"],
+    }

@@ -1,8 +1,9 @@
-"""The tables of selected variants and of their proxies, from the jobs' records."""
+"""The tables of selected variants and of their proxies, for any list of loci."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -10,33 +11,49 @@ import pandas as pd
 from screen_trex.inputs.common.store import Folder
 from screen_trex.inputs.formats.variants import load_variants
 from screen_trex.inputs.genes.index import Genes
+from screen_trex.records.credible_set import MappedLocus
+from screen_trex.records.discovery import Discovery
 from screen_trex.results import columns
 from screen_trex.results.tables import typed_table
+
+from .findings import NOWHERE, TraitRegion
 
 _PROXIES_SHOWN = 10
 
 
-def variant_tables(
-    genotypes: Folder, records: Sequence[Mapping[str, Any]], genes: Genes
+@dataclass(frozen=True)
+class TraitLoci:
+    """One trait's part of a list."""
+
+    phenotype: str
+    variants: Sequence[Discovery]
+    q_values: Mapping[int, float]  # by locus
+    mapped_loci: Sequence[MappedLocus] = ()
+    region: TraitRegion = NOWHERE
+
+
+def tables_of_loci(
+    genotypes: Folder, traits: Sequence[TraitLoci], genes: Genes
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row per variant, with the columns of `discoveries`, and a row per proxy."""
     sets = {
-        (record["phenotype"], each["locus"]): (len(each["sets"]), each["reason"])
-        for record in records
-        for each in record["mapped_loci"]
+        (trait.phenotype, each.locus): (len(each.sets), each.reason)
+        for trait in traits
+        for each in trait.mapped_loci
     }
     selected = [
         {
-            "phenotype": record["phenotype"],
-            "q_value": record["q_values"][found["locus"] - 1],
-            **found,
-            **{name: record.get(name) for name in columns.REGION},
+            "phenotype": trait.phenotype,
+            "q_value": trait.q_values[found.locus],
+            **vars(found),
+            **dict(zip(columns.REGION, trait.region, strict=True)),
         }
-        for record in records
-        for found in record["discoveries"]
+        for trait in traits
+        for found in trait.variants
     ]
     links = pd.DataFrame(
         [
-            (row, proxy["variant"], proxy["r2"])
+            (row, proxy.variant, proxy.r2)
             for row, discovery in enumerate(selected)
             for proxy in discovery["proxies"]
         ],

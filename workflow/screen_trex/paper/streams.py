@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trex_core.util.streams import Streams
+from trex_core import Streams
 
 
 def stream(seed: int, *key: str | int | float) -> np.random.Generator:

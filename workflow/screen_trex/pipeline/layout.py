@@ -13,8 +13,10 @@ TABLES = (
     "null_controls",
     "loci",
     "phenome_loci",
+    "phenome_variants",
     "credible_sets",
     "shared_signals",
+    "notices",
 )
 
 
@@ -51,6 +53,8 @@ class Layout:
         self.kernels = self.work / "kernels"  # the cache of nodes that can write to no other
         self.analyses = self.work / "analyses"
         self.triage = self.work / "triage.json"
+        self.pool = self.work / "pool.json"  # what is to be described, and by which jobs
+        self.q_values = self.work / "q_values.json"
         self.finished = self.work / "finished.txt"
 
     def log(self, step: str, batch: str) -> Path:

@@ -153,7 +153,16 @@ class Plan:
     def result(self, step: str, batch: str) -> Path:
         return self.analysis / step / f"{batch}{SUFFIX}"
 
+    def fits(self, batch: str) -> Path:
+        """The models that a screen job fitted."""
+        return self.analysis / "fits" / f"{batch}.npz"
+
+    @cached_property
+    def screen_batch_of(self) -> dict[Member, str]:
+        return {member: batch for batch, members in self.batches.items() for member in members}
+
     def reusable(self, key: str) -> Path:
+        """A screen's progress, which spares T-Rex its passes. It is a cache: no result needs it."""
         return self.analysis / "reusable" / f"{key}.npz"
 
     def statistics_file(self, key: str) -> Path:
@@ -171,10 +180,11 @@ class Plan:
         return Karyotype.from_manifest(read_manifest(self.genotypes), autosomes)
 
     def batches_of(self, step: str) -> Batches:
-        """The jobs of "screen" or "statistics", or of "trex" once the checkpoint has run."""
-        if step == "trex":
-            return read_fallbacks(self.layout.triage)
-        return self.batches if step == "screen" else self.statistics
+        """A step's jobs. Those of "trex" and "describe" are known once their checkpoint has run."""
+        planned = {"screen": self.batches, "statistics": self.statistics}
+        if step in planned:
+            return planned[step]
+        return read_fallbacks({"trex": self.layout.triage, "describe": self.layout.pool}[step])
 
     def assign(
         self, members: Iterable[Member], finished: Mapping[str, str], step: str = "screen"
@@ -203,4 +213,5 @@ class Plan:
 
 
 def read_fallbacks(triage: Path) -> Batches:
+    """The jobs that a checkpoint's file lists."""
     return files.read_json(triage)["batches"]

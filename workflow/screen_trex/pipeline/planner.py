@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
@@ -94,7 +95,7 @@ def make_plan(
     capacity: Capacity | None = None,
     advise: Callable[[str], object] | None = None,
 ) -> Plan:
-    config = {key: value for key, value in given.items() if key not in _NOT_PLANNED}
+    config = _in_one_order({key: value for key, value in given.items() if key not in _NOT_PLANNED})
     for stored in (layout.run, layout.plan):
         if stored.exists():
             read_json(stored)  # refuses a folder that a newer release wrote
@@ -142,6 +143,11 @@ def make_plan(
     return plan
 
 
+def _in_one_order(config: Mapping[str, Any]) -> dict[str, Any]:
+    """With its keys as sorted text, which is how the `plan` job gets it. Both must plan alike."""
+    return json.loads(json.dumps(json.loads(json.dumps(config)), sort_keys=True))
+
+
 def ensure_phenotypes(plan: Plan) -> None:
     """Read the tables into the plan's phenotype store, unless that is done."""
     manifest = plan.phenotypes / "manifest.json"
@@ -157,7 +163,7 @@ def _tables_exist(plan: Plan) -> bool:
 
 
 def _keys(config: Mapping[str, Any], genotype_paths: list[str], table_paths: list[str]) -> Keys:
-    settings = asdict(Settings.from_config(config))
+    settings = asdict(Settings.from_config(config).of_selection())
     genotypes = digest(VERSION, params(config, GENOTYPE_KEYS), _fingerprints(genotype_paths))
     # A needless second look at a table reruns no phenotype, so even a changed inode prompts one.
     touched = [os.stat(path).st_ctime_ns for path in table_paths]

@@ -17,12 +17,13 @@ from screen_trex.inputs.genotypes.pieces import parse_name
 from screen_trex.inputs.genotypes.preparation import checked_genotypes
 from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE
 
+from .descriptions import MOST_TRAITS_TO_DESCRIBE
 from .layout import is_demo
 from .plan import Batches, Plan
 
 # Starts the line that says that a cap binds.
 CAP_MARK = "Capped: "
-BATCHED = "screen", "trex", "statistics"
+BATCHED = "screen", "trex", "statistics"  # the steps whose batches `phenotypes_per_job` sizes
 _MB = 1e6
 _BASE_MB = 1000  # Python, numba and its compiler
 _BASE_MINUTES = 15
@@ -91,13 +92,21 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
             path_bytes + 400 * p + 4 * n * (_DUMMIES + _MORE_DUMMIES * batch),
             8 * batch * one_pass,
         ),
+        # It holds one trait for each thread, and at most reads the variants around all its loci.
+        "describe": (
+            path_bytes + 200 * p + 16 * n * columns * (load.threads + 4),
+            4 * batch * one_pass,
+        ),
         "tables": (1000 * _MB + 300 * p, 0.0),
         "small": (0, 0.0),
     }[step]
-    per_phenotype = {"screen": 0.5, "statistics": 0.5, "trex": 2 + n / 20_000}.get(step, 0)
+    per_phenotype = {"screen": 0.5, "statistics": 0.5, "describe": 0.5, "trex": 2 + n / 20_000}.get(
+        step, 0
+    )
     if per_phenotype:
         # Paths by chromosome: a working set, each chromosome's fit and residual, and the sweeps.
-        extra_bytes += (_POLYGENIC_BYTES + 400 * n) * batch + 1200 * n * load.threads
+        held = load.threads if step == "describe" else batch
+        extra_bytes += (_POLYGENIC_BYTES + 400 * n) * held + 1200 * n * load.threads
         minutes += _POLYGENIC_PASSES * one_pass
         if load.dense:
             # Six matrices, the whitened markers and a whitened chromosome.
@@ -187,7 +196,7 @@ class Needs:
         if step == "genotypes":
             step = "join" if self._plan.pieces else "index"
         load = workload(self._plan, *self._cohort_size(), self._chosen_model())
-        batch = self._batch_size(step, wildcards) if step in BATCHED else 1
+        batch = self._batch_size(step, wildcards) if step in (*BATCHED, "describe") else 1
         threads = min(batch, self._plan.config["threads_per_job"])
         return estimate(
             step, replace(load, phenotypes=batch, threads=threads, input_bytes=self._table_bytes)
@@ -199,8 +208,11 @@ class Needs:
         if batch not in self._batches.get(step, ()):
             with suppress(FileNotFoundError):  # before the checkpoint
                 self._batches[step] = plan.batches_of(step)
-        largest = plan.sizing.most[step] if plan.sizing else plan.config["phenotypes_per_job"]
-        return len(self._batches.get(step, {}).get(batch, ())) or largest
+        if members := self._batches.get(step, {}).get(batch):
+            return len(members)
+        if step == "describe":
+            return MOST_TRAITS_TO_DESCRIBE
+        return plan.sizing.most[step] if plan.sizing else plan.config["phenotypes_per_job"]
 
     def _conversion(self, piece: str) -> tuple[float, float]:
         """A piece of a .pgen loads the whole .pvar."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from screen_trex.inputs.common.store import trait_type
 from screen_trex.records.outcome import Outcome
+from screen_trex.records.result import TraitResult
 from screen_trex.util.files import digest
 
 # A trait's name, or a null control's number: which trait it copies is known only once the
@@ -26,7 +27,15 @@ class Task:
     def name(self) -> str:
         return f"{self.trait['name']} (permuted {self.copy})" if self.copy else self.trait["name"]
 
+    @property
+    def blank_result(self) -> TraitResult:
+        """What is known before any job has run."""
+        return TraitResult(
+            self.name, trait_type(self.trait), self.trait["n"], self.trait["n_cases"]
+        )
+
     def without_result(self, status: str, reason: str) -> Outcome:
+        """For programs written against release 0.1 or 0.3."""
         n, n_cases = self.trait["n"], self.trait["n_cases"]
         return Outcome(self.name, status, trait_type(self.trait), reason, n=n, n_cases=n_cases)
 

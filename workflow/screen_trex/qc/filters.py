@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from screen_trex.records.cohort import Cohort
+from screen_trex.records.notice import Code, Notice
 from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
 from trex_core import Design, Response, Scan, t_statistics
@@ -12,29 +13,24 @@ from trex_core import Design, Response, Scan, t_statistics
 from .alleles import Alleles, alleles_at, count_alleles, on_chromosomes
 from .hardy_weinberg import departures, departures_in_controls
 from .imputation import unevenly_imputed
+from .losses import FILTERS, KEPT, code_of, loss_notices, lost_hit_notices, too_few_variants
 from .missingness import follows_trait
-from .warnings import (
-    FILTERS,
-    KEPT,
-    code_of,
-    imputation_warnings,
-    loss_warnings,
-    lost_hit_warning,
-    reason_to_skip,
-)
 
 STRICT_CALL_RATE, _LENIENT_CALL_RATE, _MANY_INCOMPLETE = 0.95, 0.2, 0.2
 _COMMON, _WELL_IMPUTED = 0.05, 0.9
 
 
 @dataclass(frozen=True)
-class Verdict:
-    keep: np.ndarray
-    removed: dict[str, int]  # filter -> variants it removed, of those that reached it
-    warnings: list[str]
-    reason: str  # why the trait cannot be screened, if so
-    causes: np.ndarray  # for each variant, the code of the filter that removed it
-    min_call_rate: float = STRICT_CALL_RATE  # as applied
+class QcVerdict:
+    causes: np.ndarray  # for each variant, the code of the filter that removed it, or KEPT
+    removed: dict[str, int]  # by filter: the variants that it removed, of those that reached it
+    min_call_rate: float  # as applied
+    notices: list[Notice]
+    skipped: Notice | None  # why the trait cannot be screened, if so
+
+    @property
+    def keep(self) -> np.ndarray:
+        return self.causes == KEPT
 
 
 def least_call_rate(alleles: Alleles, setting: float | str) -> float:
@@ -46,7 +42,7 @@ def least_call_rate(alleles: Alleles, setting: float | str) -> float:
     return _LENIENT_CALL_RATE if by_design else STRICT_CALL_RATE
 
 
-def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
+def first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
     """For each variant, the code of the first of the filters on counts that it fails, or KEPT."""
     minor = np.minimum(alleles.first, alleles.total - alleles.first)
     causes = np.full(len(minor), KEPT, np.int8)
@@ -61,25 +57,15 @@ def _first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
     return causes
 
 
-def _tally(causes: np.ndarray, names: tuple[str, ...]) -> dict[str, int]:
+def tally(causes: np.ndarray, names: tuple[str, ...]) -> dict[str, int]:
     return {name: int(np.count_nonzero(causes == code_of(name))) for name in names}
-
-
-def filter_variants(
-    counts: np.ndarray, autosomal: np.ndarray, settings: QcSettings
-) -> tuple[np.ndarray, dict[str, int]]:
-    """The filters that need neither a trait nor sexes: the variants kept, and each one's toll."""
-    causes = _first_failures(Alleles.of_diploids(counts), settings)
-    tested = np.flatnonzero((causes == KEPT) & autosomal)
-    causes[tested[departures(counts[:, tested], settings.min_hwe_p)]] = code_of("hwe")
-    return causes == KEPT, _tally(causes, FILTERS[: FILTERS.index("hwe") + 1])
 
 
 def usable_variants(
     cohort: Cohort, rows: np.ndarray, settings: QcSettings, among: np.ndarray
 ) -> np.ndarray:
     """Those that pass the filters on counts."""
-    return among[_first_failures(alleles_at(cohort, rows, among), settings) == KEPT]
+    return among[first_failures(alleles_at(cohort, rows, among), settings) == KEPT]
 
 
 def common_variants(
@@ -93,13 +79,13 @@ def common_variants(
     # very ones that fail Hardy–Weinberg, or are missing by design.
     least = min(least_call_rate(alleles, each) for each in ("auto", settings.min_call_rate))
     qc = replace(settings, min_maf=max(settings.min_maf, _COMMON), min_call_rate=least, min_info=0)
-    common = _first_failures(alleles, qc) == KEPT
+    common = first_failures(alleles, qc) == KEPT
     if common.any():
         common &= alleles.info >= min(_WELL_IMPUTED, np.median(alleles.info[common]))
     return variants[common]
 
 
-class QualityControl:
+class VariantQc:
     """All the filters, for a batch of traits. Those on the same samples share most of the work."""
 
     def __init__(self, cohort: Cohort, settings: Settings) -> None:
@@ -108,7 +94,7 @@ class QualityControl:
         self._call_rates: dict[Design, float] = {}
         self._departed: dict[Design, np.ndarray] = {}
 
-    def check(self, trait: Trait, response: Response, scan: Scan) -> Verdict:
+    def check(self, trait: Trait, response: Response, scan: Scan) -> QcVerdict:
         cohort, settings, design = self._cohort, self._settings, response.design
         assert scan.counts is not None
         assert scan.missing_sums is not None
@@ -124,30 +110,33 @@ class QualityControl:
         causes[biased[causes[biased] == KEPT]] = code_of("missingness")
         uneven = unevenly_imputed(cohort.genotypes, response, z_scores, causes == KEPT, threshold)
         causes[uneven] = code_of("missingness")
-        removed = _tally(causes, FILTERS)
-        warnings = loss_warnings(cohort, causes, removed) + imputation_warnings(len(uneven))
-        reason = reason_to_skip(len(causes), removed)
-        verdict = Verdict(causes == KEPT, removed, warnings, reason, causes, call_rate)
-        if cohort.kinship is None:  # or else only the model's scores can tell a hit
-            warnings += self.lost_hits(verdict, response, scan, z_scores)
-        return verdict
+        removed = tally(causes, FILTERS)
+        notices = loss_notices(cohort, causes, removed)
+        if len(uneven):
+            notices.append(
+                Notice.of(Code.QC_UNEVEN_IMPUTATION, removed={"missingness": len(uneven)})
+            )
+        # Under a model for relatives, the caller asks for this once it has the model's scores.
+        if cohort.kinship is None:
+            notices += self.lost_hits(causes, response, scan, z_scores)
+        skipped = too_few_variants(len(causes), removed)
+        return QcVerdict(causes, removed, call_rate, notices, skipped)
 
     def lost_hits(
-        self, verdict: Verdict, response: Response, scan: Scan, z_scores: np.ndarray
-    ) -> list[str]:
+        self, causes: np.ndarray, response: Response, scan: Scan, z_scores: np.ndarray
+    ) -> list[Notice]:
         assert scan.counts is not None
         window = self._cohort.linkage.window(self._settings.loci.window_kb)
-        warning = lost_hit_warning(
-            self._cohort, verdict.causes, z_scores, scan.counts, response.direction, window
+        return lost_hit_notices(
+            self._cohort, causes, z_scores, scan.counts, response.direction, window
         )
-        return [warning] if warning else []
 
     def _on_counts(self, design: Design, counts: np.ndarray) -> np.ndarray:
         if design not in self._by_design:
             cohort = self._cohort
             alleles, qc = count_alleles(cohort, design.samples, counts), self._settings.qc
             self._call_rates[design] = least_call_rate(alleles, qc.min_call_rate)
-            causes = _first_failures(alleles, qc)
+            causes = first_failures(alleles, qc)
             causes[on_chromosomes(cohort, cohort.unknown_ploidy)] = code_of("ploidy")
             self._by_design[design] = causes
         return self._by_design[design]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trex_core.util.distributions import z_of
+from trex_core.numerics import z_of
 
 _FEWEST_FOR_MEDIAN = 20
 _MOST_FOR_MEDIAN = 20_000

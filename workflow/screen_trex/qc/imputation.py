@@ -7,8 +7,7 @@ dosage, so given that, the distance says nothing of the trait.
 import numpy as np
 
 from trex_core import Genotypes, Response
-from trex_core.util.arrays import spaced
-from trex_core.util.distributions import z_of
+from trex_core.numerics import spaced, z_of
 
 from .score_tails import calibrated
 

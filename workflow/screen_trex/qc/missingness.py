@@ -3,7 +3,7 @@
 import numpy as np
 
 from trex_core import Response, moments
-from trex_core.util.distributions import z_of
+from trex_core.numerics import z_of
 
 from .score_tails import GENOME_WIDE_P, calibrated
 

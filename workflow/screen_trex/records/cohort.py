@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -50,6 +50,24 @@ class Cohort:
     kinship: SparseKinship | DenseKinship | None = None  # None if that model needs none
     examined: bool = False  # whether `relatedness` was chosen from the genotypes
     linkage: Linkage = Linkage()
+    # If these are only some of a cohort's variants: that cohort, and their indices in it.
+    taken_from: tuple[Cohort, np.ndarray] | None = None
+
+    def take(self, variants: np.ndarray) -> Cohort:
+        """Some increasing variants, numbered from 0, with their own metadata.
+
+        Every stage takes the result in place of the whole cohort, and reads no other variant.
+        Only the dense model still reads its own markers.
+        """
+        whole, earlier = self.taken_from or (self, None)
+        return replace(
+            self,
+            genotypes=self.genotypes.take(variants),
+            chromosome=self.chromosome[variants],
+            position=self.position[variants],
+            autosomal=self.autosomal[variants],
+            taken_from=(whole, variants if earlier is None else earlier[variants]),
+        )
 
     def linkage_groups(self, variants: np.ndarray | slice = slice(None)) -> np.ndarray:
         """As `chromosome`, but the same for scaffolds that are linked."""

@@ -1,10 +1,8 @@
-"""What fine-mapping gives for a locus. `dataclasses.asdict` makes JSON of it."""
+"""What fine-mapping gives for a locus."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 MOST_PARTNERS = 20  # other traits' sets that a set is compared with, unless they choose it
 
@@ -25,21 +23,10 @@ class CredibleSet:
     def members(self) -> tuple[int, ...]:
         return self.variants[: len(self.pips)]
 
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> CredibleSet:
-        fields: dict[str, Any] = {
-            name: tuple(each) if isinstance(each, list) else each for name, each in stored.items()
-        }
-        return cls(**fields)
-
 
 @dataclass(frozen=True)
 class MappedLocus:
     locus: int  # as `Discovery.locus`
     sets: tuple[CredibleSet, ...]
     reason: str = ""  # why there is no set
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> MappedLocus:
-        sets = tuple(map(CredibleSet.from_json, stored["sets"]))
-        return cls(stored["locus"], sets, stored["reason"])
+    converged: bool = True  # whether the fit of its region did

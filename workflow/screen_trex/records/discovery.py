@@ -1,8 +1,10 @@
-"""What is reported of a selected variant, and of a locus of the phenome-wide list."""
+"""What is reported of a locus's variants."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+
+import numpy as np
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,14 @@ class Discovery:
     effect_allele_frequency_controls: float | None = None
     hazard_ratio: float | None = None
     conditional_hazard_ratio: float | None = None
+    # If the p-value is that of normal scores, and `beta` is in the trait's own units.
+    normal_score_beta: float | None = None
+    normal_score_standard_error: float | None = None
 
 
 @dataclass(frozen=True)
-class PathLocus:
-    """A locus that entered a trait's path, whether or not the trait's own selection reports it."""
+class Region:
+    """The tested variants around a locus, for its plot."""
 
-    lead: Discovery
-    variants: tuple[int, ...]  # those that entered about as early as a selected one, and the lead
+    variants: np.ndarray
+    r2: np.ndarray  # with the lead

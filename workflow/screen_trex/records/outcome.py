@@ -1,28 +1,24 @@
-"""What the analysis of a phenotype gives."""
+"""A trait's result as one flat record, which `screen_trex.analysis.phenotype` gives its callers.
+
+The jobs use the stages' own records, in `result.py`. Releases up to 0.4 stored this one.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .credible_set import MappedLocus
-from .discovery import Discovery, PathLocus
-
-if TYPE_CHECKING:
-    pass
-
-
-UNREPORTED = "Unreported signal"  # starts the warning about one
+from .discovery import Discovery, Region
 
 
 @dataclass(frozen=True)
-class Region:
-    """The tested variants around a locus, for its plot."""
+class PathLocus:
+    """A locus that entered a trait's path, whether or not the trait's own selection reports it."""
 
-    variants: np.ndarray
-    r2: np.ndarray  # with the lead
+    lead: Discovery
+    variants: tuple[int, ...]  # those that entered about as early as a selected one, and the lead
 
 
 @dataclass

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    pass
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -50,6 +47,11 @@ class Settings:
     paths: str = "auto"
     effective_variants: str = "auto"
     fine_mapping: bool | tuple[str, ...] = True
+
+    def of_selection(self) -> Settings:
+        """Without the keys that only change how loci are described."""
+        loci = LociSettings(self.loci.window_kb, self.loci.r2)
+        return replace(self, loci=loci, fine_mapping=Settings.fine_mapping)
 
     def fine_maps(self, trait: str) -> bool:
         return (

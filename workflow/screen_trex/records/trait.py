@@ -1,4 +1,4 @@
-"""A phenotype as the analysis takes it."""
+"""A phenotype as the user gave it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,11 @@ from .settings import Settings
 
 @dataclass(frozen=True)
 class Trait:
-    """One phenotype, with one row per genotyped sample."""
+    """One phenotype's data, with one row per genotyped sample. It never changes.
+
+    The stages make a `PreparedTrait` and then a `FittedTrait` of it. `trex_core.Phenotype` is
+    something else: a library user's handle on one member of a `Batch`.
+    """
 
     name: str  # keys the random streams
     values: np.ndarray  # NaN leaves the sample out; cases and events are 1, and the others 0

@@ -14,7 +14,7 @@ from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.util.errors import UserError
 from trex_core import SparseKinship, Streams
-from trex_core.util.arrays import spaced
+from trex_core.numerics import spaced
 
 from .markers import halves, thin
 

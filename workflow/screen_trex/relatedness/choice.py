@@ -13,7 +13,7 @@ from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.util.errors import UserError
 from trex_core import DenseKinship, MarkerBits, SparseKinship
-from trex_core.util.arrays import spaced
+from trex_core.numerics import spaced
 
 from .ancestry import ancestry_axes, as_covariates, count_axes, most_axes, takes_axes
 from .decision import Measurements, decide, relatives_matter

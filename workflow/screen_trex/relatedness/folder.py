@@ -57,6 +57,10 @@ def _manifest(plan: Plan) -> dict[str, Any]:
     return _UNEXAMINED if plan.relatedness is None else store.read_manifest(plan.relatedness)
 
 
+def relatedness_model(plan: Plan) -> str:
+    return _manifest(plan)["model"]
+
+
 def relatedness_notes(plan: Plan) -> list[str]:
     """These can quote sample IDs."""
     unused = plan.config["kinship"] and plan.relatedness is None

@@ -4,7 +4,7 @@ import numpy as np
 
 from screen_trex.policies.relatedness import ANCESTRY, THINNING
 from screen_trex.records.cohort import Cohort
-from trex_core.util.arrays import spaced
+from trex_core.numerics import spaced
 
 
 def _most_r2(cohort: Cohort, some: np.ndarray, others: np.ndarray) -> np.ndarray:

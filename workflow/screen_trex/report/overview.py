@@ -1,12 +1,14 @@
 """The figures that the report gives for the run as a whole."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from screen_trex.qc.warnings import FILTER_KEYS, PREFIX
-from screen_trex.records.outcome import UNREPORTED
+from screen_trex.notices.wording import FILTER_KEYS
+from screen_trex.records.notice import Code
+from screen_trex.results.notices import notices_in
 
 QC_PREFIX = "removed_"
 QC_LABELS = {
@@ -45,11 +47,18 @@ def outcome_kinds(summary: pd.DataFrame) -> pd.Series:
     return summary["method"].astype(object).where(status == "resolved", status)
 
 
-def totals(summary: pd.DataFrame) -> dict[str, Any]:
+def warned_of(notices: pd.DataFrame, *codes: Code) -> pd.DataFrame:
+    """The warnings with these codes."""
+    return notices[
+        (notices["kind"] == "warning") & notices["code"].isin([each.value for each in codes])
+    ]
+
+
+def totals(summary: pd.DataFrame, notices: pd.DataFrame | None = None) -> dict[str, Any]:
+    notices = notices_in(summary) if notices is None else notices
     resolved = summary[summary["status"] == "resolved"]
     kinds = outcome_kinds(summary)
-    warnings = summary["warnings"].astype(str)
-    inflated = summary[warnings.str.contains("Genomic inflation", na=False)]
+    inflated = summary[summary["phenotype"].isin(warned_of(notices, Code.INFLATION)["phenotype"])]
     return {
         "phenotypes": len(summary),
         "by_screen": int(kinds.isin(["ordinary", "confidence"]).sum()),
@@ -62,8 +71,8 @@ def totals(summary: pd.DataFrame) -> dict[str, Any]:
         "max_variants": int(max(_numbers(summary, "n_variants"), default=0)),
         "inflated": len(inflated),
         "max_lambda": max(_numbers(inflated, "lambda_gc"), default=None),
-        "qc_warnings": qc_warnings(summary),
-        "unreported": int(warnings.str.contains(UNREPORTED).sum()),
+        "qc_warnings": qc_totals(notices),
+        "unreported": len(warned_of(notices, Code.UNREPORTED_SIGNAL)),
     }
 
 
@@ -88,8 +97,13 @@ def phenome_totals(summary: pd.DataFrame, phenome_loci: pd.DataFrame) -> dict[st
     }
 
 
-def fine_mapping_totals(loci: pd.DataFrame, shared_signals: pd.DataFrame) -> dict[str, int]:
-    """Empty if no locus was fine-mapped."""
+def fine_mapping_totals(
+    lists: Sequence[pd.DataFrame], shared_signals: pd.DataFrame
+) -> dict[str, int]:
+    """Over some lists of loci, which may overlap. Empty if no locus was fine-mapped."""
+    loci = pd.concat(
+        [each[["phenotype", "locus", "n_credible_sets"]] for each in lists]
+    ).drop_duplicates()
     if not len(sets := _numbers(loci, "n_credible_sets")):
         return {}
     return {
@@ -100,20 +114,24 @@ def fine_mapping_totals(loci: pd.DataFrame, shared_signals: pd.DataFrame) -> dic
     }
 
 
-def qc_warnings(summary: pd.DataFrame) -> dict[str, Any]:
+def qc_totals(notices: pd.DataFrame) -> dict[str, Any]:
     """How many phenotypes QC warned of, how many of them under each config key, and an example."""
-    pattern = rf"(?:^|; )({PREFIX}[^;]*)"
-    found = summary["warnings"].fillna("").astype(str).str.findall(pattern)
-    warned = [
-        (name, " ".join(each))
-        for name, each in zip(summary["phenotype"], found, strict=True)
-        if each
-    ]
-    keys = {key: sum(key in text for _, text in warned) for key in FILTER_KEYS.values()}
+    codes = (
+        Code.QC_MANY_VARIANTS,
+        Code.QC_CHROMOSOMES,
+        Code.QC_UNEVEN_IMPUTATION,
+        Code.QC_STRONG_HITS,
+    )
+    warned, filters = warned_of(notices, *codes), dict[str, set[str]]()
+    for name, fields in zip(warned["phenotype"], warned["fields"], strict=True):
+        filters.setdefault(name, set()).update(json.loads(fields)["removed"])
+    keys = {key: sum(name in own for own in filters.values()) for name, key in FILTER_KEYS.items()}
+    first = next(iter(filters), None)
+    messages = " ".join(warned["message"][warned["phenotype"] == first])
     return {
-        "phenotypes": len(warned),
+        "phenotypes": len(filters),
         "keys": {key: count for key, count in keys.items() if count},
-        "example": ": ".join(warned[0]) if warned else "",
+        "example": f"{first}: {messages}" if filters else "",
     }
 
 

@@ -85,6 +85,8 @@ def write_report(
     phenome_loci: pd.DataFrame | None = None,
     credible_sets: pd.DataFrame | None = None,
     shared_signals: pd.DataFrame | None = None,
+    phenome_variants: pd.DataFrame | None = None,
+    notices: pd.DataFrame | None = None,
 ) -> None:
     """Write the report, and for a large run a folder of plots beside it.
 
@@ -105,12 +107,13 @@ def write_report(
     qc_filters = overview.qc_filters(summary)
 
     folder = out.with_name(f"{out.stem}_files")
-    index = locus_index(phenotypes, discoveries, proxies, genes, sets)
+    described = _described(summary, discoveries, phenome_variants)
+    index = locus_index(phenotypes, described, proxies, genes, sets)
     mapped = {
         "sets": RowsByPhenotype(sets, signals.SET_COLUMNS),
         "partners": signals.partners(phenotypes, shared),
     }
-    chunks = chain(details.detail_chunks(phenotypes, discoveries, plot_data, mapped), [index])
+    chunks = chain(details.detail_chunks(phenotypes, described, plot_data, mapped), [index])
     large = len(phenotypes) > INLINE_LIMIT or len(index["loci"]["rows"]) > INLINE_LOCI
     large |= len(sets) + len(shared) > INLINE_SIGNALS
     files = details.write_chunks(folder, chunks) if large else []
@@ -134,7 +137,7 @@ def write_report(
         },
         "mostPartners": MOST_PARTNERS,
         "windowBases": 1000 * window_kb,
-        "chunkStarts": details.chunk_starts(phenotypes, discoveries),
+        "chunkStarts": details.chunk_starts(phenotypes, described),
         "chunks": [] if files else list(chunks),
         "chunkFiles": [f"{quote(folder.name)}/{name}" for name in files],
     }
@@ -146,7 +149,7 @@ def write_report(
         window_kb=window_kb,
         phenome=overview.phenome_totals(summary, listed),
         phenome_cut=PHENOME_ROWS * (len(listed) > PHENOME_ROWS),
-        totals=overview.totals(summary),
+        totals=overview.totals(summary, notices),
         run_wide=overview.run_wide_totals(summary, discoveries[discoveries["lead"].astype(bool)]),
         positions=positions,
         cis_bases=CIS_BASES,
@@ -163,6 +166,17 @@ def write_report(
     )
     write_text(out, html)
     details.remove_other_chunks(folder, files)
+
+
+def _described(
+    summary: pd.DataFrame, discoveries: pd.DataFrame, phenome_variants: pd.DataFrame | None
+) -> pd.DataFrame:
+    """The variants of the traits' own loci, and of the phenome-wide list's other loci."""
+    if phenome_variants is None or phenome_variants.empty:
+        return discoveries
+    n_own = phenome_variants["phenotype"].map(summary.set_index("phenotype")["n_loci"])
+    others = phenome_variants[phenome_variants["locus"] > n_own]
+    return pd.concat([discoveries.astype({"votes": "Int64"}), others], ignore_index=True)
 
 
 def _template() -> jinja2.Template:

@@ -30,8 +30,9 @@ MODEL = {
 }
 REGION = {"phenotype_chromosome": "str", "phenotype_start": "Int64", "phenotype_end": "Int64"}
 OF_TRAITS = {"run_false_loci": "float64", "summary_statistics": "str", **REGION}
-OF_TRAITS |= {"q_value": "float64", "inverse_normal": "str"}
-OF_CONTROLS = {"kind": "str"}
+OF_TRAITS |= {"q_value": "float64", "inverse_normal": "str", "warning_codes": "str"}
+OF_CONTROLS = {"kind": "str", "warning_codes": "str"}
+NOTICES = dict.fromkeys(("phenotype", "kind", "code", "fields", "message"), "str")
 
 VARIANT = {
     "variant_id": "str",
@@ -46,6 +47,7 @@ EFFECT = dict.fromkeys(
 ODDS = dict.fromkeys(("odds_ratio", "ci_lower", "ci_upper"), "float64")
 GENE = {"nearest_gene": "str", "gene_distance": "Int64"}
 SETS_OF_LOCUS = {"n_credible_sets": "Int64", "no_set_reason": "str"}
+NORMAL_SCORES = dict.fromkeys(("normal_score_beta", "normal_score_standard_error"), "float64")
 DISCOVERIES = {
     "phenotype": "str",
     "locus": "int64",
@@ -69,7 +71,10 @@ DISCOVERIES = {
     "hazard_ratio": "float64",
     "distance_to_phenotype": "Int64",
     **SETS_OF_LOCUS,
+    **NORMAL_SCORES,
 }
+# The phenome-wide list is not made by votes.
+PHENOME_VARIANTS = {name: kind for name, kind in DISCOVERIES.items() if name != "votes"}
 CREDIBLE_SETS = {
     "phenotype": "str",
     "locus": "int64",

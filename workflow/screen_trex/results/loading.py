@@ -14,10 +14,11 @@ from screen_trex.util.errors import UserError
 from screen_trex.util.files import read_json
 
 from . import columns
+from .notices import notices_in
 from .tables import typed_table
 
 # Earlier releases did not write these.
-_LATER_TABLES = ("phenome_loci", "credible_sets", "shared_signals")
+_LATER_TABLES = ("phenome_loci", "credible_sets", "shared_signals", "phenome_variants", "notices")
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +36,8 @@ class Results:
         phenome_loci: A row per locus of the one list over all phenotypes.
         credible_sets: A row per variant of a credible set.
         shared_signals: A row per pair of two phenotypes' sets that overlap.
+        phenome_variants: A row per variant of a locus in `phenome_loci`.
+        notices: A row per warning or reason for skipping a phenotype, with its code.
     """
 
     folder: Path
@@ -47,6 +50,8 @@ class Results:
     phenome_loci: pd.DataFrame = field(default_factory=pd.DataFrame)
     credible_sets: pd.DataFrame = field(default_factory=pd.DataFrame)
     shared_signals: pd.DataFrame = field(default_factory=pd.DataFrame)
+    phenome_variants: pd.DataFrame = field(default_factory=pd.DataFrame)
+    notices: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return (
@@ -54,7 +59,11 @@ class Results:
         )
 
     def summary_statistics(self, phenotype: str) -> pd.DataFrame:
-        """Every variant's statistics for one phenotype."""
+        """Every variant's statistics for one phenotype.
+
+        Args:
+            phenotype: Its name, as in `summary`.
+        """
         paths = self.summary.loc[self.summary["phenotype"] == phenotype, "summary_statistics"]
         if paths.empty:
             raise UserError(f'{self.folder} has no phenotype "{phenotype}".')
@@ -74,7 +83,11 @@ class Results:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Read a run's tables. A column that its release did not write is there, and empty."""
+    """Read a run's tables. A column that its release did not write is there, and empty.
+
+    Args:
+        folder: The run's output folder. It needs only the tables and run.json.
+    """
     out = Path(folder)
     try:
         run = read_json(out / "run.json")
@@ -92,6 +105,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     except (ValueError, KeyError) as error:
         raise UserError(f"A result in {out} is damaged: {error}. Copy it again.") from None
     discoveries = completed(discoveries, columns.DISCOVERIES)
+    no_loci = loci_table(discoveries[:0])
     return Results(
         out,
         run,
@@ -100,9 +114,14 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         discoveries,
         proxies,
         completed(controls, columns.MODEL | columns.OF_CONTROLS),
-        later.get("phenome_loci", loci_table(discoveries[:0])),
+        completed(
+            later.get("phenome_loci", no_loci),
+            {name: str(kind) for name, kind in no_loci.dtypes.items()},
+        ),
         later.get("credible_sets", typed_table([], columns.CREDIBLE_SETS)),
         later.get("shared_signals", typed_table([], columns.SHARED_SIGNALS)),
+        later.get("phenome_variants", typed_table([], columns.PHENOME_VARIANTS)),
+        later["notices"] if "notices" in later else notices_in(summary),
     )
 
 
@@ -118,7 +137,7 @@ def completed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
 
 def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
     """A row per locus: the span of its selected variants, and its lead's figures."""
-    locus = ["phenotype", "locus"]
+    locus, discoveries = ["phenotype", "locus"], completed(discoveries, columns.NORMAL_SCORES)
     # A locus can span linked scaffolds, and its ends are those on its lead's.
     positions = discoveries.groupby([*locus, "chromosome"], sort=False)["base_pair_location"]
     leads = discoveries.assign(
@@ -131,5 +150,10 @@ def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
     place = "phenotype", "locus", "chromosome", "start", "end", "n_variants"
     lead = "lead_variant_id", "lead_position", "effect_allele", "other_allele"
     names = [*place, *lead, *columns.EFFECT, *columns.ODDS, *columns.GENE, "q_value"]
-    names += ["hazard_ratio", "distance_to_phenotype", *columns.SETS_OF_LOCUS]
+    names += [
+        "hazard_ratio",
+        "distance_to_phenotype",
+        *columns.SETS_OF_LOCUS,
+        *columns.NORMAL_SCORES,
+    ]
     return leads[names].reset_index(drop=True)

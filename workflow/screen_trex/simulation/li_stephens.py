@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trex_core.util.jit import kernel
+from trex_core.runtime import kernel
 
 from .disease import Disease, Seed
 from .panel import Panel

@@ -91,7 +91,7 @@ def read_manifest(folder: Folder) -> Manifest:
 def load_genotypes(folder: Folder, manifest: Mapping[str, Any]) -> Genotypes:
     """Of a prepared cohort, or of one converted piece."""
     from trex_core import DosageGenotypes, PackedGenotypes
-    from trex_core.kernels.dosage_coding import row_bytes
+    from trex_core.runtime import row_bytes
 
     n_samples, dosages = manifest["n_samples"], manifest.get("dosages", [])
     _allow_open_files(len(manifest["beds"]) + len(dosages))

@@ -51,7 +51,7 @@ def _whole_or_not_at_all(folder: Path) -> Iterator[Path]:
 
 def _write_rows(folder: Path, blocks: Iterable[np.ndarray], n_samples: int) -> store.Manifest:
     """From blocks of (variant, sample), what `load_genotypes` reads."""
-    from trex_core.kernels.dosage_coding import encode
+    from trex_core.runtime import encode
 
     kinds, digests = [np.empty(0, bool)], [hashlib.sha256(), hashlib.sha256()]
     bed_name, dosage_name = _FILES.values()

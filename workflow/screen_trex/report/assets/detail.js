@@ -125,7 +125,9 @@ async function detailPanel(row) {
   if (!["resolved", "unresolved"].includes(row.status)) return parts;
   parts.push(facts(row));
   try {
-    const { plot, variants } = await loadDetail(row.index);
+    const { plot, variants: described } = await loadDetail(row.index);
+    // The later loci are those that only the phenome-wide list has.
+    const variants = described.filter((variant) => variant.locus <= row.n_loci);
     parts.push(await plots(row, plot, variants), ...variantTable(row, variants));
   } catch (error) {
     parts.push(unavailable("The plots and variants", error));

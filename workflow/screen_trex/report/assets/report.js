@@ -105,8 +105,8 @@ mount("phenome-table", {
     return { ...row, trait, place: `${row.chromosome}:${row.lead_position}`, reported: row.locus <= trait.n_loci ? "yes" : "no" };
   }),
   columns: [
-    textColumn("phenotype", "Phenotype", (name, { trait, locus, reported }) =>
-      html("button", { class: "link clip", title: name, click: () => show(trait, true, reported === "yes" ? locus : undefined) }, name)),
+    textColumn("phenotype", "Phenotype", (name, { trait, locus }) =>
+      html("button", { class: "link clip", title: name, click: () => show(trait, true, locus) }, name)),
     textColumn("lead_variant_id", "Lead", clipped),
     textColumn("place", "Position", (_, row) => `${row.chromosome}:${asCount(row.lead_position)}`),
     ...(phenomeLoci.some((row) => row.nearest_gene) ? [textColumn("nearest_gene", "Nearest gene", clipped)] : []),

@@ -1,4 +1,4 @@
-"""What a screen hands on to the fallback, as plain arrays. It is a cache: no result needs it."""
+"""The arrays in which a screen of release 0.3 handed its progress on to T-Rex."""
 
 import json
 from collections.abc import Mapping

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from screen_trex.records.cohort import FEMALE, MALE, UNKNOWN_SEX, Cohort
+from screen_trex.records.notice import Code, Notice
 from screen_trex.records.trait import Trait
 from trex_core import Design
 
@@ -39,7 +40,7 @@ def _is_sex(values: np.ndarray, sex: np.ndarray) -> bool:
     return bool(np.corrcoef(values, male)[0, 1] ** 2 >= _SAME_AS_SEX)
 
 
-def with_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, list[str]]:
+def add_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, list[Notice]]:
     """The trait with sex among its covariates, if a sex chromosome could stand in for it."""
     if cohort.sex is None or not set(cohort.chromosome_names) & set(_SEX_CHROMOSOMES):
         return trait, []
@@ -60,4 +61,4 @@ def with_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, 
         covariates=np.column_stack([given, added.astype(float)]),
         covariate_names=(*names, *["sex"] * added.shape[1]),
     )
-    return wider, ["Sex was added to the covariates, because a sex chromosome is screened."]
+    return wider, [Notice.of(Code.SEX_ADDED)]

@@ -1,0 +1,1 @@
+"""From notices to sentences, for the terminal, the tables and the report."""

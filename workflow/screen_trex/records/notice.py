@@ -1,0 +1,44 @@
+"""What a user must be told about a trait, as a code with fields. `notices/` makes the sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from typing import Any
+
+
+class Code(StrEnum):
+    """Users' programs read these, so a code keeps its name. docs/outputs.md lists them."""
+
+    # Why a trait was skipped.
+    UNREADABLE = auto()
+    NO_SAMPLES = auto()
+    INFINITE_VALUES = auto()
+    TOO_FEW_SAMPLES = auto()
+    CONSTANT = auto()
+    TOO_FEW_CASES = auto()
+    UNUSABLE = auto()
+    TOO_FEW_VARIANTS = auto()
+    # Warnings.
+    INPUT_NOTE = auto()
+    SEX_ADDED = auto()
+    COVARIATE_DROPPED = auto()
+    OUTLIERS = auto()
+    QC_MANY_VARIANTS = auto()
+    QC_CHROMOSOMES = auto()
+    QC_UNEVEN_IMPUTATION = auto()
+    QC_STRONG_HITS = auto()
+    INFLATION = auto()
+    UNREPORTED_SIGNAL = auto()
+    NOT_CONVERGED = auto()
+
+
+@dataclass(frozen=True)
+class Notice:
+    code: Code
+    fields: Mapping[str, Any]  # JSON values, and never a sample's own
+
+    @classmethod
+    def of(cls, code: Code, **fields: Any) -> Notice:
+        return cls(code, fields)
