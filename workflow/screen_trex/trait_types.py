@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from screen_trex.policies.traits import COVARIATES
 from screen_trex.records.trait import Trait
 from trex_core import Design, UnusablePhenotype
 from trex_core.stages import (
@@ -16,9 +17,6 @@ from trex_core.stages import (
     ProportionalOdds,
     RatioModel,
 )
-
-# Residuals that are all smaller than this are what rounding leaves of a perfect fit.
-_NEGLIGIBLE = 1e-3
 
 
 class TraitType:
@@ -73,7 +71,7 @@ class _ScreenedByResiduals(TraitType):
         covariates = np.empty((len(values), 0)) if trait.covariates is None else trait.covariates
         fit = NullFit(self.likelihood(trait, samples), Design(samples, covariates))
         values[samples] = fit.scores.residuals
-        if np.abs(values[samples]).max() < _NEGLIGIBLE:
+        if np.abs(values[samples]).max() < COVARIATES.negligible_residual:
             raise UnusablePhenotype("constant given the covariates, which explain it fully")
         return values, fit.maximum.converged
 

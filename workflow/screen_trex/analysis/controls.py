@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from screen_trex.policies.traits import RESEMBLANCE
 from screen_trex.records.trait import Trait
 from screen_trex.relatedness.choice import Relatedness
 from screen_trex.trait_types import type_of
 from screen_trex.util.files import digest
 from trex_core import Design, UnusablePhenotype, complete_samples
 
-_STRENGTHS = np.append(0, np.geomspace(0.003, 3, 40))
+_STRENGTHS = np.append(0, np.geomspace(*RESEMBLANCE.weight_range, RESEMBLANCE.weights_tried))
 
 
 def permuted(trait: Trait, name: str, seed: int) -> Trait:
@@ -29,8 +30,9 @@ def permuted(trait: Trait, name: str, seed: int) -> Trait:
 def resembling(trait: Trait, name: str, seed: int, relatedness: Relatedness) -> Trait:
     """Shuffle the values so that they follow ancestry and kinship as closely as the trait's do.
 
-    They are handed out by the ranks of a score: the trait's fit on its covariates and the cohort's
-    axes, and noise of which relatives have a part in common. A time moves with its event.
+    Each sample gets a score: the trait's fitted value from its covariates and the ancestry
+    components, plus noise that relatives partly share. The sample with the k-th lowest score then
+    gets the k-th lowest value. A time moves with its event.
     """
     used = complete_samples(trait.values, trait.covariates)
     if len(used) < 2:

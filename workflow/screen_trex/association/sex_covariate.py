@@ -6,26 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 
+from screen_trex.policies.traits import COVARIATES
 from screen_trex.records.cohort import FEMALE, MALE, UNKNOWN_SEX, Cohort
 from screen_trex.records.notice import Code, Notice
 from screen_trex.records.trait import Trait
 from trex_core import Design
 
 _SEX_CHROMOSOMES = ("X", "Y", "XY", "Z", "W")
-# Reported and genetic sex differ in a few samples, which is no reason to fit both.
-_UNEXPLAINED_SEX = 0.01
-_SAME_AS_SEX = 0.5  # r²; sex reversal is common in fish
 _SAMPLES_FOR_A_GLANCE = 4096
 
 
 def _explains(covariates: np.ndarray, samples: np.ndarray, flags: np.ndarray) -> bool:
     def leaves_little(columns: np.ndarray) -> bool:
         rest = Design(samples, columns).project(flags[samples])
-        return bool(rest.var() <= _UNEXPLAINED_SEX * flags[samples].var())
+        return bool(rest.var() <= COVARIATES.unexplained_sex * flags[samples].var())
 
     if not covariates.shape[1]:
         return False
-    # Mostly one column is sex itself, and trying that first spares a fit of them all.
+    # Usually one covariate is sex itself. Trying the likeliest one first avoids fitting them all.
     some = samples[:: len(samples) // _SAMPLES_FOR_A_GLANCE + 1]
     centred = covariates[some] - covariates[some].mean(axis=0)
     likeness = np.abs(flags[some] @ centred) / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
@@ -37,7 +35,7 @@ def _is_sex(values: np.ndarray, sex: np.ndarray) -> bool:
     values, male = values[sex != UNKNOWN_SEX], sex[sex != UNKNOWN_SEX] == MALE
     if male.all() or not male.any() or len(np.unique(values)) != 2:
         return False
-    return bool(np.corrcoef(values, male)[0, 1] ** 2 >= _SAME_AS_SEX)
+    return bool(np.corrcoef(values, male)[0, 1] ** 2 >= COVARIATES.same_as_sex_r2)
 
 
 def add_sex(cohort: Cohort, trait: Trait, samples: np.ndarray) -> tuple[Trait, list[Notice]]:

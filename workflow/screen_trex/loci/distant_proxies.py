@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from screen_trex.policies.signals import DISTANT_PROXIES
 from screen_trex.qc.score_tails import GENOME_WIDE_P
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.discovery import Proxy
@@ -14,8 +15,6 @@ from trex_core.numerics import z_of
 
 from .grouping import squared_correlations
 
-# A near-copy has nearly its lead's z, so only so many variants with the closest ones are compared.
-_COMPARED = 64
 _SIGNIFICANT = z_of(GENOME_WIDE_P)
 
 
@@ -28,7 +27,9 @@ class StrongVariants:
 
     @classmethod
     def of(cls, z_scores: np.ndarray, eligible: np.ndarray) -> StrongVariants:
-        variants = np.flatnonzero(eligible & (np.abs(z_scores) > _SIGNIFICANT - 1))
+        variants = np.flatnonzero(
+            eligible & (np.abs(z_scores) > _SIGNIFICANT - DISTANT_PROXIES.z_margin)
+        )
         return cls(variants, np.abs(z_scores[variants]))
 
 
@@ -46,7 +47,9 @@ def with_distant_proxies(
     if own <= _SIGNIFICANT or not elsewhere.any():
         return nearby
     gaps = np.abs(strong.strength[elsewhere] - own)
-    others = strong.variants[elsewhere][np.argsort(gaps, kind="stable")[:_COMPARED]]
+    others = strong.variants[elsewhere][
+        np.argsort(gaps, kind="stable")[: DISTANT_PROXIES.most_compared]
+    ]
     columns = cohort.genotypes.columns(samples)
     columns.append(np.append(lead, others))
     r2 = squared_correlations(columns, np.array([0]), 1 + np.arange(len(others)))[0].clip(max=1)

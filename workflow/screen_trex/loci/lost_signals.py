@@ -1,7 +1,8 @@
 """A check on the selection: an overwhelming association must be explained by a reported locus.
 
-Whatever we add to a model can take a signal away. Confounding is rightly taken away, but it lifts
-variants all over the genome, whereas a lost signal stands out in one place.
+A covariate that we add, or the model for relatives, can remove an association. That is right if it
+came from confounding. But confounding raises the scores all over the genome, so an association that
+stands out in one place is probably real, and the user is told.
 """
 
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from screen_trex.policies.signals import LOST_SIGNALS
 from screen_trex.qc.score_tails import calibrated
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.notice import Code, Notice
@@ -16,14 +18,7 @@ from trex_core import Design, Response, exact_correlations, t_statistics
 from trex_core.numerics import z_of
 from trex_core.stages import Fit, ScannedPhenotype
 
-_OVERWHELMING = z_of(1e-12)
-# The tested variants are cut into so many equal slices, and each slice gives so many candidates.
-_SLICES, _CANDIDATES_PER_SLICE = 20, 8
-# A lost signal's χ² is at least so many times that of a typical slice's best variant.
-_STANDS_OUT = 4
-# Given the reported variants, an explained one keeps less than this share of its z.
-_MOST_LEFT = 0.7
-_NEAREST_REPORTED = 20
+_OVERWHELMING = z_of(LOST_SIGNALS.overwhelming_p)
 
 
 @dataclass(frozen=True)
@@ -51,12 +46,12 @@ def lost_signals(
     selected: np.ndarray,
     baseline: Baseline,
 ) -> list[LostSignal]:
-    """The strongest first, and one for each linkage group."""
+    """The strong associations in no reported locus: one per linkage group, strongest first."""
     candidates, slices = _candidates(data, bool(baseline.names))
     z_scores = _z_scores(cohort, baseline.response, candidates)
     best = np.zeros(slices.max() + 1)
     np.maximum.at(best, slices, z_scores**2)
-    bar = max(_OVERWHELMING, np.sqrt(_STANDS_OUT * np.median(best)))
+    bar = max(_OVERWHELMING, np.sqrt(LOST_SIGNALS.stands_out * np.median(best)))
     strong = np.flatnonzero((np.abs(z_scores) > bar) & ~np.isin(candidates, selected))
     counts = cohort.genotypes.counts(data.response.design.samples, candidates[strong])[:3].clip(
         min=0
@@ -73,12 +68,12 @@ def lost_signals(
 
 
 def _candidates(data: ScannedPhenotype, any_added: bool) -> tuple[np.ndarray, np.ndarray]:
-    """In each slice, the strongest variants, and those that the covariates hold most of."""
+    """In each slice, the strongest variants, and those that the covariates explain best."""
     found = []
     measures = [np.abs(data.scan.correlations()), *[data.scan.explained] * any_added]
     tested = np.flatnonzero(data.eligible)
-    for some in np.array_split(tested, min(_SLICES, len(tested))):
-        count = min(_CANDIDATES_PER_SLICE, len(some))
+    for some in np.array_split(tested, min(LOST_SIGNALS.slices, len(tested))):
+        count = min(LOST_SIGNALS.candidates_per_slice, len(some))
         found.append(
             np.unique([some[np.argpartition(-each[some], count - 1)[:count]] for each in measures])
         )
@@ -103,12 +98,15 @@ def _is_explained(
     design, columns = response.design, cohort.genotypes.columns(response.design.samples)
     columns.append(np.append(variant, selected))
     likeness = columns.cross(np.array([0]), slice(None))[0] ** 2 / columns.squares
-    closest = 1 + np.argsort(-likeness[1:])[:_NEAREST_REPORTED]
+    closest = 1 + np.argsort(-likeness[1:])[: LOST_SIGNALS.nearest_reported]
     own, *given = columns.decode(np.append(0, closest))
     both = Design(np.arange(len(own)), np.column_stack([*design.basis, *given]))
     left = both.project(own)
     score = left @ response.direction / max(np.linalg.norm(left), 1e-3 * np.linalg.norm(own))
-    return bool(abs(t_statistics(score, both.dimensions)) < max(_MOST_LEFT * abs(z), _OVERWHELMING))
+    return bool(
+        abs(t_statistics(score, both.dimensions))
+        < max(LOST_SIGNALS.most_left * abs(z), _OVERWHELMING)
+    )
 
 
 def _takers(
@@ -121,13 +119,13 @@ def _takers(
 ) -> tuple[str | None, str | None]:
     """The added covariate that took the signal away, or else the model that did."""
     (given_all,) = _z_scores(cohort, data.response, variant)
-    if baseline.names and abs(given_all) < _MOST_LEFT * abs(z):
+    if baseline.names and abs(given_all) < LOST_SIGNALS.most_left * abs(z):
         columns = cohort.genotypes.columns(data.response.design.samples)
         columns.append(variant)
         products = columns.dot(baseline.added.T, slice(None))[:, 0]
         likeness = np.abs(products) / np.maximum(baseline.added.std(axis=0), 1e-300)
         return baseline.names[likeness.argmax()], None
-    by_model = fit and abs(fit.z_scores[variant[0]]) < _MOST_LEFT * abs(z)
+    by_model = fit and abs(fit.z_scores[variant[0]]) < LOST_SIGNALS.most_left * abs(z)
     return None, cohort.relatedness if by_model else None
 
 

@@ -7,20 +7,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from screen_trex.policies.traits import SHARED_NOTICES
 from screen_trex.records.notice import Code, Notice
 
 from .wording import sentence
 
-# For each code of the set-up, the fields that say what a notice is about.
+# The codes that can be shared, each with the fields that must be equal for that.
 _SUBJECTS = {
     Code.SEX_ADDED: (),
     Code.COVARIATE_DROPPED: ("covariate",),
     Code.QC_MANY_VARIANTS: (),
     Code.QC_CHROMOSOMES: ("chromosomes",),
 }
-_NEARLY_ALL, _FEWEST_TRAITS = 0.9, 4
-# A trait keeps its own notice if QC removed this much more of the variants than is usual.
-_MUCH_MORE = 0.1
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,10 @@ class SharedNotice:
     usual_share: float  # of the variants that QC removed
 
     def covers(self, notice: Notice) -> bool:
-        return _subject(notice) == self.subject and _share(notice) <= self.usual_share + _MUCH_MORE
+        return (
+            _subject(notice) == self.subject
+            and _share(notice) <= self.usual_share + SHARED_NOTICES.further_loss
+        )
 
 
 def _subject(notice: Notice) -> str | None:
@@ -53,8 +54,14 @@ def shared_notices(by_trait: Mapping[str, Sequence[Notice]]) -> list[SharedNotic
     found = []
     for subject, held in sorted(holders.items(), key=lambda each: -len(each[1])):
         usual = median(map(_share, held.values()))
-        alike = {name: each for name, each in held.items() if _share(each) <= usual + _MUCH_MORE}
-        if len(alike) >= max(_NEARLY_ALL * len(by_trait), _FEWEST_TRAITS):
+        alike = {
+            name: each
+            for name, each in held.items()
+            if _share(each) <= usual + SHARED_NOTICES.further_loss
+        }
+        if len(alike) >= max(
+            SHARED_NOTICES.share_of_traits * len(by_trait), SHARED_NOTICES.fewest_traits
+        ):
             found.append(SharedNotice(_for_all(alike, len(by_trait)), subject, usual))
     return found
 

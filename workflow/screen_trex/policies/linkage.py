@@ -74,6 +74,8 @@ DECAY = Decay()
 class NullLoci:
     """The simulation of θ, the number of null loci per null variant that passes a threshold."""
 
+    tails: tuple[float, ...] = (1e-3, 1e-5, 1e-7, 1e-9, 1e-12)
+    """The thresholds, as tail probabilities. θ is interpolated between them. Source: judgement."""
     variants_picked: int = 1500
     """The variants that are each given a score beyond the threshold. Source: judgement."""
     traits_per_variant: int = 4

@@ -120,6 +120,8 @@ class ModelChoice:
     """LD that reaches further, as in a cross, needs the dense model. Source: judgement."""
     share_of_axes: float = 0.75
     """Structure needs it if this share of the components tried are real. Source: judgement."""
+    most_samples_for_dense: int = 10_000
+    """Larger cohorts never get it. Source: judgement; its fit grows with the samples' cube."""
     one_family_share: float = 0.25
     """A family needs it if it holds more than this share of the samples. Source: judgement."""
     small_family: int = 50

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from screen_trex.policies.variant_qc import PLOIDY
 from screen_trex.records.cohort import FEMALE, MALE, UNKNOWN_SEX, Cohort
 from trex_core import moments
 
 # Copies in a male and in a female, where these are not two each.
-_PLOIDY = {"X": (1, 2), "Y": (1, 0), "Z": (2, 1), "W": (0, 1), "MT": (1, 1)}
+_COPIES = {"X": (1, 2), "Y": (1, 0), "Z": (2, 1), "W": (0, 1), "MT": (1, 1)}
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def on_chromosomes(
 
 
 def _copies(cohort: Cohort, samples: np.ndarray, name: str) -> np.ndarray:
-    male, female = _PLOIDY[name]
+    male, female = _COPIES[name]
     if cohort.sex is None or not cohort.sex.any():
         return np.full(len(samples), max(male, female))
     by_sex = np.empty(3, np.int8)
@@ -60,10 +61,10 @@ def _copies(cohort: Cohort, samples: np.ndarray, name: str) -> np.ndarray:
 def count_alleles(
     cohort: Cohort, samples: np.ndarray, counts: np.ndarray, variants: np.ndarray | None = None
 ) -> Alleles:
-    """From the `counts` of all `samples`, at `variants` or else at every variant."""
+    """`counts` are the genotype counts of `samples`, at `variants` or else at every variant."""
     imputed = cohort.genotypes.imputed[slice(None) if variants is None else variants]
     alleles = Alleles.of_diploids(counts, imputed)
-    for name in _PLOIDY:
+    for name in _COPIES:
         places = on_chromosomes(cohort, [name], slice(None) if variants is None else variants)
         if not len(places):
             continue
@@ -71,7 +72,7 @@ def count_alleles(
         rows = places if variants is None else variants[places]
         haploid_counts = cohort.genotypes.counts(samples[copies == 1], rows)
         haploids = Alleles.of_diploids(haploid_counts, imputed[places])
-        if 0 in _PLOIDY[name]:
+        if 0 in _COPIES[name]:
             alleles.first[places], alleles.total[places] = haploids.first, haploids.total
             alleles.call_rate[places] = haploids.call_rate
             alleles.constant[places], alleles.info[places] = haploids.constant, haploids.info
@@ -79,9 +80,11 @@ def count_alleles(
         expected = haploids.first * (1 - haploids.first / np.maximum(haploids.total, 1))
         others = Alleles.of_diploids(counts[:, places] - haploid_counts, imputed[places])
         # Dosages have no heterozygotes to count, but a single copy doubles their variance.
-        wider = (haploids.info > 1.5 * others.info) | (others.total == 0)
-        single = np.where(imputed[places], wider, haploid_counts[1] <= expected / 2)
-        single |= 2 not in _PLOIDY[name]
+        wider = (haploids.info > PLOIDY.least_variance_ratio * others.info) | (others.total == 0)
+        single = np.where(
+            imputed[places], wider, haploid_counts[1] <= PLOIDY.most_heterozygotes * expected
+        )
+        single |= 2 not in _COPIES[name]
         share = single * imputed[places] * haploids.total / np.maximum(alleles.total[places], 1)
         alleles.info[places] /= 1 + share
         alleles.first[places] -= single * haploids.first / 2

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from screen_trex.policies.variant_qc import CALL_RATE, COMMON_VARIANTS
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.notice import Code, Notice
 from screen_trex.records.settings import QcSettings, Settings
@@ -16,8 +17,7 @@ from .imputation import unevenly_imputed
 from .losses import FILTERS, KEPT, code_of, loss_notices, lost_hit_notices, too_few_variants
 from .missingness import follows_trait
 
-STRICT_CALL_RATE, _LENIENT_CALL_RATE, _MANY_INCOMPLETE = 0.95, 0.2, 0.2
-_COMMON, _WELL_IMPUTED = 0.05, 0.9
+STRICT_CALL_RATE = CALL_RATE.strict
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ def least_call_rate(alleles: Alleles, setting: float | str) -> float:
     if not isinstance(setting, str):
         return setting
     rates = alleles.call_rate[alleles.total > 0]
-    by_design = np.count_nonzero(rates < STRICT_CALL_RATE) > _MANY_INCOMPLETE * len(rates)
-    return _LENIENT_CALL_RATE if by_design else STRICT_CALL_RATE
+    by_design = np.count_nonzero(rates < STRICT_CALL_RATE) > CALL_RATE.share_incomplete * len(rates)
+    return CALL_RATE.lenient if by_design else STRICT_CALL_RATE
 
 
 def first_failures(alleles: Alleles, settings: QcSettings) -> np.ndarray:
@@ -64,24 +64,29 @@ def tally(causes: np.ndarray, names: tuple[str, ...]) -> dict[str, int]:
 def usable_variants(
     cohort: Cohort, rows: np.ndarray, settings: QcSettings, among: np.ndarray
 ) -> np.ndarray:
-    """Those that pass the filters on counts."""
+    """The variants of `among` that pass the filters on genotype counts."""
     return among[first_failures(alleles_at(cohort, rows, among), settings) == KEPT]
 
 
 def common_variants(
     cohort: Cohort, rows: np.ndarray, settings: QcSettings, among: np.ndarray | None = None
 ) -> np.ndarray:
-    """Autosomal ones, to measure the cohort by. Of imputed ones, the well or better imputed."""
+    """The common, well-imputed autosomal variants, on which the cohort is measured."""
     genotypes = cohort.genotypes
     variants = np.flatnonzero(cohort.autosomal) if among is None else among[cohort.autosomal[among]]
     alleles = Alleles.of_diploids(genotypes.counts(rows, variants), genotypes.imputed[variants])
-    # No filter may blind the search: the variants that tell populations or families apart are the
-    # very ones that fail Hardy–Weinberg, or are missing by design.
+    # Variants that fail Hardy–Weinberg, or are missing by design, are kept here. They are the ones
+    # that best tell populations or families apart.
     least = min(least_call_rate(alleles, each) for each in ("auto", settings.min_call_rate))
-    qc = replace(settings, min_maf=max(settings.min_maf, _COMMON), min_call_rate=least, min_info=0)
+    qc = replace(
+        settings,
+        min_maf=max(settings.min_maf, COMMON_VARIANTS.least_frequency),
+        min_call_rate=least,
+        min_info=0,
+    )
     common = first_failures(alleles, qc) == KEPT
     if common.any():
-        common &= alleles.info >= min(_WELL_IMPUTED, np.median(alleles.info[common]))
+        common &= alleles.info >= min(COMMON_VARIANTS.least_info, np.median(alleles.info[common]))
     return variants[common]
 
 
@@ -102,7 +107,7 @@ class VariantQc:
         causes[self._hardy_weinberg(trait, design, scan.counts)] = code_of("hwe")
         z_scores = t_statistics(scan.correlations(), design.dimensions)
         threshold, call_rate = settings.qc.min_missingness_p, self._call_rates[design]
-        # Calls that whole families lack follow every trait in which families differ.
+        # If whole families lack a variant, its missingness correlates with any familial trait.
         by_family = cohort.relatedness != "none" and call_rate < STRICT_CALL_RATE
         biased = follows_trait(
             response, scan.counts, scan.missing_sums, z_scores, threshold, by_family
@@ -116,7 +121,7 @@ class VariantQc:
             notices.append(
                 Notice.of(Code.QC_UNEVEN_IMPUTATION, removed={"missingness": len(uneven)})
             )
-        # Under a model for relatives, the caller asks for this once it has the model's scores.
+        # Under a model for relatives, the caller calls `lost_hits` later, with the model's z.
         if cohort.kinship is None:
             notices += self.lost_hits(causes, response, scan, z_scores)
         skipped = too_few_variants(len(causes), removed)

@@ -5,22 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from screen_trex.policies.variant_qc import HARDY_WEINBERG
 from trex_core.numerics import z_of
-
-_FEWEST_FOR_MEDIAN = 20
-_MOST_FOR_MEDIAN = 20_000
-_COMMON_HETEROZYGOSITY = 0.095  # a frequency of 5%
-# With the median nearer to 0, in standard errors of one variant's F, structure fails about 1%.
-_NOTABLE_MEDIAN = 0.75
-# Between two populations F is a multiple of a chi-square, whose 2e-5 point is 40 medians.
-_MEDIANS_ALLOWED = 40
-_LEAST_Z_TO_RECOUNT = 2.0
 
 
 def _log_probability(
     ones: np.ndarray, minor: np.ndarray, n: np.ndarray, log_factorial: np.ndarray
 ) -> np.ndarray:
-    """Of this many heterozygotes among n, given the minor allele count, under Hardy–Weinberg."""
+    """The log probability of `ones` heterozygotes among n, given the minor allele count."""
     twos = (minor - ones) // 2
     genotypes = log_factorial[n] - log_factorial[ones] - log_factorial[twos]
     genotypes += ones * math.log(2) - log_factorial[n - ones - twos]
@@ -35,7 +27,8 @@ def fails_hardy_weinberg(counts: np.ndarray, threshold: float) -> np.ndarray:
     n, minor = zeros + ones + twos, ones + 2 * np.minimum(zeros, twos)
     log_factorial = np.cumsum(np.log(np.maximum(np.arange(2 * n.max() + 1), 1)))
     observed = _log_probability(ones, minor, n, log_factorial) - math.log(threshold)
-    # The p-value lies between the observed table's probability and that times the tables' number.
+    # The p-value is at least the observed table's probability, and at most that times the number of
+    # possible tables. Only variants that these bounds leave open need the full sum.
     fails = observed < -np.log1p(minor // 2)
     for j in np.flatnonzero((observed < 0) & ~fails):
         expected = minor[j] * (1 - minor[j] / (2 * n[j]))
@@ -56,15 +49,15 @@ def _inbreeding(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _allowance(counts: np.ndarray) -> float:
-    """The F up to which a departure is the cohort's and not the variant's. Negative in hybrids."""
-    some = counts[:, :: counts.shape[1] // _MOST_FOR_MEDIAN + 1]
+    """The largest F that the cohort's inbreeding or structure explains. Negative in hybrids."""
+    some = counts[:, :: counts.shape[1] // HARDY_WEINBERG.most_for_median + 1]
     inbreeding, expected = _inbreeding(some)
-    common = expected >= _COMMON_HETEROZYGOSITY
-    if np.count_nonzero(common) < _FEWEST_FOR_MEDIAN:
+    common = expected >= HARDY_WEINBERG.common_heterozygosity
+    if np.count_nonzero(common) < HARDY_WEINBERG.fewest_for_median:
         return 0.0
     median = float(np.median(inbreeding[common]))
-    notable = abs(median) * math.sqrt(some[:, 0].sum()) > _NOTABLE_MEDIAN
-    return _MEDIANS_ALLOWED * median if notable else 0.0
+    notable = abs(median) * math.sqrt(some[:, 0].sum()) > HARDY_WEINBERG.notable_median
+    return HARDY_WEINBERG.medians_allowed * median if notable else 0.0
 
 
 def _beyond(inbreeding: np.ndarray, allowance: float) -> np.ndarray:
@@ -83,13 +76,16 @@ def departures_in_controls(
     share_of_controls: float,
     count_controls: Callable[[np.ndarray], np.ndarray],
 ) -> np.ndarray:
-    """As `departures`, on the controls. They are counted only where all samples hint at one."""
+    """As `departures`, but in the controls.
+
+    Counting them takes a read, so it is done only for variants that depart somewhat in all samples.
+    """
     if threshold <= 0:
         return np.empty(0, np.int64)
     allowance, inbreeding = _allowance(counts), _inbreeding(counts)[0]
-    # Half of what a failure among the controls leaves, once cases in equilibrium have diluted it.
+    # Cases in equilibrium dilute a failure among the controls. Ask for half of the diluted z.
     z = z_of(threshold)
-    hint = min(z / 2, max(z / 2 * math.sqrt(share_of_controls), _LEAST_Z_TO_RECOUNT))
+    hint = min(z / 2, max(z / 2 * math.sqrt(share_of_controls), HARDY_WEINBERG.least_z_to_recount))
     hinted = np.abs(inbreeding) * np.sqrt(counts[:3].sum(axis=0)) > hint
     places = np.flatnonzero(hinted & _beyond(inbreeding, allowance * share_of_controls / 2))
     controls = count_controls(places)

@@ -6,15 +6,12 @@ dosage, so given that, the distance says nothing of the trait.
 
 import numpy as np
 
+from screen_trex.policies.variant_qc import SELECTABLE
 from trex_core import Genotypes, Response
 from trex_core.numerics import spaced, z_of
 
 from .score_tails import calibrated
 
-# Only variants that could be selected are tested: those above about so many null ones.
-_NULL_VARIANTS, _LEAST_Z = 100, 2.5
-# A polygenic trait has many, and if a sample of them is sound, the rest are taken to be.
-_TESTED_FIRST = 500
 _LEVELS = np.linspace(-1, 1, 65)
 
 
@@ -26,7 +23,7 @@ def unevenly_imputed(
     threshold: float,
 ) -> np.ndarray:
     """The kept variants whose certainty predicts the trait, and better than their dosage does."""
-    level = max(z_of(_NULL_VARIANTS / len(kept)), _LEAST_Z)
+    level = max(z_of(SELECTABLE.null_variants / len(kept)), SELECTABLE.least_z)
     strong = np.flatnonzero(kept & genotypes.imputed & (np.abs(z_scores) > level) & (threshold > 0))
 
     def failing(variants: np.ndarray) -> np.ndarray:
@@ -34,8 +31,8 @@ def unevenly_imputed(
         each = zip(variants.tolist(), least.tolist(), strict=True)
         return variants[[_follows(genotypes, response, *pair) for pair in each]]
 
-    found = failing(spaced(strong, _TESTED_FIRST))
-    return failing(strong) if len(found) and len(strong) > _TESTED_FIRST else found
+    found = failing(spaced(strong, SELECTABLE.tested_first))
+    return failing(strong) if len(found) and len(strong) > SELECTABLE.tested_first else found
 
 
 def _follows(genotypes: Genotypes, response: Response, variant: int, least: float) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from screen_trex.policies.variant_qc import LOSSES
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.notice import Code, Notice
 from trex_core.numerics import z_of
@@ -12,15 +13,7 @@ from .score_tails import GENOME_WIDE_P, calibrated
 
 FILTERS = ("call_rate", "constant", "maf", "mac", "hwe", "missingness", "ploidy", "info")
 KEPT = 0
-# Losing rare variants is routine, so those filters may take more before it is news.
 _QUALITY_FILTERS = ("call_rate", "hwe", "missingness", "ploidy")
-_LARGE_SHARE_FOR_QUALITY = 0.1
-_LARGE_SHARE = 0.5
-_MAIN_CAUSE = 0.1  # the least share of the loss for which a notice names a filter
-_SMALLEST_CHROMOSOME = 5
-# A trait is skipped if it keeps fewer variants than one of these counts, and a smaller share too.
-_NEXT_TO_NONE = ((1000, 0.05), (10, 0.5))
-_CHANCE_OF_A_FALSE_ALARM = 0.01
 _HITS_NAMED = 3
 
 
@@ -37,7 +30,7 @@ def _by_filter(causes: np.ndarray) -> dict[str, int]:
 def too_few_variants(n_variants: int, removed: Mapping[str, int]) -> Notice | None:
     """The reason to skip a trait, if QC left it next to nothing."""
     kept = n_variants - sum(removed.values())
-    if not any(kept < count and kept < share * n_variants for count, share in _NEXT_TO_NONE):
+    if not any(kept < count and kept < share * n_variants for count, share in LOSSES.next_to_none):
         return None
     return Notice.of(
         Code.TOO_FEW_VARIANTS, n_kept=kept, n_variants=n_variants, removed=dict(removed)
@@ -45,11 +38,11 @@ def too_few_variants(n_variants: int, removed: Mapping[str, int]) -> Notice | No
 
 
 def loss_notices(cohort: Cohort, causes: np.ndarray, removed: Mapping[str, int]) -> list[Notice]:
-    """On a large share of the variants, and on most of a chromosome."""
+    """Warnings if QC removed a large share of the variants, or most of a chromosome."""
     notices, total, lost = [], len(causes), sum(removed.values())
     for_quality = sum(removed[name] for name in _QUALITY_FILTERS)
-    if lost > _LARGE_SHARE * total or for_quality > _LARGE_SHARE_FOR_QUALITY * total:
-        main = {name: count for name, count in removed.items() if count >= _MAIN_CAUSE * lost}
+    if lost > LOSSES.large_share * total or for_quality > LOSSES.large_share_for_quality * total:
+        main = {name: count for name, count in removed.items() if count >= LOSSES.main_cause * lost}
         notices.append(
             Notice.of(Code.QC_MANY_VARIANTS, n_removed=lost, n_variants=total, removed=main)
         )
@@ -58,7 +51,8 @@ def loss_notices(cohort: Cohort, causes: np.ndarray, removed: Mapping[str, int])
     sizes = np.bincount(cohort.chromosome, varies)
     kept = np.bincount(cohort.chromosome, causes == KEPT)
     stripped = np.flatnonzero(
-        (sizes >= _SMALLEST_CHROMOSOME) & (2 * kept * sizes.sum() < sizes * kept.sum())
+        (sizes >= LOSSES.smallest_chromosome)
+        & (kept * sizes.sum() < LOSSES.chromosome_share * sizes * kept.sum())
     )
     if len(stripped):
         there = causes[np.isin(cohort.chromosome, stripped)]
@@ -74,7 +68,7 @@ def loss_notices(cohort: Cohort, causes: np.ndarray, removed: Mapping[str, int])
     return notices
 
 
-def _outshone(
+def _near_stronger(
     cohort: Cohort, lost: np.ndarray, kept: np.ndarray, strength: np.ndarray, window: float
 ) -> np.ndarray:
     """Which `lost` variants lie near a stronger one of `kept`, so that their locus is not lost."""
@@ -99,18 +93,18 @@ def lost_hit_notices(
     direction: np.ndarray,
     window_kb: float,
 ) -> list[Notice]:
-    """On variants that QC removed, although they are significant over the genome."""
+    """A warning if QC removed variants that are significant over the genome."""
     n_removed = max(int(np.count_nonzero(causes != KEPT)), 1)
-    bar = z_of(min(GENOME_WIDE_P, _CHANCE_OF_A_FALSE_ALARM / n_removed))
+    bar = z_of(min(GENOME_WIDE_P, LOSSES.false_alarm / n_removed))
     strength = np.abs(z_scores)
     strong = np.flatnonzero(strength > bar)
     kept = strong[causes[strong] == KEPT]
     lost = strong[~np.isin(causes[strong], [KEPT, code_of("constant"), code_of("ploidy")])]
     # A rare variant in a few cases has a huge z by chance.
-    carriers = counts[:3, lost].clip(min=0)  # those of dosages can be negative
+    carriers = counts[:3, lost].clip(min=0)  # the counts that stand for dosages can be negative
     strength[lost] = calibrated(z_scores[lost], carriers, np.arange(3.0), direction)
     lost = lost[strength[lost] > bar]
-    lost = lost[~_outshone(cohort, lost, kept, strength, 1000 * window_kb)]
+    lost = lost[~_near_stronger(cohort, lost, kept, strength, 1000 * window_kb)]
     if not len(lost):
         return []
     strongest = lost[np.argsort(-strength[lost], kind="stable")[:_HITS_NAMED]]

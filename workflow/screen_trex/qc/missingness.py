@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from screen_trex.policies.variant_qc import MISSINGNESS
 from trex_core import Response, moments
 from trex_core.numerics import z_of
 
 from .score_tails import GENOME_WIDE_P, calibrated
-
-# In a biobank the test also finds links that are far too weak to move a variant's z.
-_HARMLESS_SHIFT = 1.0
 
 
 def follows_trait(
@@ -19,7 +17,7 @@ def follows_trait(
     threshold: float,
     by_family: bool = False,
 ) -> np.ndarray:
-    """The variants whose missing calls follow the trait, and could make a locus of them.
+    """The variants whose missingness correlates with the trait enough to cause a false locus.
 
     If calls are missing `by_family`, a variant must stand out from the other incomplete ones.
     """
@@ -38,8 +36,10 @@ def follows_trait(
 
     # What the variant's z would gain or lose if every missing call hid the rarer homozygote.
     shift = np.abs(sums) * np.maximum(mean, 2 - mean) / np.sqrt(squares)
-    withstands = np.abs(z_scores[found]) - 2 * shift > z_of(GENOME_WIDE_P)
-    harmful = (shift > _HARMLESS_SHIFT) & ~withstands
+    withstands = np.abs(z_scores[found]) - MISSINGNESS.shifts_withstood * shift > z_of(
+        GENOME_WIDE_P
+    )
+    harmful = (shift > MISSINGNESS.harmless_shift) & ~withstands
 
     z = (sums / np.sqrt(np.maximum(gaps, 1) * called / n))[harmful]
     flags = np.stack([called, gaps])[:, harmful]

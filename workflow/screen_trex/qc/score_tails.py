@@ -2,7 +2,10 @@
 
 import numpy as np
 
-GENOME_WIDE_P = 5e-8
+from screen_trex.policies.variant_qc import SIGNIFICANCE
+
+GENOME_WIDE_P = SIGNIFICANCE.genome_wide_p
+# The grids on which the bound is computed. They set only its precision.
 _BINS = 1024
 _TILTS = np.sinh(np.linspace(-5, 5, 200))  # an even number, so none is 0
 _SHARES_OF_NORMAL_TILT = np.geomspace(1 / 64, 4, 33)
@@ -11,7 +14,7 @@ _SHARES_OF_NORMAL_TILT = np.geomspace(1 / 64, 4, 33)
 def calibrated(
     z_scores: np.ndarray, counts: np.ndarray, levels: np.ndarray, direction: np.ndarray
 ) -> np.ndarray:
-    """The |z| of a normal score that is as rare, by the exponent of Chernoff's bound.
+    """For each score, the normal |z| with the same tail probability, by Chernoff's bound.
 
     Column j has the value levels[k] in counts[k, j] samples, and its mean in the others. Under the
     null, each sample's trait is a draw from the entries of `direction`, a centred unit vector.

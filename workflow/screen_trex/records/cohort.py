@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from screen_trex.policies.linkage import NULL_LOCI
+from screen_trex.policies.relatedness import MODEL_CHOICE
+
 if TYPE_CHECKING:
     from trex_core import DenseKinship, Genotypes, SparseKinship
 
 UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
-MOST_SAMPLES_FOR_DENSE = 10_000
-TAILS = 1e-3, 1e-5, 1e-7, 1e-9, 1e-12
+MOST_SAMPLES_FOR_DENSE = MODEL_CHOICE.most_samples_for_dense
+TAILS = NULL_LOCI.tails
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Linkage:
     reach_kb: float = 0  # beyond it, r² is no higher than between unlinked variants
     groups: tuple[int, ...] = ()  # by chromosome code: linked scaffolds share a label
     has_map: bool = True  # False if the positions are placeholders
-    # Linked null variants pass a level together. This is the loci per variant, at each of TAILS.
+    # θ at each of TAILS: the null loci per null variant that passes it. LD makes it less than 1.
     null_loci: tuple[float, ...] = (1.0,) * len(TAILS)
 
     def window(self, setting: float | str) -> float:
@@ -31,7 +34,7 @@ class Linkage:
         return self.window_kb if isinstance(setting, str) else setting
 
     def loci_per_null_variant(self, tail: np.ndarray | float) -> np.ndarray:
-        """At the level that this share of the null variants passes."""
+        """θ, for a threshold that the share `tail` of the null variants passes."""
         return np.interp(-np.log(np.maximum(tail, 1e-300)), -np.log(TAILS), self.null_loci)
 
 

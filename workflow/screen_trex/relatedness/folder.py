@@ -10,6 +10,7 @@ import numpy as np
 
 from screen_trex.inputs.common import store
 from screen_trex.pipeline.plan import Plan
+from screen_trex.policies.traits import COVARIATES
 from screen_trex.util.names import counted
 
 from .ancestry import ADDED_COMPONENT, PRINCIPAL_COMPONENT, takes_axes
@@ -17,7 +18,6 @@ from .ancestry import ADDED_COMPONENT, PRINCIPAL_COMPONENT, takes_axes
 if TYPE_CHECKING:
     from .choice import Relatedness
 
-_SHARE_HELD_BY_COVARIATES = 0.98
 _UNEXAMINED = {"model": "none", "reason": "set in the config", "resemble": False, "notes": []}
 
 
@@ -79,7 +79,7 @@ def describe_relatedness(plan: Plan) -> dict[str, Any]:
 
 
 def run_covariates(plan: Plan) -> tuple[np.ndarray | None, tuple[str, ...]]:
-    """Those of every trait that has none of its own."""
+    """The covariates, and their names, of every trait that has none of its own."""
     names = store.read_manifest(plan.phenotypes)["covariates"]["names"]
     return with_ancestry(
         plan, store.load_array(plan.phenotypes, "covariates") if names else None, names
@@ -89,7 +89,7 @@ def run_covariates(plan: Plan) -> tuple[np.ndarray | None, tuple[str, ...]]:
 def with_ancestry(
     plan: Plan, covariates: np.ndarray | None, given: Sequence[str]
 ) -> tuple[np.ndarray | None, tuple[str, ...]]:
-    """The user's covariates, the components asked for, and those that the model lacks."""
+    """The user's covariates, the components asked for, and those that the model needs too."""
     parts, names = [] if covariates is None else [covariates], list(given)
     if plan.components is not None:
         parts.append(np.load(plan.components))
@@ -116,4 +116,4 @@ def lacking_axes(axes: np.ndarray, covariates: np.ndarray | None) -> np.ndarray:
     both /= np.maximum(np.linalg.norm(both, axis=0), 1e-300)
     products, q = both.T @ both, covariates.shape[1]
     slopes = np.linalg.lstsq(products[:q, :q], products[:q, q:], rcond=1e-10)[0]
-    return numbers[(slopes * products[:q, q:]).sum(axis=0) < _SHARE_HELD_BY_COVARIATES]
+    return numbers[(slopes * products[:q, q:]).sum(axis=0) < COVARIATES.share_of_axis_held]

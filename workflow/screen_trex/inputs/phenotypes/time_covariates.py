@@ -10,10 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_FEWEST_EVENTS = 20
-_EVENTS_COMPARED, _SAMPLES_COMPARED = 200, 2000
-# Of `agreement_with_time`. No risk factor comes near the first.
-_IS_THE_TIME, _IS_NEARLY_THE_TIME = 0.99, 0.9
+from screen_trex.policies.traits import TIME_COVARIATES
 
 
 class Verdict(NamedTuple):
@@ -25,13 +22,13 @@ def judge_covariates(follow_up: np.ndarray, covariates: Mapping[str, np.ndarray]
     verdict = Verdict([], [])
     for name, values in covariates.items():
         agreement = agreement_with_time(follow_up, values)
-        if agreement >= _IS_THE_TIME:
+        if agreement >= TIME_COVARIATES.is_the_time:
             verdict.dropped.append(name)
             verdict.notes.append(
                 f'the covariate "{name}" was dropped: it repeats the time itself, and would hide '
                 "every locus. Adjust only for what was known when follow-up began"
             )
-        elif agreement >= _IS_NEARLY_THE_TIME:
+        elif agreement >= TIME_COVARIATES.is_nearly_the_time:
             verdict.notes.append(
                 f'the covariate "{name}" is nearly the time itself, which can hide loci. If it was '
                 "measured at the end of follow-up, leave it out. If it is the age at entry, give "
@@ -56,9 +53,9 @@ def agreement_with_time(follow_up: np.ndarray, covariate: np.ndarray) -> float:
     """
     complete = np.flatnonzero(~np.isnan(follow_up[:, 0] + covariate[:, 0]))
     failed = complete[follow_up[complete, 0] == 1]
-    if len(failed) < _FEWEST_EVENTS or len(failed) < 5 * covariate.shape[1]:
+    if len(failed) < TIME_COVARIATES.fewest_events or len(failed) < 5 * covariate.shape[1]:
         return 0.5
-    failed, others = _spaced(failed, _EVENTS_COMPARED), _spaced(complete, _SAMPLES_COMPARED)
+    failed, others = map(_spaced, (failed, complete), TIME_COVARIATES.most_compared)
     _, entries, times = follow_up.T
     own, theirs = covariate[failed, 0], covariate[others, 0]
     if covariate.shape[1] > 1:  # categories take the order of their mean times
