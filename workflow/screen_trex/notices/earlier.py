@@ -7,6 +7,11 @@ from screen_trex.records.notice import Code, Notice
 from .wording import FILTER_KEYS, QC_REMOVED, UNREPORTED
 
 _STARTS = {
+    r"[\d,]+ values? of -9 read as missing": Code.MINUS_NINE_MISSING,
+    r"-?\d.* read as a value": Code.SUSPECT_CODES,
+    "has only the values": Code.TWO_VALUES,
+    "would be binary but for": Code.NEARLY_BINARY,
+    r"[\d,]+ samples? left out, as follow-up": Code.NO_FOLLOW_UP,
     "Sex was added": Code.SEX_ADDED,
     r"Covariate (?P<covariate>.*) was dropped": Code.COVARIATE_DROPPED,
     "Outliers: ": Code.OUTLIERS,

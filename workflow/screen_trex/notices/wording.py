@@ -47,11 +47,12 @@ _FITS = {
     "reml": "The estimate of the variance components (REML)",
     "fine_mapping": "Fine-mapping",
 }
+_GIVE_TIMES = "Give each censored sample the time at which it was last seen without the event"
 _NAMED = 3
 
 
 def sentence(notice: Notice) -> str:
-    """A notice that came as text, from an input file's reader or an earlier release, stays so."""
+    """A notice that an earlier release stored as text keeps that text."""
     if "text" in notice.fields:
         return notice.fields["text"]
     return WORDING[notice.code](**notice.fields)
@@ -79,6 +80,15 @@ def _first_few(names: Sequence[str], count: int | None = None) -> str:
 def _too_few_variants(n_kept: int, n_variants: int, removed: Mapping[str, int]) -> str:
     left = f"next to no variant passes QC: {n_kept:,} of {n_variants:,}"
     return f"{left if n_kept else 'no variant passes QC'} (removed: {_by_filter(removed)})"
+
+
+def _suspect_codes(values: Sequence[float]) -> str:
+    *first, last = (f"{each:.10g}" for each in values)
+    listed = " and ".join(filter(None, [", ".join(first), last]))
+    return (
+        f"{listed} read as a value, though it stands apart from the rest as a survey's answer code "
+        "does. If it means missing, list it in inputs.missing_values or under per_trait"
+    )
 
 
 def _outliers(n_samples: int, share: float, ranked: bool) -> str:
@@ -182,6 +192,33 @@ WORDING: dict[Code, Callable[..., str]] = {
     Code.CONSTANT: "constant in its {n} samples".format,
     Code.TOO_FEW_CASES: "too few {group}: {n}, and qc.min_cases is {least}".format,
     Code.TOO_FEW_VARIANTS: _too_few_variants,
+    Code.MINUS_NINE_MISSING: lambda n: f"{counted(n, 'value')} of -9 read as missing",
+    Code.SUSPECT_CODES: _suspect_codes,
+    Code.TWO_VALUES: (
+        "has only the values {low:g} and {high:g}. Write them as 0 and 1 for a binary trait".format
+    ),
+    Code.NEARLY_BINARY: lambda value: (
+        f"would be binary but for the value {value:g}. If that means missing, list it in "
+        "inputs.missing_values"
+    ),
+    Code.NO_FOLLOW_UP: lambda n: f"{counted(n, 'sample')} left out, as follow-up ends at its entry",
+    Code.NO_CENSORED_AT_RISK: lambda n_censored: (
+        f"no censored sample is ever at risk ({counted(n_censored, 'sample')}), so the affected "
+        f"are compared only with each other, and loci will be missed. {_GIVE_TIMES}"
+    ),
+    Code.CENSORED_WITHOUT_TIME: lambda n, n_censored: (
+        f"{n:,} of the {n_censored:,} censored samples are never at risk, as their time is missing "
+        f"or 0. {_GIVE_TIMES}"
+    ),
+    Code.COVARIATE_IS_TIME: lambda covariate: (
+        f'the covariate "{covariate}" was dropped: it repeats the time itself, and would hide '
+        "every locus. Adjust only for what was known when follow-up began"
+    ),
+    Code.COVARIATE_NEAR_TIME: lambda covariate: (
+        f'the covariate "{covariate}" is nearly the time itself, which can hide loci. If it was '
+        "measured at the end of follow-up, leave it out. If it is the age at entry, give it as "
+        "`entry`"
+    ),
     Code.SEX_ADDED: lambda: (
         "Sex was added to the covariates, because a sex chromosome is screened."
     ),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from screen_trex.inputs.common.store import read_manifest
+from screen_trex.notices.earlier import notice_of
 from screen_trex.notices.shared import SharedNotice, shared_notices
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.tasks import Member, Task
-from screen_trex.records.notice import Code, Notice
+from screen_trex.records.notice import Notice
 from screen_trex.records.pooled import Pooled
 from screen_trex.records.result import TraitResult
+from screen_trex.records.stored import from_plain
 
 TraitRegion = tuple[str, int | None, int | None]  # where the trait itself lies, as a gene does
 NOWHERE: TraitRegion = "", None, None
@@ -37,7 +40,7 @@ def findings_of(
     regions, found = _trait_regions(plan), []
     for member, result in results.items():
         task, common = plan.tasks[member], list[Notice]()
-        own = [Notice.of(Code.INPUT_NOTE, text=text) for text in task.trait["notes"]]
+        own = _notices_of_reading(task.trait)
         for notice in result.notices:
             (common if any(each.covers(notice) for each in shared) else own).append(notice)
         if result.status == "failed":
@@ -46,6 +49,13 @@ def findings_of(
         of_pool = None if task.copy else pooled[task.name]
         found.append(Finding(task, result, own, common, of_pool, regions.get(task.name, NOWHERE)))
     return found, shared
+
+
+def _notices_of_reading(entry: Mapping[str, Any]) -> list[Notice]:
+    """From a trait's entry in the manifest. Releases up to 0.4 stored only the sentences."""
+    if "notices" in entry:
+        return [from_plain(Notice, each) for each in entry["notices"]]
+    return list(map(notice_of, entry["notes"]))
 
 
 def _trait_regions(plan: Plan) -> dict[str, TraitRegion]:

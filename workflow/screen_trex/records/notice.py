@@ -21,7 +21,16 @@ class Code(StrEnum):
     UNUSABLE = auto()
     TOO_FEW_VARIANTS = auto()
     # Warnings.
-    INPUT_NOTE = auto()
+    INPUT_NOTE = auto()  # only in the results of releases up to 0.4
+    MINUS_NINE_MISSING = auto()
+    SUSPECT_CODES = auto()
+    TWO_VALUES = auto()
+    NEARLY_BINARY = auto()
+    NO_FOLLOW_UP = auto()
+    NO_CENSORED_AT_RISK = auto()
+    CENSORED_WITHOUT_TIME = auto()
+    COVARIATE_IS_TIME = auto()
+    COVARIATE_NEAR_TIME = auto()
     SEX_ADDED = auto()
     COVARIATE_DROPPED = auto()
     OUTLIERS = auto()

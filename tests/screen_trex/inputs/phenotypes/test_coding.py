@@ -2,7 +2,9 @@ import logging
 
 import pytest
 
-from screen_trex.inputs.common import limits
+from screen_trex.inputs.common import limits, store
+from screen_trex.notices.wording import sentence
+from screen_trex.outputs.findings import _notices_of_reading
 from screen_trex.util.errors import UserError
 
 _ = None
@@ -95,6 +97,25 @@ def test_the_other_columns_settle_a_doubtful_mark_but_never_make_it_thousands(be
 def test_suspicious_values_get_a_note(bench, cells, note):
     notes = " ".join(bench.columns({"y": cells}).entries["y"]["notes"])
     assert note in notes if note else not notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "code", "fields"),
+    [
+        ([4, 7, -1, -3], "suspect_codes", {"values": [-3, -1]}),
+        ([0, 1, 1, 9], "nearly_binary", {"value": 9}),
+        ([3, 5, 5], "two_values", {"low": 3, "high": 5}),
+        ([-1.5, 0.5, 2, -9], "minus_nine_missing", {"n": 1}),
+    ],
+)
+def test_a_note_has_a_code_also_where_a_manifest_holds_only_its_sentence(
+    bench, cells, code, fields
+):
+    (entry,) = store.read_manifest(bench.columns({"y": cells}).folder)["traits"]
+    assert [(each.code, each.fields) for each in _notices_of_reading(entry)] == [(code, fields)]
+    del entry["notices"]
+    (earlier,) = _notices_of_reading(entry)
+    assert (earlier.code, [sentence(earlier)]) == (code, entry["notes"])
 
 
 def test_the_coding_and_the_counts_are_logged(bench, caplog):

@@ -13,7 +13,9 @@ import pyarrow.compute as pc
 
 from screen_trex.inputs.common.keys import ReadOptions
 from screen_trex.inputs.common.samples import Samples
-from screen_trex.util.names import counted, quoted
+from screen_trex.notices.wording import sentence
+from screen_trex.records.notice import Code, Notice
+from screen_trex.util.names import quoted
 
 from .answer_codes import suspect_codes
 
@@ -65,7 +67,8 @@ class Cells:
     text: pa.Array  # trimmed, and null where missing
     numbers: np.ndarray  # NaN where missing or not a number
     is_word: np.ndarray  # neither missing nor a number
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # the sentences of `notices`
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def is_number(self) -> np.ndarray:
@@ -178,7 +181,8 @@ def _settle_minus_nine(column: Column, cells: Cells, options: ReadOptions) -> No
                 "Set inputs.minus_nine to missing or value",
                 column.cite(nines),
             )
-        cells.notes.append(f"{counted(int(nines.sum()), 'value')} of -9 read as missing")
+        cells.notices.append(Notice.of(Code.MINUS_NINE_MISSING, n=int(nines.sum())))
+        cells.notes.append(sentence(cells.notices[-1]))
     cells.set_missing(nines)
 
 
@@ -190,12 +194,12 @@ def require_finite(column: Column, cells: Cells) -> None:
         )
 
 
+def suspect_code_notices(values: np.ndarray) -> list[Notice]:
+    """A warning if some values look like a study's own codes for missing. Takes no NaN."""
+    codes = suspect_codes(values)
+    return [Notice.of(Code.SUSPECT_CODES, values=codes)] if codes else []
+
+
 def suspect_code_notes(values: np.ndarray) -> list[str]:
-    """A note on values that look like a study's own codes for missing. Takes no NaN."""
-    if not (codes := [f"{code:.10g}" for code in suspect_codes(values)]):
-        return []
-    listed = " and ".join(filter(None, [", ".join(codes[:-1]), codes[-1]]))
-    return [
-        f"{listed} read as a value; if it means missing, list it in inputs.missing_values or under "
-        "per_trait. It stands apart from the rest, as a survey's answer code does"
-    ]
+    """The same as sentences, for a covariate, whose notes are the run's."""
+    return list(map(sentence, suspect_code_notices(values)))

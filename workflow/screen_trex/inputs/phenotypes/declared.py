@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 
 from screen_trex.inputs.common.keys import Config, ReadOptions, name_list
 from screen_trex.inputs.tables.base import Table
+from screen_trex.records.notice import Code, Notice
 from screen_trex.util.errors import UserError
-from screen_trex.util.names import counted, examples
+from screen_trex.util.names import examples
 
 from .cells import Column, Unusable, mask, read_cells
 from .columns import Source, expand, locate
-from .times import censoring_notes, tie_near_times
+from .times import censoring_notices, tie_near_times
 from .traits import CodedTrait, code_words
 
 
@@ -117,9 +118,9 @@ def code_follow_up(columns: Mapping[str, tuple[Column, ReadOptions]]) -> CodedTr
     if "entry" in columns:
         remedy = "Give both on one scale, such as age"
         _refuse("entry", columns["entry"][0], entries > times, "an entry after the end", remedy)
-    values, notes = np.column_stack([events, entries, times]), []
+    values, notices = np.column_stack([events, entries, times]), []
     if never := int((entries == times).sum()):
-        notes.append(f"{counted(never, 'sample')} left out, as follow-up ends at its entry")
-    notes += censoring_notes(events, entries, times)
+        notices.append(Notice.of(Code.NO_FOLLOW_UP, n=never))
+    notices += censoring_notices(events, entries, times)
     values[np.isnan(values).any(axis=1) | (entries == times)] = np.nan
-    return CodedTrait(values, False, "time to an event", notes)
+    return CodedTrait(values, False, "time to an event", notices=notices)

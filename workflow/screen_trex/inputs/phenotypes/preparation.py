@@ -17,6 +17,8 @@ from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.inputs.common.keys import Config
 from screen_trex.inputs.common.samples import ABSENT, Samples, join, kept_samples
 from screen_trex.inputs.tables.base import Table, TableColumns
+from screen_trex.notices.wording import sentence
+from screen_trex.records.notice import Notice
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import counted, examples
 
@@ -220,15 +222,21 @@ def _check_time_covariates(
     values |= {name: load(block) for name, block in blocks.items() if name not in values}
     for name in timed:
         entry, own = entries[name], {each: values[each] for each in request.covariates_of(name)}
-        dropped, notes = judge_covariates(load(entry), own)
-        entry["notes"] = [*entry["notes"], *notes]
-        for note in notes:
-            logger.info('Trait "%s": %s', name, note)
+        dropped, notices = judge_covariates(load(entry), own)
+        _add_notices(entry, notices)
+        for notice in notices:
+            logger.info('Trait "%s": %s', name, sentence(notice))
         if dropped:
             left = [each for each in own if each not in dropped]
             for each in set(left) - blocks.keys():
                 blocks[each] = _save_block(columns[each], values[each], folder)
             entry["covariates"] = [blocks[each] for each in left]
+
+
+def _add_notices(entry: dict[str, Any], notices: Sequence[Notice]) -> None:
+    """A trait's entry also has them as sentences, which programs for releases up to 0.4 read."""
+    entry["notices"] += [{"code": each.code.value, "fields": each.fields} for each in notices]
+    entry["notes"] += map(sentence, notices)
 
 
 def _position_notes(request: Request, genotypes: store.Manifest) -> list[str]:
@@ -273,7 +281,7 @@ def _store_trait(
     name: str, request: Request, joined: _Joined, kept: np.ndarray, folder: Path
 ) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": name, "binary": False, "skip_reason": "", "notes": []}
-    entry |= {"coding": "", "n": 0, "n_cases": None}
+    entry |= {"notices": [], "coding": "", "n": 0, "n_cases": None}
     entry["inverse_normal"] = request.per_trait.get(name, {}).get("inverse_normal")
     timed, values = name in request.follow_ups, np.empty(0)
     if timed or name in request.orders:
@@ -285,7 +293,8 @@ def _store_trait(
         values = joined.spread(coded.values, kept)
         present = values[:, 0] if timed else values
         present = present[~np.isnan(present)]
-        entry |= {"binary": coded.binary, "notes": coded.notes, "coding": coded.coding}
+        entry |= {"binary": coded.binary, "coding": coded.coding}
+        _add_notices(entry, coded.notices)
         entry |= {
             "n": len(present),
             "n_cases": int(present.sum()) if coded.binary or timed else None,
@@ -296,7 +305,7 @@ def _store_trait(
         logger.info('Trait "%s" is skipped: it %s.', name, reason)
     if entry["binary"]:
         values = np.nan_to_num(values, nan=store.MISSING_STATUS).astype(np.int8)
-    decisive = ("binary", "skip_reason", "notes", "inverse_normal", "trait_type")
+    decisive = ("binary", "skip_reason", "notices", "inverse_normal", "trait_type")
     entry["digest"] = store.digest_of(values, *(entry[key] for key in decisive if key in entry))
     if entry["skip_reason"]:
         return entry

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from screen_trex.policies.traits import TIME_COVARIATES
+from screen_trex.records.notice import Code, Notice
 
 
 class Verdict(NamedTuple):
     dropped: list[str]
-    notes: list[str]
+    notices: list[Notice]
 
 
 def judge_covariates(follow_up: np.ndarray, covariates: Mapping[str, np.ndarray]) -> Verdict:
@@ -24,16 +25,9 @@ def judge_covariates(follow_up: np.ndarray, covariates: Mapping[str, np.ndarray]
         agreement = agreement_with_time(follow_up, values)
         if agreement >= TIME_COVARIATES.is_the_time:
             verdict.dropped.append(name)
-            verdict.notes.append(
-                f'the covariate "{name}" was dropped: it repeats the time itself, and would hide '
-                "every locus. Adjust only for what was known when follow-up began"
-            )
+            verdict.notices.append(Notice.of(Code.COVARIATE_IS_TIME, covariate=name))
         elif agreement >= TIME_COVARIATES.is_nearly_the_time:
-            verdict.notes.append(
-                f'the covariate "{name}" is nearly the time itself, which can hide loci. If it was '
-                "measured at the end of follow-up, leave it out. If it is the age at entry, give "
-                "it as `entry`"
-            )
+            verdict.notices.append(Notice.of(Code.COVARIATE_NEAR_TIME, covariate=name))
     return verdict
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from screen_trex.util.names import counted
+from screen_trex.records.notice import Code, Notice
 
 _TIE_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
 
@@ -21,22 +21,15 @@ def tie_near_times(times: np.ndarray) -> np.ndarray:
     return tied
 
 
-def censoring_notes(events: np.ndarray, entries: np.ndarray, times: np.ndarray) -> list[str]:
+def censoring_notices(events: np.ndarray, entries: np.ndarray, times: np.ndarray) -> list[Notice]:
     """A warning if the unaffected seem to have no time of their own. Takes NaN for missing."""
     censored, moments = events == 0, np.sort(times[(events == 1) & (entries < times)])
     if not (censored.any() and len(moments)):
         return []
     entries, times = entries[censored], times[censored]
     starts, stops = np.searchsorted(moments, [entries, times], side="right")
-    remedy = "Give each censored sample the time at which it was last seen without the event"
     if not ((stops > starts) & (entries < times)).any():
-        return [
-            f"no censored sample is ever at risk ({counted(len(times), 'sample')}), so the "
-            f"affected are compared only with each other, and loci will be missed. {remedy}"
-        ]
+        return [Notice.of(Code.NO_CENSORED_AT_RISK, n_censored=len(times))]
     if 2 * (lacking := int(np.count_nonzero(~(times > 0)))) > len(times):
-        return [
-            f"{lacking:,} of the {len(times):,} censored samples are never at risk, as their time "
-            f"is missing or 0. {remedy}"
-        ]
+        return [Notice.of(Code.CENSORED_WITHOUT_TIME, n=lacking, n_censored=len(times))]
     return []

@@ -8,8 +8,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.notices.wording import sentence
+from screen_trex.records.notice import Code, Notice
 
-from .cells import Cells, Column, Unusable, mask, read_cells, require_finite, suspect_code_notes
+from .cells import Cells, Column, Unusable, mask, read_cells, require_finite, suspect_code_notices
 
 CONTROL_AND_CASE_WORDS = (
     ("no", "yes"),
@@ -27,7 +29,11 @@ class CodedTrait:
     values: np.ndarray  # one per cell
     binary: bool
     coding: str
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # the sentences of `notices`
+    notices: list[Notice] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.notes = self.notes or list(map(sentence, self.notices))
 
 
 def code_trait(column: Column, options: ReadOptions, in_pedigree: bool = False) -> CodedTrait:
@@ -58,25 +64,20 @@ def code_trait(column: Column, options: ReadOptions, in_pedigree: bool = False) 
                 f"is ambiguous: it holds {'/'.join(map(str, sorted(levels)))}. Set "
                 "inputs.zero_one_two to plink (0 missing, 1 control, 2 case) or to quantitative"
             )
-    notes = cells.notes + suspect_code_notes(present) + _nearly_binary_notes(present)
-    return CodedTrait(numbers, False, "quantitative", notes)
+    notices = cells.notices + suspect_code_notices(present) + _nearly_binary_notices(present)
+    return CodedTrait(numbers, False, "quantitative", notices=notices)
 
 
-def _nearly_binary_notes(values: np.ndarray) -> list[str]:
+def _nearly_binary_notices(values: np.ndarray) -> list[Notice]:
     low, high = values.min(), values.max()
     if low < high and ((values == low) | (values == high)).all():
-        return [
-            f"has only the values {low:g} and {high:g}; write them as 0 and 1 for a binary trait"
-        ]
+        return [Notice.of(Code.TWO_VALUES, low=float(low), high=float(high))]
     for control in (0, 1):
         is_control, is_case = values == control, values == control + 1
         strays = values[~(is_control | is_case)]
         one_stray = is_control.any() and is_case.any() and len(strays) and np.ptp(strays) == 0
         if one_stray and strays[0] not in (0, control + 2):  # a three-step scale is no mistake
-            return [
-                f"would be binary but for the value {strays[0]:g}; if that means missing, "
-                "list it in inputs.missing_values"
-            ]
+            return [Notice.of(Code.NEARLY_BINARY, value=float(strays[0]))]
     return []
 
 
