@@ -10,7 +10,6 @@ format_version: 1
 
 seed: 0
 target_fdr: 0.1
-fdr_bounds: [0.05, 0.2]
 fallback: true
 tail_weights: true
 principal_components: 0

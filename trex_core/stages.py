@@ -22,16 +22,19 @@ from .likelihood.model import LikelihoodModel
 from .likelihood.proportional_odds import ProportionalOdds
 from .regression.conditional import conditional_effects
 from .regression.fitted import FittedModel
+from .regression.joint import JointRegression
 from .regression.logistic import LogOdds
 from .regression.odds_ratios import LogisticModel
 from .regression.ratios import RatioModel
 from .regression.response import prepare_response
 from .regression.scan import scan_responses
 from .regression.scanned import PhenotypeData, ScannedPhenotype
+from .regression.spread import SpreadGroups
 
 __all__ = [
     "Fit",
     "FittedModel",
+    "JointRegression",
     "Likelihood",
     "LikelihoodModel",
     "LogOdds",
@@ -47,6 +50,7 @@ __all__ = [
     "ScoredColumns",
     "Screener",
     "Search",
+    "SpreadGroups",
     "conditional_effects",
     "map_region",
     "marginal_scores",

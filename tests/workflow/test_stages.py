@@ -118,3 +118,12 @@ def test_a_jobs_file_that_is_cut_short_is_named_with_a_remedy(cohort, out, folde
     path.write_bytes(path.read_bytes()[:200])
     with pytest.raises(UserError, match=f"{path.name} is empty or cut short. Delete that file"):
         run_steps(cohort.config(out, traits=["many"], summary_statistics=True))
+
+
+def test_a_screen_above_a_stricter_target_is_refused_or_explained(cohort, out):
+    run_steps(cohort.config(out, traits=["many"], target_fdr=0.05))
+    assert table(out, "summary")["fdr"].max() <= 0.05
+    assert any(note.startswith("fdr_bounds follow") for note in load_results(out).run["notes"])
+    run_steps(cohort.config(out, traits=["many"], target_fdr=0.05, fdr_bounds=[0.05, 0.2]))
+    assert table(out, "summary")["fdr"].max() > 0.05
+    assert any("fdr is above target_fdr" in note for note in load_results(out).run["notes"])

@@ -35,6 +35,8 @@ class Batch:
         kinship: The model for relatives, or None for unrelated samples.
         paths: `joint`, `by_chromosome`, or `auto`, which goes by chromosome with a kinship or for a
             polygenic trait.
+        enough_dummies: Whether T-Rex may take more than the published ten dummies per column.
+            Without more, it cannot report a phenotype's only locus at a target below 10%.
         polygenic_background: Whether a polygenic trait's response on each chromosome is also given
             the many small effects of the other chromosomes.
     """
@@ -52,6 +54,7 @@ class Batch:
         threads: int | None = None,
         working_set_size: int | None = None,
         polygenic_background: bool = False,
+        enough_dummies: bool = False,
     ) -> None:
         self._screener = Screener.of(
             X,
@@ -64,6 +67,7 @@ class Batch:
             threads=threads,
             working_set_size=working_set_size,
             polygenic_background=polygenic_background,
+            enough_dummies=enough_dummies,
         )
         self.phenotypes: list[Phenotype] = []
 

@@ -65,6 +65,7 @@ class Screener:
     working_set_size: int | None
     polygenic_background: bool = False
     threads: int = 1
+    enough_dummies: bool = False
 
     @classmethod
     def of(
@@ -80,6 +81,7 @@ class Screener:
         threads: int | None = None,
         working_set_size: int | None = None,
         polygenic_background: bool = False,
+        enough_dummies: bool = False,
     ) -> Screener:
         """Check the arguments, which are those of `Batch`."""
         threads = default_threads() if threads is None else threads
@@ -106,6 +108,7 @@ class Screener:
             working_set_size,
             polygenic_background,
             threads,
+            enough_dummies,
         )
 
     def on(self, columns: np.ndarray) -> Screener:
@@ -150,6 +153,7 @@ class Screener:
                 Streams((self.seed, search.name)),
                 search.loci,
                 search.loci_per_null_column,
+                self.enough_dummies,
             )
             return ByChromosomeProblem(data, model, setup, search.progress, len(self.parts) > 1)
         return JointProblem(
@@ -166,6 +170,7 @@ class Screener:
             working_set_size=self.working_set_size,
             progress=search.progress,
             loci_per_null_column=search.loci_per_null_column,
+            enough_dummies=self.enough_dummies,
         )
 
     def problems(self, searches: Sequence[Search]) -> list[Problem]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..regression.logistic import RIDGE
 from ..regression.ratios import Scores, covariate_terms
 from ..regression.response import Design
+from .information import Information
 
 _CLOSE = 1e-7  # the squared distance from the maximum, in standard errors
 _LONGEST_STEP = 5.0  # in any sample's log ratio
@@ -23,7 +24,7 @@ class Likelihood(Protocol):
 
     def evaluate(
         self, terms: np.ndarray, parameters: np.ndarray
-    ) -> tuple[float, np.ndarray, np.ndarray]:
+    ) -> tuple[float, np.ndarray, Information]:
         """The log likelihood, its gradient and the information. `terms` is (term, sample)."""
 
     def scores(self, terms: np.ndarray, parameters: np.ndarray) -> Scores: ...
@@ -33,7 +34,7 @@ class Likelihood(Protocol):
 class Maximum:
     parameters: np.ndarray
     value: float
-    information: np.ndarray
+    information: Information
     converged: bool = True  # False if this is only where the steps ran out
 
 
@@ -43,12 +44,11 @@ def maximise(likelihood: Likelihood, terms: np.ndarray, start: np.ndarray) -> Ma
     def evaluate(parameters: np.ndarray) -> tuple[Maximum, np.ndarray]:
         value, gradient, information = likelihood.evaluate(terms, parameters)
         value -= RIDGE / 2 * float(parameters @ parameters)
-        information = information + RIDGE * np.eye(len(parameters))
-        return Maximum(parameters, value, information), gradient - RIDGE * parameters
+        return Maximum(parameters, value, information.plus(RIDGE)), gradient - RIDGE * parameters
 
     (best, gradient), damping = evaluate(start), 1.0
     for _ in range(_MOST_STEPS):
-        step = damping * np.linalg.solve(best.information, gradient)
+        step = damping * best.information.solve(gradient)
         if step @ gradient <= _CLOSE:
             return best
         step /= max(np.abs(step[len(likelihood.baseline) :] @ terms).max() / _LONGEST_STEP, 1)

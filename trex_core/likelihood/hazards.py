@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..regression.ratios import Scores
+from .information import Information
 
 # Counts of events are Poisson. Logistic trials approach that as their risk nears 0, so any small
 # risk gives the same ratios.
@@ -50,7 +51,7 @@ class ProportionalHazards:
 
     def evaluate(
         self, terms: np.ndarray, parameters: np.ndarray
-    ) -> tuple[float, np.ndarray, np.ndarray]:
+    ) -> tuple[float, np.ndarray, Information]:
         hazards, totals, expected = self._hazards(parameters @ terms)
         means = np.empty((len(terms), len(totals)))
         for mean, term in zip(means, terms, strict=True):
@@ -58,7 +59,7 @@ class ProportionalHazards:
         return (
             float(np.log(hazards[self._failed] / totals).sum()),
             terms @ (self._events - expected),
-            (terms * expected) @ terms.T - means @ means.T,
+            Information((terms * expected) @ terms.T - means @ means.T),
         )
 
     def scores(self, terms: np.ndarray, parameters: np.ndarray) -> Scores:

@@ -24,7 +24,7 @@ class LikelihoodModel(RatioModel):
             start = np.pad(without.parameters, (0, len(given)))
             without = maximise(self._likelihood, terms[:-1], start)
         full = maximise(self._likelihood, terms, np.append(without.parameters, 0))
-        beta, error = full.parameters[-1:], np.sqrt(np.linalg.inv(full.information)[-1:, -1])
+        beta, error = full.parameters[-1:], np.sqrt([full.information.last_variance()])
         if error[0] > RATIOS.unbounded_standard_error and not len(given):
             return self.from_scores(np.array([column]))
         z_score = np.sign(beta) * np.sqrt(2 * max(full.value - without.value, 0))

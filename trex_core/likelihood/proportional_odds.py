@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..regression.ratios import Scores
+from .information import Information
 
 
 class ProportionalOdds:
@@ -31,24 +32,27 @@ class ProportionalOdds:
 
     def evaluate(
         self, terms: np.ndarray, parameters: np.ndarray
-    ) -> tuple[float, np.ndarray, np.ndarray]:
+    ) -> tuple[float, np.ndarray, Information]:
         k, inner = len(self.baseline), self._sizes[1:-1]
-        gaps, information = np.diff(parameters[:k]), np.zeros((len(parameters),) * 2)
+        gaps = np.diff(parameters[:k])
         if (gaps <= 0).any():
-            return -np.inf, np.zeros(len(parameters)), information
+            return -np.inf, np.zeros(len(parameters)), Information(np.eye(len(terms)))
         logs = -np.logaddexp(0, self._logits(terms, parameters))
         under, over = mishaps = -np.expm1(logs)
         lower, upper = mishaps * (1 - mishaps)
-        between, differences = -np.expm1(-gaps), np.diff(np.eye(k), axis=0)
-        pull = inner * (1 - between) / between
-
-        information[:k, :k] = np.diag(self._by_threshold(lower, upper))
-        information[:k, :k] += (differences.T * (pull / between)) @ differences
-        for at, term in enumerate(terms, k):
-            information[at, :k] = -self._by_threshold(lower * term, upper * term)
-        information[:k, k:] = information[k:, :k].T
-        information[k:, k:] = (terms * (lower + upper)) @ terms.T
-        of_thresholds = self._by_threshold(-under, over) + pull @ differences
+        # An inner category pushes its two thresholds apart.
+        between = -np.expm1(-gaps)
+        push = inner * (1 - between) / between
+        stiffness = push / between
+        information = Information(
+            (terms * (lower + upper)) @ terms.T,
+            self._by_threshold(lower, upper) + np.append(0, stiffness) + np.append(stiffness, 0),
+            -stiffness,
+            -np.reshape(
+                [self._by_threshold(lower * each, upper * each) for each in terms], (-1, k)
+            ),
+        )
+        of_thresholds = self._by_threshold(-under, over) + np.append(0, push) - np.append(push, 0)
         gradient = np.append(of_thresholds, terms @ (under - over))
         return float(logs.sum() + inner @ np.log(between)), gradient, information
 

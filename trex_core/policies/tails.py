@@ -43,3 +43,20 @@ class FarTail:
 
 
 FAR_TAIL = FarTail()
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The groups of samples on which standard errors allow for a variance that differs."""
+
+    most_groups: int = 6
+    """The samples form at most this many. Source: judgement; two sexes in three ancestries."""
+    fewest_samples: int = 30
+    """A smaller group joins its neighbour. Source: judgement."""
+    least_ratio: float = 1.2
+    """No allowance is made unless the largest variance is this many times the smallest.
+    Source: derived; below it a score's variance on X is off by about 3% at most.
+    """
+
+
+SPREAD = Spread()

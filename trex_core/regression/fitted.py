@@ -27,6 +27,7 @@ class LocalModel:
     matrix: Matrix  # of these columns alone; whitened, under the dense model
     response: Response
     inflation: float = 1.0  # of a null score's variance
+    is_whitened: bool = False
 
     def effects(self) -> Effects:
         found = exact_correlations(self.matrix, self.response, np.arange(self.matrix.shape[1]))
@@ -42,6 +43,7 @@ class FittedModel(ABC):
     """A fitted model. It reads only the columns that it is asked about, in any order."""
 
     models_relatives = False
+    is_marginal = False  # whether a local model is given nothing but the covariates
 
     def __init__(self, data: PhenotypeData, parameters: Parameters) -> None:
         self.data, self.parameters = data, parameters
@@ -68,7 +70,16 @@ class FittedModel(ABC):
 
     def filled_effects(self, columns: np.ndarray) -> Effects:
         """Effects that are exact to rounding, with missing calls at the mean. For a few columns."""
-        return LocalModel(self.data.matrix.take(columns), self.data.response).effects()
+        return self.plain(columns).effects()
+
+    def plain(self, columns: np.ndarray) -> LocalModel:
+        """The regression on these columns and the covariates, without the rest of the model."""
+        return LocalModel(self.data.matrix.take(columns), self.data.response)
+
+    def groups_fitted_together(self, columns: np.ndarray) -> list[np.ndarray]:
+        """Increasing columns, by part: each part's model already allows for the other parts."""
+        groups = (columns[part.holds(columns)] for part in self.data.parts)
+        return [each for each in groups if len(each)]
 
     def grams(self, groups: Sequence[np.ndarray]) -> list[np.ndarray]:
         """The products within each group of columns. The groups may come in any order."""
@@ -85,11 +96,16 @@ class FittedModel(ABC):
 class PlainModel(FittedModel):
     """The regression on the covariates alone, which is the model of the joint path."""
 
+    is_marginal = True
+
     def __init__(self, data: PhenotypeData) -> None:
         super().__init__(data, {})
 
+    def groups_fitted_together(self, columns: np.ndarray) -> list[np.ndarray]:
+        return [columns]
+
     def local_models(self, groups: Sequence[np.ndarray]) -> Iterator[LocalModel]:
-        return (LocalModel(self.data.matrix.take(each), self.data.response) for each in groups)
+        return map(self.plain, groups)
 
     def for_response(self, response: Response) -> PlainModel:
         return PlainModel(self._data_for(response))

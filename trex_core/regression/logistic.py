@@ -40,6 +40,18 @@ class LogOdds:
         )
         return cls(beta, errors, z_scores, firth, sum(each.unconverged for each in parts))
 
+    @classmethod
+    def unknown(cls, n_columns: int) -> LogOdds:
+        beta, errors, z_scores = np.full((3, n_columns), np.nan)
+        return cls(beta, errors, z_scores, np.zeros(n_columns, bool))
+
+    def with_rows(self, places: np.ndarray, others: LogOdds) -> LogOdds:
+        """A copy that has `others` at these places."""
+        both, rows = self.joined([self, others]), np.arange(len(self.beta))
+        rows[places] = len(self.beta) + np.arange(len(places))
+        beta, errors, z_scores = both.beta[rows], both.standard_error[rows], both.z_scores[rows]
+        return LogOdds(beta, errors, z_scores, both.firth[rows], both.unconverged)
+
 
 @dataclass(frozen=True)
 class Tables:

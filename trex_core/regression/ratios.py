@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .logistic import RIDGE, LogOdds, Tables, log_odds, logit
 from .response import Design
 from .scan import COVARIATE_TOLERANCE, Scan, scan_tolerance
 from .scanned import PhenotypeData
+from .spread import SpreadGroups
 
 # If the covariates explain less than this share of a column's variance, the first pass's unweighted
 # estimate of that share is exact enough, and saves a pass.
@@ -49,6 +51,7 @@ class RatioModel(ABC):
 
     def __init__(self, data: PhenotypeData, scores: Scores) -> None:
         self._data, self._scores, self._weights = data, scores, scores.weights
+        self._full_fits: dict[int, LogOdds] = {}
         self._terms = terms = covariate_terms(data.response.design)
         self._information = (terms * scores.weights) @ terms.T + RIDGE * np.eye(len(terms))
 
@@ -64,7 +67,7 @@ class RatioModel(ABC):
     def from_scores(
         self, columns: np.ndarray, linear: Effects | None = None, scan: Scan | None = None
     ) -> LogOdds:
-        """Approximate log ratios of increasing columns, in about one pass.
+        """Approximate log ratios of some columns, in about one pass.
 
         For each column, a table of cases by three genotypes is made that has the column's score and
         information, and the trait's typical risks. Its score then has the same skewness, and that
@@ -80,6 +83,11 @@ class RatioModel(ABC):
         # Σ w x², with x² taken as its regression on x.
         slope = np.vecdot(shares, genotypes**3) / np.vecdot(shares, genotypes**2)
         total = weights.mean() * squares + slope * products[1]
+        is_wide = squares > RATIOS.excess_variance * (len(weights) - counts[3]) * means * (
+            1 - means / 2
+        )
+        if is_wide.any() and self._risk_groups:
+            total[is_wide] = self._by_risk(columns[is_wide], slope[is_wide], products[1][is_wide])
         explained = products[1] ** 2 / weights.sum() + weights.mean() * squares * along**2
         if len(tied := np.flatnonzero(along**2 > _LITTLE_EXPLAINED)):
             weighted = self._products(columns[tied], len(self._terms))[0][1:]
@@ -95,6 +103,60 @@ class RatioModel(ABC):
             for at in stacks
         )
         return LogOdds.joined([log_odds(*each) for each in tables])
+
+    @cached_property
+    def _risk_groups(self) -> SpreadGroups | None:
+        return SpreadGroups.of(self._data.response.design.samples, self._weights, self._weights)
+
+    def _by_risk(self, columns: np.ndarray, slope: np.ndarray, product: np.ndarray) -> np.ndarray:
+        """Σ w x², counted in each group of risk. `product` is Σ w x, for a centred x.
+
+        On X, x² is larger in males than x predicts, and their risk can differ from females'.
+        """
+        groups = self._risk_groups
+        assert groups is not None
+        counts = groups.counts(self._data.matrix, columns, self._data.threads)
+        (means, squares), called = moments(counts), counts[:3].sum(axis=0)
+        shifts = means - moments(counts.sum(axis=1))[0]
+        within = product - groups.variances @ (called * shifts)
+        return groups.variances @ (squares + called * shifts**2) + slope * within
+
+    def full_fits(self, columns: np.ndarray) -> LogOdds:
+        """Of each of some columns, given the covariates alone."""
+        for column in set(columns.tolist()) - self._full_fits.keys():
+            self._full_fits[column] = self.exact(column, columns[:0])
+        return LogOdds.joined([self._full_fits[column] for column in columns.tolist()])
+
+    @staticmethod
+    def is_large(found: LogOdds) -> np.ndarray:
+        """A mask of the ratios from scores that need a full fit."""
+        score, ratio = RATIOS.full_fit_from
+        return (np.abs(found.z_scores) > score) & (np.abs(found.beta) > math.log(ratio))
+
+    def refined(self, columns: np.ndarray, linear: Effects) -> LogOdds:
+        """`from_scores` for a linear model's estimates, less its bias for large ratios.
+
+        No full fit allows for relatives. But the full fit without them shows how far the fit from
+        scores is off for that column. The bias falls with the square of the effect, if the linear
+        model leaves the column a smaller one.
+        """
+        found, plain, full = (
+            self.from_scores(columns, linear),
+            self.from_scores(columns),
+            self.full_fits(columns),
+        )
+        of_effect, of_score = (
+            np.divide(own, alone, np.zeros(len(own)), where=alone != 0).clip(0, 1)
+            for own, alone in ((found.beta, plain.beta), (found.z_scores, plain.z_scores))
+        )
+        return LogOdds(
+            found.beta + of_effect**2 * (full.beta - plain.beta),
+            found.standard_error
+            * (1 + of_effect * (full.standard_error / plain.standard_error - 1)),
+            found.z_scores + of_effect * of_score * (full.z_scores - plain.z_scores),
+            found.firth,
+            found.unconverged + full.unconverged,
+        )
 
     def calibrated(
         self, t: np.ndarray, modelled: tuple[np.ndarray, Effects] | None = None

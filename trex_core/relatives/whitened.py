@@ -91,7 +91,7 @@ class Whitened:
         rows, outside = self._room(len(columns)), ~np.isin(self._genes, columns)
         self._whiten(columns, rows, self._data.threads)
         response = self.response if outside.all() else self._given(self._gene_rows[outside])
-        return LocalModel(DenseMatrix(rows.T), response)
+        return LocalModel(DenseMatrix(rows.T), response, is_whitened=True)
 
     def _of_proxies(self, matrix: Matrix) -> tuple[np.ndarray, Effects]:
         """The places and effects of the whitened columns that tag one of the genes."""

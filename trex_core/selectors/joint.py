@@ -70,6 +70,7 @@ class JointProblem:
         working_set_size: int | None = None,
         progress: Mapping[str, np.ndarray] | None = None,
         loci_per_null_column: float | None = None,
+        enough_dummies: bool = False,
     ) -> None:
         """`keep` masks the columns to use; `progress` is from an earlier problem on these data."""
         eligible = scan.varies if keep is None else scan.varies & keep
@@ -82,6 +83,7 @@ class JointProblem:
             Streams((seed, name)),
             grouping,
             loci_per_null_column,
+            enough_dummies,
         )
         self.n_columns = len(self._setup.eligible)
         weights = self.data.weights(response)

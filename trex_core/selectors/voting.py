@@ -25,6 +25,18 @@ def null_loci_worth_trying(n_loci: int, target_fdr: float) -> float:
     return TREX.hopeless_multiple * target_fdr * (n_loci + 1)
 
 
+def dummy_multiples(target_fdr: float, enough_dummies: bool) -> list[int]:
+    """The numbers of dummies per column that T-Rex tries, in order.
+
+    A trait's only locus has an estimated FDP of at least one over that number. With
+    `enough_dummies`, the published numbers are therefore doubled until that meets the target.
+    """
+    multiples, needed = list(range(1, TREX.most_dummies_per_column + 1)), math.ceil(1 / target_fdr)
+    while enough_dummies and multiples[-1] < needed:
+        multiples.append(min(2 * multiples[-1], needed))
+    return multiples
+
+
 @dataclass(frozen=True)
 class Setup:
     """What a selector needs to know of a phenotype, apart from its paths."""
@@ -34,6 +46,7 @@ class Setup:
     streams: Streams
     grouping: Grouping | None
     loci_per_null_column: float | None = None  # None for T-Rex as published
+    enough_dummies: bool = False  # for any target; see `dummy_multiples`
 
     def labels(self, columns: np.ndarray) -> np.ndarray:
         return columns if self.grouping is None else self.grouping(columns)
@@ -149,7 +162,7 @@ async def trex_with(
     count = setup.n_experiments
     thresholds = vote_thresholds(count)
     calibrating = int(TREX.vote_share_for_dummies * count) - thresholds[0]
-    for multiple in range(1, TREX.most_dummies_per_column + 1):
+    for multiple in dummy_multiples(target_fdr, setup.enough_dummies):
         streams = setup.streams.under("trex", multiple)
         experiments = start(count, multiple * len(setup.eligible), streams)
         ballots = [_Ballot(experiments, setup)]

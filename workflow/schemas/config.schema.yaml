@@ -259,7 +259,7 @@ properties:
       minimum: 0
       maximum: 1
     default: [0.05, 0.2]
-    description: A screen's result is accepted if its estimate lies between these.
+    description: A screen's result is accepted if its estimate lies between these. Unless they are set, they follow target_fdr.
   fallback:
     type: boolean
     default: true

@@ -56,7 +56,9 @@ def test_value_gradient_information_and_residuals(draw, seed):
     assert value == pytest.approx(plain(terms, at))
     assert gradient == pytest.approx(derivative(at, lambda p: plain(terms, p)), abs=1e-4)
     curvature = derivative(at, lambda p: likelihood.evaluate(terms, p)[1])
-    assert information == pytest.approx(-curvature, abs=1e-4)
+    inverse = np.array([information.solve(unit) for unit in np.eye(len(at))])
+    assert np.linalg.inv(inverse) == pytest.approx(-curvature, abs=1e-4)
+    assert information.last_variance() == pytest.approx(inverse[-1, -1])
     assert terms @ likelihood.scores(terms, at).residuals == pytest.approx(gradient[-3:])
 
     best = maximise(likelihood, terms, at).parameters

@@ -14,6 +14,7 @@ import yaml
 
 from screen_trex.inputs.common.keys import absolute_paths, dosage_mode, name_list
 from screen_trex.pipeline.layout import is_demo
+from screen_trex.records.settings import bounds_for
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import check_format
 from screen_trex.util.installation import bundled_yaml
@@ -115,9 +116,12 @@ def resolve(given: Mapping[str, Any]) -> Config:
         config = _DEMO_DEFAULTS | config
     if isinstance(inputs := config.get("inputs"), dict):
         inputs["dosages"] = dosage_mode(inputs)
+    has_bounds = "fdr_bounds" in config
     _complete(config, schema())
     for error in jsonschema.Draft202012Validator(schema()).iter_errors(config):
         raise UserError(explain(error))
+    if not has_bounds:
+        config["fdr_bounds"] = list(bounds_for(config["target_fdr"]))
     _check_combinations(config)
     return absolute_paths(config, Path.cwd())
 

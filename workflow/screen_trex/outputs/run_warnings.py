@@ -7,6 +7,7 @@ import pandas as pd
 
 from screen_trex.qc.filters import STRICT_CALL_RATE
 from screen_trex.records.notice import Notice
+from screen_trex.records.settings import Settings, bounds_for
 from screen_trex.results.notices import notice_table
 
 from .findings import Finding
@@ -44,6 +45,15 @@ def choices_made(traits: Sequence[Finding], config: Mapping[str, Any]) -> list[s
             f"taken to be by design: for {len(lenient):,} of the phenotypes, qc.min_call_rate is "
             f"{lenient[0]:g}."
         )
+    notes += _on_the_target(traits, Settings.from_config(config))
+    if uneven := sum(
+        bool(each.result.screening and each.result.screening.uneven_spread) for each in traits
+    ):
+        notes.append(
+            f"For {uneven:,} of the phenotypes, the spread depends on the covariates, as when it "
+            "differs by sex or ancestry. Their standard errors allow for that, and so can differ "
+            "from PLINK's."
+        )
     if ranked := sum(each.result.inverse_normal == "selection" for each in traits):
         notes.append(
             f"For {ranked:,} of the phenotypes, which are skewed or have heavy tails, the "
@@ -51,3 +61,19 @@ def choices_made(traits: Sequence[Finding], config: Mapping[str, Any]) -> list[s
             "trait's own units, and normal_score_beta is the effect that was tested."
         )
     return notes
+
+
+def _on_the_target(traits: Sequence[Finding], settings: Settings) -> list[str]:
+    """For a user who chose another target than the default."""
+    target, (lower, upper) = settings.target_fdr, settings.fdr_bounds
+    if target == Settings.target_fdr:
+        return []
+    selections = [each.result.selected for each in traits if each.result.selected]
+    if above := sum(each.fdr > target for each in selections):
+        return [
+            f"For {above:,} of the phenotypes, fdr is above target_fdr, because fdr_bounds accept "
+            f"a screen up to {upper:g}. To prevent that, set them to end at {target:g}."
+        ]
+    if settings.fdr_bounds == bounds_for(target):
+        return [f"fdr_bounds follow target_fdr: a screen is accepted from {lower:g} to {upper:g}."]
+    return []

@@ -47,6 +47,11 @@ class Discovery:
     # If the p-value is that of normal scores, and `beta` is in the trait's own units.
     normal_score_beta: float | None = None
     normal_score_standard_error: float | None = None
+    # Given the selected variants of the trait's other loci.
+    joint_beta: float | None = None
+    joint_standard_error: float | None = None
+    joint_neg_log_10_p_value: float | None = None
+    variance_explained: float | None = None  # by the whole locus
 
 
 @dataclass(frozen=True)

@@ -60,3 +60,4 @@ class Outcome:
     path_loci: list[PathLocus] = field(default_factory=list)
     path_depth: float = 0.0
     mapped_loci: list[MappedLocus] = field(default_factory=list)
+    uneven_spread: bool = False

@@ -44,6 +44,7 @@ class Screening:
     tail_exponent: float  # below 1 where null scores have heavier far tails than dummies
     path: tuple[LocusOnPath, ...]  # in order of entry
     path_depth: float  # the entry level down to which `path` is complete
+    uneven_spread: bool = False  # whether its standard errors allow for a variance that differs
 
 
 @dataclass(frozen=True)

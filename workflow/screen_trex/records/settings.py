@@ -67,3 +67,13 @@ class Settings:
         given["qc"] = QcSettings(**given.get("qc", {}))
         given["loci"] = LociSettings(**given.get("loci", {}))
         return cls(**given)
+
+
+def bounds_for(target_fdr: float) -> tuple[float, float]:
+    """The `fdr_bounds` of a config that sets none.
+
+    The defaults are the paper's, which accept a screen up to twice the target. A user who asks for
+    a stricter rate gets no screen above it.
+    """
+    is_stricter = target_fdr < Settings.target_fdr
+    return target_fdr / 2, target_fdr if is_stricter else max(target_fdr, Settings.fdr_bounds[1])

@@ -48,6 +48,10 @@ ODDS = dict.fromkeys(("odds_ratio", "ci_lower", "ci_upper"), "float64")
 GENE = {"nearest_gene": "str", "gene_distance": "Int64"}
 SETS_OF_LOCUS = {"n_credible_sets": "Int64", "no_set_reason": "str"}
 NORMAL_SCORES = dict.fromkeys(("normal_score_beta", "normal_score_standard_error"), "float64")
+JOINT = dict.fromkeys(
+    ("joint_beta", "joint_standard_error", "joint_neg_log_10_p_value", "variance_explained"),
+    "float64",
+)
 DISCOVERIES = {
     "phenotype": "str",
     "locus": "int64",
@@ -72,6 +76,7 @@ DISCOVERIES = {
     "distance_to_phenotype": "Int64",
     **SETS_OF_LOCUS,
     **NORMAL_SCORES,
+    **JOINT,
 }
 # The phenome-wide list is not made by votes.
 PHENOME_VARIANTS = {name: kind for name, kind in DISCOVERIES.items() if name != "votes"}

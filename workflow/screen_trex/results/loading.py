@@ -137,7 +137,10 @@ def completed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
 
 def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
     """A row per locus: the span of its selected variants, and its lead's figures."""
-    locus, discoveries = ["phenotype", "locus"], completed(discoveries, columns.NORMAL_SCORES)
+    locus, discoveries = (
+        ["phenotype", "locus"],
+        completed(discoveries, columns.NORMAL_SCORES | columns.JOINT),
+    )
     # A locus can span linked scaffolds, and its ends are those on its lead's.
     positions = discoveries.groupby([*locus, "chromosome"], sort=False)["base_pair_location"]
     leads = discoveries.assign(
@@ -155,5 +158,6 @@ def loci_table(discoveries: pd.DataFrame) -> pd.DataFrame:
         "distance_to_phenotype",
         *columns.SETS_OF_LOCUS,
         *columns.NORMAL_SCORES,
+        *columns.JOINT,
     ]
     return leads[names].reset_index(drop=True)

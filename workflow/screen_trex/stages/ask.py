@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from screen_trex.association.marginal import neg_log_10_normal_p, neg_log_10_p_values
+from screen_trex.association.spread import with_robust_errors
 from screen_trex.qc.alleles import count_alleles
 from screen_trex.records.notice import Code, Notice
 from trex_core import Effects, Scan
@@ -31,10 +32,16 @@ class VariantTests:
     notices: tuple[Notice, ...]
 
 
-def ask(fitted: FittedTrait, variants: np.ndarray, scan: Scan | None = None) -> VariantTests:
+def ask(
+    fitted: FittedTrait,
+    variants: np.ndarray,
+    scan: Scan | None = None,
+    only_plotted: np.ndarray | None = None,
+) -> VariantTests:
     """For increasing variants that vary in the trait's samples. Only those are read.
 
-    `scan` is their scan against the trait, if the caller has it.
+    `scan` is their scan against the trait, if the caller has it. The mask `only_plotted` spares
+    some variants the full fit of a large ratio, which a plot would not show.
     """
     model, samples = fitted.model, fitted.prepared.samples
     scan = scan or model.data.scan_of(variants)
@@ -43,12 +50,14 @@ def ask(fitted: FittedTrait, variants: np.ndarray, scan: Scan | None = None) -> 
     ratios, notices = None, list[Notice]()
     if fitted.ratios:
         linear = model.effects(variants, scan) if model.models_relatives else None
-        ratios = _log_ratios(fitted, variants, scan, linear)
+        ratios = _log_ratios(fitted, variants, scan, linear, only_plotted)
         beta, errors = ratios.beta, ratios.standard_error
         p_values = neg_log_10_normal_p(ratios.z_scores)
         notices = unconverged(fitted, ratios)
     else:
-        found = model.effects(variants, scan)
+        found = with_robust_errors(
+            model.effects(variants, scan), fitted.spread, model.data, variants
+        )
         beta, errors = found.beta, found.standard_error
         p_values = neg_log_10_p_values(beta / errors, found.degrees)
     return VariantTests(
@@ -81,23 +90,26 @@ def unconverged(fitted: FittedTrait, found: LogOdds) -> list[Notice]:
 
 
 def _log_ratios(
-    fitted: FittedTrait, variants: np.ndarray, scan: Scan, linear: Effects | None
+    fitted: FittedTrait,
+    variants: np.ndarray,
+    scan: Scan,
+    linear: Effects | None,
+    only_plotted: np.ndarray | None,
 ) -> LogOdds:
-    """The variants on the trait's path get a full fit. The others' comes from their scores."""
-    assert fitted.ratios is not None
-    # A covariate can leave nothing of a variant.
-    known = np.arange(len(variants))
-    if linear is not None:
-        known = np.flatnonzero(np.isfinite(linear.beta) & (linear.standard_error > 0))
-        linear = linear.take(known)
-    fits = [fitted.ratios.from_scores(variants[known], linear, scan.take(known))]
-    on_path = np.flatnonzero(np.isin(variants, fitted.saved.entered) & (linear is None))
-    fits += [fitted.ratios.exact(each, variants[:0]) for each in variants[on_path]]
-    joined = LogOdds.joined(fits)
-    rows = np.full(len(variants), -1)
-    rows[known], rows[on_path] = np.arange(len(known)), len(known) + np.arange(len(on_path))
-    beta, errors, z_scores = (
-        np.append(each, np.nan)[rows]
-        for each in (joined.beta, joined.standard_error, joined.z_scores)
-    )
-    return LogOdds(beta, errors, z_scores, np.append(joined.firth, False)[rows], joined.unconverged)
+    """From the scores, but with a full fit for large ratios and for the variants on the path."""
+    ratios, known = fitted.ratios, estimated(linear) if linear else np.arange(len(variants))
+    assert ratios is not None
+    rough = ratios.from_scores(variants[known], linear and linear.take(known), scan.take(known))
+    found = LogOdds.unknown(len(variants)).with_rows(known, rough)
+    large = ratios.is_large(found) & (True if only_plotted is None else ~only_plotted)
+    chosen = known[(large | np.isin(variants, fitted.saved.entered))[known]]
+    if not len(chosen):
+        return found
+    if linear is None:
+        return found.with_rows(chosen, ratios.full_fits(variants[chosen]))
+    return found.with_rows(chosen, ratios.refined(variants[chosen], linear.take(chosen)))
+
+
+def estimated(effects: Effects) -> np.ndarray:
+    """The places that have an estimate. Covariates or other loci can leave nothing of a variant."""
+    return np.flatnonzero(np.isfinite(effects.beta) & (effects.standard_error > 0))

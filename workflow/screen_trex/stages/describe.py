@@ -74,7 +74,8 @@ def describe(
     surroundings = _surroundings(fitted, in_full, settings)
     regions = [region for _, region in surroundings]
     members = [each.variant for locus in (*own, *listed) for each in locus]
-    tests = ask(fitted, np.unique(np.concatenate([members, *(each.variants for each in regions)])))
+    variants = np.unique(np.concatenate([members, *(each.variants for each in regions)]))
+    tests = ask(fitted, variants, only_plotted=~np.isin(variants, members))
     rows, notices = describe_variants(fitted, own, listed, tests)
     proxies = {
         locus[0].variant: found for locus, (found, _) in zip(in_full, surroundings, strict=True)

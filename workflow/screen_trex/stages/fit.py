@@ -9,11 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
+from screen_trex.association.spread import spread_groups
 from screen_trex.loci.distant_proxies import StrongVariants
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
-from trex_core.stages import FittedModel, Problem, RatioModel
+from trex_core.stages import FittedModel, Problem, RatioModel, SpreadGroups
 
 from .prepare import PreparedTrait, prepare_again
 from .search import new_screener
@@ -82,6 +83,11 @@ class FittedTrait:
     def ratios(self) -> RatioModel | None:
         """The trait's own regression, if its effects are odds or hazard ratios."""
         return self.prepared.kind.ratio_model(self.prepared.trait, self.model.data)
+
+    @cached_property
+    def spread(self) -> SpreadGroups | None:
+        """None unless standard errors must allow for a spread that depends on the covariates."""
+        return None if self.prepared.kind.ratio else spread_groups(self.prepared.response)
 
     @cached_property
     def in_own_units(self) -> FittedModel | None:

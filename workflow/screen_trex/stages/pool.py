@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from screen_trex.policies.effects import PHENOME_LIST
 from screen_trex.records.cohort import TAILS, Linkage
 from screen_trex.records.pooled import Pooled, ToDescribe
 from screen_trex.records.result import TraitResult
@@ -20,8 +21,6 @@ from trex_core.numerics import screen_reach, trex_reach
 
 # Variants count as unlinked until about this many phenotypes without signal say otherwise.
 _PRIOR_PHENOTYPES = 10
-# The phenome-wide list ends at the first q-value, and is described in full down to the second.
-LISTED_Q, QUOTED_Q = 0.2, 0.05
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class RunEstimate:
         return Pooled(
             float(self.false_loci[at]),
             tuple(self.q_values[at].tolist()),
-            tuple(on_path[: _down_to(on_path, LISTED_Q)].tolist()),
+            tuple(on_path[: _down_to(on_path, PHENOME_LIST.last_q_value)].tolist()),
             None if np.isnan(any_locus) else any_locus,
         )
 
@@ -52,7 +51,11 @@ def to_describe(result: TraitResult, pooled: Pooled, settings: Settings) -> ToDe
     listed = pooled.listed_q_values
     if not (result.n_loci or listed):
         return None
-    return ToDescribe(len(listed), _down_to(listed, QUOTED_Q), settings.fine_maps(result.phenotype))
+    return ToDescribe(
+        len(listed),
+        _down_to(listed, PHENOME_LIST.described_to_q_value),
+        settings.fine_maps(result.phenotype),
+    )
 
 
 def measured_linkage(linkage: Linkage, model: str, settings: Settings) -> Linkage | None:

@@ -11,6 +11,8 @@ import numpy as np
 from screen_trex.association.inflation import misfit_notices
 from screen_trex.association.marginal import inflation_factor
 from screen_trex.association.outliers import inflation_allowance
+from screen_trex.association.spread import robust_scores, spread_groups
+from screen_trex.policies.effects import PHENOME_LIST
 from screen_trex.qc.filters import VariantQc
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.notice import Code, Notice
@@ -22,7 +24,6 @@ from trex_core.numerics import z_of
 from trex_core.stages import Problem, Search, marginal_scores, tail_exponent
 
 from .fit import SavedFit
-from .pool import LISTED_Q
 from .prepare import PreparedTrait, prepare_each
 from .running import Stopwatch, workers
 from .search import (
@@ -34,9 +35,6 @@ from .search import (
     search_of,
     unreported_signals,
 )
-
-# Entry levels. The screen's own experiments mostly trace the path as far as the first.
-_LEAST_DEPTH, _AS_EARLY_AS_SELECTED = 3.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -112,8 +110,9 @@ def after_qc(checked: CheckedTrait) -> TraitResult:
 
 def _path_depth(search: Search, screens: ScreenResult) -> float:
     """The entry level at which the trait's loci, by themselves, would reach the list's last q."""
-    n_false = LISTED_Q / (1 - LISTED_Q) * screens.ordinary.n_loci
-    depth = max(n_false / (search.loci_per_null_column or 1), _LEAST_DEPTH)
+    last_q = PHENOME_LIST.last_q_value
+    n_false = last_q / (1 - last_q) * screens.ordinary.n_loci
+    depth = max(n_false / (search.loci_per_null_column or 1), PHENOME_LIST.least_depth)
     return min(depth, int(np.count_nonzero(search.eligible)) / 4)
 
 
@@ -125,6 +124,7 @@ def _conclude(cohort: Cohort, settings: Settings, qc: VariantQc, traced: _Traced
     prepared, problem, screens = traced.checked.prepared, traced.problem, traced.screens
     data, fit, result = problem.data, problem.fit, after_qc(traced.checked)
     z_scores = marginal_scores(data, fit)
+    spread = None if prepared.kind.ratio else spread_groups(data.response)
     screening = Screening(
         n_variants=int(np.count_nonzero(data.eligible)),
         n_loci_ordinary=screens.ordinary.n_loci,
@@ -136,6 +136,7 @@ def _conclude(cohort: Cohort, settings: Settings, qc: VariantQc, traced: _Traced
         tail_exponent=tail_exponent(data),
         path=_loci_on_path(traced),
         path_depth=traced.depth,
+        uneven_spread=spread is not None,
     )
     notices = list(result.notices)
     if fit:
@@ -161,7 +162,7 @@ def _conclude(cohort: Cohort, settings: Settings, qc: VariantQc, traced: _Traced
     return Screened(
         result,
         SavedFit.of(problem, traced.entries[0]),
-        z_scores,
+        robust_scores(z_scores, spread, data) if spread else z_scores,
         None if ratios else data.response.design.dimensions - 1,
         None if chosen else _progress(problem),
     )
@@ -180,7 +181,7 @@ def _loci_on_path(traced: _Traced) -> tuple[LocusOnPath, ...]:
     labels, order = np.empty(len(entered), np.int64), np.argsort(entered)
     labels[order] = search.loci(entered[order])
     firsts = np.sort(np.unique(labels, return_index=True)[1])
-    shown = scores > _score_at(search, _AS_EARLY_AS_SELECTED)
+    shown = scores > _score_at(search, PHENOME_LIST.members_to_entry_level)
     shown[firsts] = True
     return tuple(
         LocusOnPath(

@@ -50,6 +50,7 @@ def screener_options(cohort: Cohort, settings: Settings) -> dict[str, Any]:
         "n_experiments": settings.n_experiments,
         "tail_weights": settings.tail_weights,
         "polygenic_background": True,
+        "enough_dummies": True,
     }
 
 

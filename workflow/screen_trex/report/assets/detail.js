@@ -97,13 +97,14 @@ function variantTable(row, variants) {
     textColumn("effect_allele", "Effect / other", allelesCell),
     ...effectColumns(effect, has("effect_allele_frequency_cases")),
     numberColumn("neg_log_10_p_value", "p", asPValue),
+    ...(has("joint_neg_log_10_p_value") ? [numberColumn("joint_neg_log_10_p_value", "p given other loci", asPValue)] : []),
     ...(has("q_value") ? [numberColumn("q_value", "q", asQValue)] : []),
     numberColumn("votes", "Votes"),
     textColumn("proxies", "Proxies (r²)", proxyCell, "wrap"),
   ];
   const effects = effect !== BETA
     ? `Frequencies and ${effect.title.toLowerCase()}s are the effect allele's${row.trait_type === "ordinal" ? ", and the odds are those of a higher category" : ""}; † marks Firth's estimate`
-    : `Frequency and beta are the effect allele's${row.trait_type === "binary" ? "; beta is a change in risk, not a log odds ratio" : ""}`;
+    : `Frequency and beta are the effect allele's${has("normal_score_beta") ? "; beta is in the trait's own units, and p is that of its normal scores" : ""}${row.trait_type === "binary" ? "; beta is a change in risk, not a log odds ratio" : ""}`;
   return [
     new Table({ label: "Selected variants", columns, rows: variants }).element,
     html("p", { class: "note" }, "A lead (◆) entered the path first in its locus; it need not be causal, and a proxy could have been selected in its place. " +

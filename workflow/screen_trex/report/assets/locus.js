@@ -22,6 +22,8 @@ async function locusPanel(row, number) {
     html("h2", {}, `${row.phenotype}, locus ${number}`),
     factList([
       ["Region", asRegion(locus)], ["Lead", lead.variant_id], ["p", asPValue(lead.neg_log_10_p_value)],
+      ...(lead.joint_neg_log_10_p_value == null ? [] : [["p given the other loci", asPValue(lead.joint_neg_log_10_p_value)]]),
+      ...(lead.variance_explained == null ? [] : [["Variance explained", `${(100 * lead.variance_explained).toPrecision(2)}%`]]),
       ...(gene ? [["Nearest gene", gene]] : []), ["q over the run", asQValue(lead.q_value)],
       ...(lead.distance_to_phenotype == null ? [] : [["From the trait", `${asCount(Math.ceil(lead.distance_to_phenotype / 1000))} kb`]]),
     ]),
