@@ -34,6 +34,7 @@ include: "rules/demo.smk"
 include: "rules/prepare.smk"
 include: "rules/relatedness.smk"
 include: "rules/analyse.smk"
+include: "rules/questions.smk"
 include: "rules/results.smk"
 include: "rules/paper.smk"
 

@@ -27,6 +27,7 @@ nav:
       - Outputs: docs/outputs.md
       - Fine-mapping: docs/fine-mapping.md
       - Summary statistics: docs/summary-statistics.md
+      - The next questions: docs/questions.md
   - Python:
       - From Python: docs/python.md
       - API reference: docs/api.md

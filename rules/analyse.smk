@@ -71,6 +71,7 @@ checkpoint pool:
     output:
         requests=str(LAYOUT.pool),
         q_values=str(LAYOUT.q_values),
+        questions=str(LAYOUT.questions),
     log:
         f"{LOGS}/pool.log",
     localrule: True

@@ -84,6 +84,18 @@ def screens_to_describe(wildcards):
     return screens_of(pooled_batches()[wildcards.batch])
 
 
+def asked_batches():
+    return read_fallbacks(Path(checkpoints.pool.get().output.questions))
+
+
+def answers(wildcards):
+    return [str(PLAN.result("questions", batch)) for batch in asked_batches()]
+
+
+def screens_to_ask(wildcards):
+    return screens_of(asked_batches()[wildcards.batch])
+
+
 def screens_for_statistics(wildcards):
     return screens_of(PLAN.statistics[wildcards.batch])
 

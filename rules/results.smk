@@ -2,10 +2,12 @@ rule aggregate:
     """Gather every phenotype's result into the tables."""
     input:
         descriptions,
+        answers,
         STATISTICS,
         str(LAYOUT.triage),
         str(LAYOUT.pool),
         str(LAYOUT.q_values),
+        str(LAYOUT.questions),
         GENOTYPES,
         ancient([LINKAGE, MODEL] if MODEL else [LINKAGE]),
         str(LAYOUT.phenotypes_ready),

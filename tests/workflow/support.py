@@ -134,6 +134,10 @@ def run_steps(config, described=None):
         if not plan.result("statistics", batch).exists():
             statistics.statistics(layout, batch, threads=1)
             ran.setdefault("statistics", []).extend(members)
+    for batch, members in plan.batches_of("questions").items():
+        if not plan.result("questions", batch).exists():
+            describe.questions(layout, batch, threads=1)
+            ran.setdefault("questions", []).extend(members)
     aggregate.aggregate(layout)
     finish.finish(layout)
     return ran

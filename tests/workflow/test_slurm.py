@@ -58,10 +58,23 @@ def test_the_daemons_listen_on_loopback_only():
 
 def test_the_demo_gives_the_local_results_and_a_cancelled_job_is_retried(tmp_path):
     local, cluster = tmp_path / "local", tmp_path / "cluster"
-    call([*SCREEN_TREX, "demo", "--out", local, "--set", "phenotypes_per_job=16"])
+    questions = ["look_up=leads", "compare_by=sex"]
+    call([*SCREEN_TREX, "demo", "--out", local, "--set", "phenotypes_per_job=16", *questions])
+    # Asked of itself, as only the steps are being tested. The local run needs no screen again.
+    earlier = shutil.copytree(local, tmp_path / "earlier", ignore=shutil.ignore_patterns("work"))
+    questions += [f"replicate={earlier}"]
+    call([*SCREEN_TREX, "demo", "--out", local, "--set", "phenotypes_per_job=16", *questions])
 
     command = [*SCREEN_TREX, "demo", "--out", cluster, "--set", "phenotypes_per_job=4"]
-    command += ["max_runtime=25", "--profile", "slurm", "--", *NO_ACCOUNTING, *IMPATIENT]
+    command += [
+        *questions,
+        "max_runtime=25",
+        "--profile",
+        "slurm",
+        "--",
+        *NO_ACCOUNTING,
+        *IMPATIENT,
+    ]
     # A site that sets the memory per CPU, and whose nodes cannot write to the home folder.
     command += ["--default-resources", "mem_mb_per_cpu=50"]
     site = with_program(tmp_path, "sbatch", f'HOME=/dev/null exec {shutil.which("sbatch")} "$@"')
@@ -83,4 +96,6 @@ def test_the_demo_gives_the_local_results_and_a_cancelled_job_is_retried(tmp_pat
     assert "screen asks for 25 minutes instead of" in printed
     submitted = {job[4].removeprefix("rule_").partition("_wildcards")[0] for job in queue()}
     assert submitted >= {"prepare_genotypes", "prepare_phenotypes", "warm_up", "screen", "trex"}
+    assert "questions" in submitted
+    assert all(len(table(cluster, name)) for name in ("look_ups", "replication", "heterogeneity"))
     assert submitted.isdisjoint({"plan", "triage", "aggregate", "html_report", "finish"})

@@ -83,6 +83,10 @@ class ChromosomeResponses(FittedModel):
     def for_response(self, response: Response) -> ChromosomeResponses:
         return ChromosomeResponses(self._data_for(response), self.parameters, self._relatives)
 
+    def parameters_for_some_samples(self) -> Parameters:
+        """Without the other parts' fits, which would take part of an effect in a small group."""
+        return {name: self.parameters[name][:0] for name in ("entries", "amounts")}
+
     @property
     def has_polygenic_fits(self) -> bool:
         return "markers" in self.parameters

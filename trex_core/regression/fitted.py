@@ -56,6 +56,13 @@ class FittedModel(ABC):
     def for_response(self, response: Response) -> FittedModel:
         """The same parameters, applied to the same phenotype on another scale."""
 
+    def parameters_for_some_samples(self) -> Parameters:
+        """Those with which to restore the model on a subgroup of its samples.
+
+        They are copies, since the dense model takes the same array to mean the same samples.
+        """
+        return {name: each.copy() for name, each in self.parameters.items()}
+
     def effects(self, columns: np.ndarray, scan: Scan | None = None) -> Effects:
         """The marginal effects of increasing, eligible columns. NaN where there is no estimate.
 

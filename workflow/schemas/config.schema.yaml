@@ -95,6 +95,30 @@ properties:
     items: {type: [string, number]}
     default: false
     description: Write every variant's statistics in GWAS-SSF, for all traits or for those listed.
+  look_up:
+    type: [array, string, 'null']
+    title: a list of variants, a file of them, or leads
+    items: {type: [string, number]}
+    default: null
+    description: Variants to test in every trait, by ID or position. leads stands for those of the
+      phenome-wide list.
+  condition_on:
+    type: [array, string, 'null']
+    title: a list of variants, or a file of them
+    items: {type: [string, number]}
+    default: null
+    description: Known variants to add to every trait's covariates, by ID or position.
+  replicate:
+    type: [string, 'null']
+    title: one folder's path
+    default: null
+    description: An earlier run's output folder, whose leads are tested in this cohort.
+  compare_by:
+    type: [array, string, 'null']
+    items: {type: [string, number]}
+    default: null
+    description: Columns of categories, such as sex. Each lead's effect is compared between their
+      groups.
   genome_assembly:
     type: [string, 'null']
     title: a name, such as GRCh38
@@ -119,6 +143,9 @@ properties:
         inverse_normal:
           enum: [auto, true, false]
         covariate_columns:
+          type: [array, string]
+          items: {type: [string, number]}
+        condition_on:
           type: [array, string]
           items: {type: [string, number]}
   time_to_event:

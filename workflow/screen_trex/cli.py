@@ -49,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         own, for_snakemake = own[: own.index("--")], own[own.index("--") + 1 :]
     options = _parser().parse_args(own)
     try:
+        if options.command == "look-up":
+            return _look_up(options)
         return _run(options, for_snakemake)
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -105,6 +107,21 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument(
             "--profile", metavar="NAME", help="local, slurm, or a Snakemake profile of your own"
         )
+    purpose = "test some variants in every trait of a finished run"
+    look_up = commands.add_parser("look-up", help=purpose, description=purpose)
+    look_up.add_argument("results", metavar="RESULTS", type=Path, help="the run's output folder")
+    look_up.add_argument(
+        "variants",
+        metavar="VARIANT",
+        nargs="+",
+        help="an ID, a position such as 19:44908822, a file of them, or leads",
+    )
+    look_up.add_argument(
+        "--to",
+        metavar="FILE",
+        type=Path,
+        help="where to write all rows (default: RESULTS/look_ups/)",
+    )
     return parser
 
 
@@ -130,6 +147,13 @@ def _run(options: argparse.Namespace, for_snakemake: list[str]) -> int:
     out, config = prepare(options, config)
     target = "paper" if options.command == "paper" else "all"
     return Launch(out, config, target, options.cores, options.profile, for_snakemake).run()
+
+
+def _look_up(options: argparse.Namespace) -> int:
+    with long_lived():
+        from screen_trex.launch.look_up import look_up
+
+    return look_up(options.results, options.variants, options.to)
 
 
 def _screen_config(

@@ -21,6 +21,7 @@ _ADDING = (
     "categorical_covariates",
     "missing_values",
     "chromosomes",
+    "compare_by",
 )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import json
+import os
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -27,7 +28,15 @@ Config = dict[str, Any]
 _DEMO_DEFAULTS = {"out": "results/demo", "null_controls": 4}
 _DECLARED = ("time_to_event", "ordinal")  # sections that hold nothing but names
 _TRAIT_CHOICES = ("summary_statistics", "fine_mapping")  # true, false or a list of traits
-_COLUMN_LISTS = ("traits", "covariate_columns", "categorical_covariates", *_TRAIT_CHOICES)
+_VARIANT_LISTS = ("look_up", "condition_on")  # names, or the path of a file of them
+_COLUMN_LISTS = (
+    "traits",
+    "covariate_columns",
+    "categorical_covariates",
+    "compare_by",
+    *_TRAIT_CHOICES,
+    *_VARIANT_LISTS,
+)
 
 
 @cache
@@ -53,12 +62,9 @@ def read_config(path: Path) -> Config:
         names["per_trait"] = {spelt.get(key, key): own for key, own in per_trait.items()}
         for name, own in names["per_trait"].items():
             written = as_written.get("per_trait", {}).get(name, {})
-            if (
-                isinstance(own, dict)
-                and own.get("covariate_columns")
-                and "covariate_columns" in written
-            ):
-                own["covariate_columns"] = written["covariate_columns"]
+            for key in ("covariate_columns", "condition_on"):
+                if isinstance(own, dict) and own.get(key) and key in written:
+                    own[key] = written[key]
     for key in _DECLARED:
         # A merge key (<<) is resolved only by the usual reading.
         if (content or {}).get(key) and '"<<"' not in json.dumps(as_written.get(key, "<<")):
@@ -123,7 +129,16 @@ def resolve(given: Mapping[str, Any]) -> Config:
     if not has_bounds:
         config["fdr_bounds"] = list(bounds_for(config["target_fdr"]))
     _check_combinations(config)
+    for section in (config, *config["per_trait"].values()):
+        section |= {key: variant_list(section[key]) for key in _VARIANT_LISTS if section.get(key)}
     return absolute_paths(config, Path.cwd())
+
+
+def variant_list(given: object) -> str | list[str]:
+    """The absolute path of a file of variants, or else a list of their names."""
+    if isinstance(given, str) and given != "leads" and os.path.isfile(os.path.expanduser(given)):
+        return os.path.abspath(os.path.expanduser(given))
+    return name_list(given)
 
 
 def dotted_keys(section: Config, prefix: str = "") -> Iterator[str]:

@@ -48,6 +48,7 @@ _STEPS = {
     "trex": ("jobs.analyse", ("batch", "threads")),
     "pool": ("jobs.pool", ()),
     "describe": ("jobs.describe", ("batch", "threads")),
+    "questions": ("jobs.describe", ("batch", "threads")),
     "statistics": ("jobs.statistics", ("batch", "threads")),
     "aggregate": ("jobs.aggregate", ()),
     "report": ("jobs.report", ()),
@@ -57,7 +58,7 @@ _STEPS = {
 }
 USE_KERNELS = {
     *("warm_up", "principal_components", "linkage", "kinship_markers", "kinship", "relatedness"),
-    *("screen", "trex", "describe", "statistics"),
+    *("screen", "trex", "describe", "statistics", "questions"),
 }
 
 

@@ -17,6 +17,7 @@ from screen_trex.pipeline.descriptions import QValues
 from screen_trex.pipeline.gathering import TO_REPORT, gather, is_of_earlier_release
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
+from screen_trex.questions.tables import question_tables
 from screen_trex.records.settings import Settings
 from screen_trex.relatedness.folder import describe_relatedness
 from screen_trex.results.tables import write_table
@@ -37,11 +38,13 @@ def aggregate(layout: Layout) -> None:
     findings, shared = findings_of(plan, results, q_values.traits)
     traits = [each for each in findings if each.pooled]
     genes = Genes.from_config(layout.with_inputs(plan.config), karyotype)
+    answers, of_questions = question_tables(plan, results, q_values.traits)
     tables = {
         **summary_tables(findings, relatedness, publish_statistics(plan, relatedness["model"])),
         **locus_tables(plan.genotypes, traits, genes),
         **fine_mapping_tables(plan.genotypes, [each.result for each in traits]),
         "notices": notices_of(traits),
+        **answers,
     }
     for name, table in tables.items():
         write_table(table, layout.out, name)
@@ -59,6 +62,8 @@ def aggregate(layout: Layout) -> None:
         *linkage_notes(linkage, settings),
         *choices_made(traits, plan.config),
     ]
+    if of_questions:
+        run["questions"] = of_questions
     if genes.count:
         none_on = [each for each in chromosomes if not genes.on(each)]
         run["genes"] = {"count": genes.count, "none_on": none_on}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.inputs.common.store import read_manifest
+from screen_trex.notices.questions import question_lines
 from screen_trex.outputs.statistics_files import unwanted_statistics
 from screen_trex.pipeline.gathering import TO_REPORT, result_keys
 from screen_trex.pipeline.layout import Layout
@@ -60,6 +61,7 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
             f"{totals['fine_mapped_loci']:,} fine-mapped loci; pairs that share a signal with a "
             f"probability above 0.9: {totals['shared_signals_above_0_9']:,}"
         )
+    lines |= question_lines(run.get("questions", {}))
     if "loci" in run:
         lines["A locus joins"] = run["loci"]["rule"]
     if genes := run.get("genes"):

@@ -7,6 +7,8 @@ import logging
 import sys
 from pathlib import Path
 
+from screen_trex.inputs.questions.checks import check_questions
+from screen_trex.inputs.questions.sites import in_prepared
 from screen_trex.pipeline.batching import Capacity
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
@@ -35,6 +37,11 @@ def plan(layout: Layout, stamp: str, capacity: str = "1,0,0") -> None:
 
 def prepare_phenotypes(layout: Layout) -> None:
     saved = Plan.load(layout)
+    # The plan could not check the names of variants that had yet to be converted.
+    traits = [
+        each for members in saved.batches.values() for each in members if isinstance(each, str)
+    ]
+    check_questions(saved.config, traits, in_prepared(saved.genotypes))
     ensure_phenotypes(saved)
     log.info("The phenotypes are in %s, described by its manifest.json.", saved.phenotypes)
     write_text(layout.phenotypes_ready, f"{saved.keys.phenotypes}\n")

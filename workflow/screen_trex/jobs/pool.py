@@ -11,6 +11,7 @@ from screen_trex.pipeline.gathering import TO_SELECT, gather
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.tasks import Member
+from screen_trex.questions.planning import plan_questions
 from screen_trex.records.result import TraitResult
 from screen_trex.records.settings import Settings
 from screen_trex.relatedness.folder import relatedness_model
@@ -30,6 +31,7 @@ def pool(layout: Layout) -> None:
             n_loci[name] = max(results[name].n_loci, wanted.n_in_full)
     log.info("%d of %d phenotypes have loci to describe.", len(requests), len(q_values.traits))
     q_values.save(plan)
+    plan_questions(plan, results, q_values.traits)
     # Snakemake skips the tables if this file's content stays the same, so it names its sources.
     written = [plan.result("trex", each).stat().st_mtime_ns for each in plan.batches_of("trex")]
     save_requests(plan, requests, n_loci, digest(read_json(layout.triage), written))

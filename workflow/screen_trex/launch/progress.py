@@ -25,7 +25,12 @@ _REFUSED = re.compile(
     re.DOTALL,
 )
 _SLURM_STATE = re.compile(r"SLURM status is: '(\w+)")
-_TALLIED = {"screen": "Screen", "trex": "T-Rex", "describe": "Describing loci"}
+_TALLIED = {
+    "screen": "Screen",
+    "trex": "T-Rex",
+    "describe": "Describing loci",
+    "questions": "Testing given variants",
+}
 _SECONDS_BETWEEN_LINES = 10  # when the output is a file
 
 

@@ -31,6 +31,7 @@ _SHOWS_OUTPUT = {
     *("-S", "--summary", "-D", "--detailed-summary", "-l", "--list", "--list-rules"),
 }
 _FORCES = {"-F", "--forceall", "-R", "--forcerun"}
+_TABLE_OF_KEY = {"look_up": "look_ups", "replicate": "replication", "compare_by": "heterogeneity"}
 _LOGGER = ("--logger", "screen-trex")
 
 
@@ -69,9 +70,10 @@ class Launch:
             raise UserError(explain(progress, layout, log))
         if self.target == "all" and layout.finished.exists():
             print(layout.finished.read_text(encoding="utf-8"), end="")
+            asked = [name for key, name in _TABLE_OF_KEY.items() if self.config.get(key)]
             tables = (
                 str(self.out / f"{name}.tsv")
-                for name in ("summary", "loci", "discoveries", "phenome_loci")
+                for name in ("summary", "loci", "discoveries", "phenome_loci", *asked)
             )
             print(f"{'Tables:':<15}{', '.join(tables)}")
             print(f"{'Report:':<15}{layout.report}")

@@ -53,12 +53,12 @@ def tables_of_loci(
     ]
     links = pd.DataFrame(
         [
-            (row, proxy.variant, proxy.r2)
+            (row, proxy.variant, proxy.r2, proxy.direction, proxy.effect_allele_frequency)
             for row, discovery in enumerate(selected)
             for proxy in discovery["proxies"]
         ],
-        columns=["row", "variant", "r2"],
-    ).astype({"row": "int64", "variant": "int64", "r2": "float64"})
+        columns=["row", "variant", "r2", *columns.OF_PROXIES],
+    ).astype({"row": "int64", "variant": "int64", "r2": "float64"} | columns.OF_PROXIES)
     links = links.sort_values(["row", "r2"], ascending=[True, False], ignore_index=True)
     indices = [*(discovery["variant"] for discovery in selected), *links["variant"]]
     variants = load_variants(genotypes, indices).to_pandas()
@@ -87,7 +87,9 @@ def tables_of_loci(
 
     leads = discoveries.loc[links["row"], ["phenotype", "locus", "variant_id"]]
     leads = leads.rename(columns={"variant_id": "lead_variant_id"}).reset_index(drop=True)
-    return discoveries, pd.concat([leads, of_proxies, links[["r2"]]], axis="columns")
+    return discoveries, pd.concat(
+        [leads, of_proxies, links[["r2", *columns.OF_PROXIES]]], axis="columns"
+    )
 
 
 def _distance_to_phenotype(trait: Mapping[str, Any], variant: Mapping[Any, Any]) -> int | None:

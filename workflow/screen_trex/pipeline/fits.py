@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -21,15 +22,18 @@ def save_fits(path: Path, fits: Mapping[str, Mapping[str, np.ndarray]]) -> None:
 
 
 def load_fit(path: Path, key: str) -> dict[str, np.ndarray]:
-    try:
-        with np.load(path) as stored:
-            own = {
-                name.removeprefix(f"{key}/"): stored[name]
-                for name in stored
-                if name.startswith(f"{key}/")
-            }
-    except (EOFError, ValueError, zipfile.BadZipFile):
-        raise damaged(path) from None
-    if not own:
-        raise damaged(path)
-    return own
+    return next(load_fits([(path, key)]))
+
+
+def load_fits(places: Iterable[tuple[Path, str]]) -> Iterator[dict[str, np.ndarray]]:
+    """For each file and key. Neighbours in one file open it once, which takes longer than a fit."""
+    for path, own in groupby(places, lambda place: place[0]):
+        try:
+            with np.load(path) as stored:
+                names: dict[str, list[str]] = {}
+                for key, _, name in (each.partition("/") for each in stored):
+                    names.setdefault(key, []).append(name)
+                for _, key in own:
+                    yield {name: stored[f"{key}/{name}"] for name in names[key]}
+        except (EOFError, KeyError, ValueError, zipfile.BadZipFile):
+            raise damaged(path) from None

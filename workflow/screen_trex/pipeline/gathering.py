@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.records.result import TraitResult
+from screen_trex.util.files import read_json
 
 from .descriptions import load_requests
 from .earlier_results import migrated, read_outcomes
@@ -18,7 +19,8 @@ from .results import RESULT_FORMAT, format_of, load_job_results, read_plots, sav
 from .tasks import Member
 
 # A trait's later jobs add to what its earlier ones found.
-TO_SELECT, TO_REPORT = ("screen", "trex"), ("screen", "trex", "describe", "statistics")
+TO_SELECT = "screen", "trex"
+TO_REPORT = *TO_SELECT, "describe", "statistics", "questions"
 
 
 def is_of_earlier_release(plan: Plan) -> bool:
@@ -32,6 +34,8 @@ def result_keys(plan: Plan, step: str) -> Mapping[Member, str]:
     """The key under which each member's result of this step is stored."""
     if step == "describe":
         return {name: request.key for name, request in load_requests(plan).items()}
+    if step == "questions":
+        return read_json(plan.layout.questions)["keys"]
     return {member: task.key for member, task in plan.tasks.items()}
 
 

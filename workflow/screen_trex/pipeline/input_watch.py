@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from screen_trex.inputs.common.keys import path_list
+from screen_trex.inputs.common.store import read_manifest
 from screen_trex.util.errors import UserError
 
 from .plan import Plan
@@ -27,6 +28,13 @@ def require_unchanged_inputs(plan: Plan, step: str) -> None:
                 "When the file is complete, run the same command again. That redoes whatever "
                 "depends on it."
             )
+
+
+def changed_genotypes(plan: Plan) -> str | None:
+    """A .bed file that is read in place, and is no longer the one that was screened."""
+    beds = {each["path"] for each in read_manifest(plan.genotypes)["beds"]}
+    changed = (each["path"] for each in plan.inputs if each["path"] in beds and _has_changed(each))
+    return next(changed, None)
 
 
 def _has_changed(planned: dict[str, Any]) -> bool:

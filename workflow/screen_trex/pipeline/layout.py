@@ -17,6 +17,9 @@ TABLES = (
     "credible_sets",
     "shared_signals",
     "notices",
+    "look_ups",
+    "replication",
+    "heterogeneity",
 )
 
 
@@ -54,6 +57,7 @@ class Layout:
         self.analyses = self.work / "analyses"
         self.triage = self.work / "triage.json"
         self.pool = self.work / "pool.json"  # what is to be described, and by which jobs
+        self.questions = self.work / "questions.json"  # what each trait is asked, and by which job
         self.q_values = self.work / "q_values.json"
         self.finished = self.work / "finished.txt"
 

@@ -180,10 +180,12 @@ class Plan:
         return Karyotype.from_manifest(read_manifest(self.genotypes), autosomes)
 
     def batches_of(self, step: str) -> Batches:
-        """A step's jobs. Those of "trex" and "describe" are known once their checkpoint has run."""
+        """A step's jobs. Those that are not planned are known once their checkpoint has run."""
         planned = {"screen": self.batches, "statistics": self.statistics}
         if step in planned:
             return planned[step]
+        if step == "questions":
+            return read_fallbacks(self.layout.questions)
         return read_fallbacks({"trex": self.layout.triage, "describe": self.layout.pool}[step])
 
     def assign(

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from screen_trex.demo.traits import TRAIT_NAMES
@@ -27,6 +28,9 @@ from screen_trex.inputs.phenotypes.preparation import (
     phenotype_files,
     prepare_phenotypes,
 )
+from screen_trex.inputs.questions.checks import check_questions, question_files
+from screen_trex.inputs.questions.names import conditioning_keys, files_of_names
+from screen_trex.inputs.questions.sites import in_lists, in_prepared
 from screen_trex.records.settings import Settings
 from screen_trex.util.errors import UserError
 from screen_trex.util.extras import require_extra
@@ -51,7 +55,8 @@ def input_files(config: Mapping[str, Any]) -> tuple[list[str], list[str]]:
         return genotype_files(config), phenotype_files(config)
     return (
         path_list(config, "keep_variants", "remove_variants", "sample_sex"),
-        path_list(config, "covariates", "keep_samples", "remove_samples"),
+        path_list(config, "covariates", "keep_samples", "remove_samples")
+        + files_of_names(conditioning_keys(config).values()),
     )
 
 
@@ -103,9 +108,10 @@ def make_plan(
     n_samples = len(checked.alignment.samples) if checked else 0
     members = [*traits, *range(1, config["null_controls"] + 1)]
     genotypes, phenotypes = input_files(config)
-    inputs = _fingerprints(
-        genotypes + phenotypes + kinship_files(config) + path_list(config, "genes")
-    )
+    keys = _keys(config, genotypes, phenotypes)
+    _check_questions(config, layout, traits, layout.genotypes / keys.genotypes, checked)
+    others = kinship_files(config) + path_list(config, "genes") + question_files(config)
+    inputs = _fingerprints(genotypes + phenotypes + others)
     for table in layout.tables:
         if table.exists() and any(map(table.samefile, phenotypes)):
             raise UserError(
@@ -113,7 +119,6 @@ def make_plan(
                 "Choose another output folder."
             )
     blocks = min(n_samples**2 // 2 // _PAIRS_PER_BLOCK + 1, _MOST_BLOCKS)
-    keys = _keys(config, genotypes, phenotypes)
     plan = Plan(layout, config, inputs, keys, {}, 0 if config["kinship"] else blocks)
     if checked and checked.filesets[0].format != "bed":
         pieces = Pieces.of(config, checked)
@@ -141,6 +146,22 @@ def make_plan(
     if advise and (note := advice(plan, load, capacity)):
         advise(note)
     return plan
+
+
+def _check_questions(
+    config: Mapping[str, Any],
+    layout: Layout,
+    traits: list[str],
+    prepared: Path,
+    checked: Checked | None,
+) -> None:
+    """The variants of a VCF, a BGEN or the demo are known only once the genotypes are prepared."""
+    if config.get("replicate") and layout.out.resolve() == Path(config["replicate"]).resolve():
+        raise UserError("`replicate` names this run's own output folder. Choose another `out`.")
+    if (prepared / "manifest.json").exists():
+        check_questions(config, traits, in_prepared(prepared))
+    else:
+        check_questions(config, traits, checked and in_lists(config, checked.filesets))
 
 
 def _in_one_order(config: Mapping[str, Any]) -> dict[str, Any]:

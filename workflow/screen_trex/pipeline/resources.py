@@ -24,6 +24,7 @@ from .plan import Batches, Plan
 # Starts the line that says that a cap binds.
 CAP_MARK = "Capped: "
 BATCHED = "screen", "trex", "statistics"  # the steps whose batches `phenotypes_per_job` sizes
+TRAITS_HELD_FOR_QUESTIONS = 32  # whose values a job reads at once
 _MB = 1e6
 _BASE_MB = 1000  # Python, numba and its compiler
 _BASE_MINUTES = 15
@@ -39,6 +40,7 @@ _SHARE_ON_X = 0.05  # whose haploid dosages may have to be doubled
 _MARKER_BYTES = 8000  # per sample
 _PAIR_RATE = 5e8  # pairs of samples per minute
 _ANCESTRY_RATE = 5000  # samples per minute
+_QUESTION_RATE = 5e5  # samples of one trait per minute, which allows for several subgroups
 _FLOP_RATE = 6e11  # per minute
 # What a trait with thousands of loci adds.
 _POLYGENIC_BYTES, _POLYGENIC_PASSES = 150 * _MB, 10
@@ -97,15 +99,23 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
             path_bytes + 200 * p + 16 * n * columns * (load.threads + 4),
             4 * batch * one_pass,
         ),
+        # It reads no more than a pass would, and holds few of its many traits.
+        "questions": (
+            path_bytes
+            + 500 * _MB
+            + 200 * p
+            + 16 * n * columns * (TRAITS_HELD_FOR_QUESTIONS / 2 + 6),
+            2 * one_pass + batch * n / _QUESTION_RATE,
+        ),
         "tables": (1000 * _MB + 300 * p, 0.0),
         "small": (0, 0.0),
     }[step]
     per_phenotype = {"screen": 0.5, "statistics": 0.5, "describe": 0.5, "trex": 2 + n / 20_000}.get(
         step, 0
     )
-    if per_phenotype:
+    if per_phenotype or step == "questions":
         # Paths by chromosome: a working set, each chromosome's fit and residual, and the sweeps.
-        held = load.threads if step == "describe" else batch
+        held = load.threads if step in ("describe", "questions") else batch
         extra_bytes += (_POLYGENIC_BYTES + 400 * n) * held + 1200 * n * load.threads
         minutes += _POLYGENIC_PASSES * one_pass
         if load.dense:
@@ -115,6 +125,11 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
             # At worst, each chromosome is factored by itself and every column is whitened.
             per_phenotype += n * n * (40 * n / 3 + p + 30_000) / _FLOP_RATE
     return _BASE_MB + extra_bytes / _MB, _BASE_MINUTES + minutes + per_phenotype * batch
+
+
+def traits_per_question_job(model: str) -> int:
+    """A trait takes milliseconds, unless the dense model has to factorise its covariance again."""
+    return MOST_TRAITS_TO_DESCRIBE if model == "dense" else 500
 
 
 @dataclass(frozen=True)
@@ -196,7 +211,9 @@ class Needs:
         if step == "genotypes":
             step = "join" if self._plan.pieces else "index"
         load = workload(self._plan, *self._cohort_size(), self._chosen_model())
-        batch = self._batch_size(step, wildcards) if step in (*BATCHED, "describe") else 1
+        batch = (
+            self._batch_size(step, wildcards) if step in (*BATCHED, "describe", "questions") else 1
+        )
         threads = min(batch, self._plan.config["threads_per_job"])
         return estimate(
             step, replace(load, phenotypes=batch, threads=threads, input_bytes=self._table_bytes)
@@ -212,6 +229,8 @@ class Needs:
             return len(members)
         if step == "describe":
             return MOST_TRAITS_TO_DESCRIBE
+        if step == "questions":
+            return traits_per_question_job(self._chosen_model() or "none")
         return plan.sizing.most[step] if plan.sizing else plan.config["phenotypes_per_job"]
 
     def _conversion(self, piece: str) -> tuple[float, float]:

@@ -52,6 +52,8 @@ def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[M
         shared = common
         if "covariates" in trait:
             shared = digest(trait["covariates"], manifest["samples_digest"])
+        if "condition_on" in trait:
+            shared = digest(shared, trait["condition_on"])
         key = digest(shared, trait["name"], trait["digest"], copy, *kind)
         return Task(trait, copy, key, resembling)
 

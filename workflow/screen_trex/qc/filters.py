@@ -12,6 +12,7 @@ from screen_trex.records.trait import Trait
 from trex_core import Design, Response, Scan, t_statistics
 
 from .alleles import Alleles, alleles_at, count_alleles, on_chromosomes
+from .conditioning import explained_away
 from .hardy_weinberg import departures, departures_in_controls
 from .imputation import unevenly_imputed
 from .losses import FILTERS, KEPT, code_of, loss_notices, lost_hit_notices, too_few_variants
@@ -115,6 +116,8 @@ class VariantQc:
         causes[biased[causes[biased] == KEPT]] = code_of("missingness")
         uneven = unevenly_imputed(cohort.genotypes, response, z_scores, causes == KEPT, threshold)
         causes[uneven] = code_of("missingness")
+        if trait.is_conditioned:
+            causes[explained_away(cohort.genotypes, response, scan)] = code_of("constant")
         removed = tally(causes, FILTERS)
         notices = loss_notices(cohort, causes, removed)
         if len(uneven):

@@ -13,6 +13,8 @@ class Proxy:
 
     variant: int
     r2: float
+    direction: int | None = None  # 1 if its effect allele goes with the lead's, and else -1
+    effect_allele_frequency: float | None = None
 
 
 @dataclass(frozen=True)

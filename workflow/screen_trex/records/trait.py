@@ -26,6 +26,7 @@ class Trait:
     # For a time to an event, (sample, 2): when follow-up began, or -inf, and when it ended.
     follow_up: np.ndarray | None = None
     ordinal: bool = False  # whether the values only number ordered categories
+    is_conditioned: bool = False  # whether some of the covariates are variants
 
     @property
     def trait_type(self) -> str:

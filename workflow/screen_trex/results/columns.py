@@ -102,3 +102,59 @@ SHARED_SIGNALS = {
     **VARIANT,
     **dict.fromkeys(("direction_1", "direction_2", "locus_1", "locus_2"), "int64"),
 }
+
+# Which of a proxy's alleles goes with its lead's effect allele, so that another cohort can use it.
+OF_PROXIES = {"direction": "Int64", "effect_allele_frequency": "float64"}
+# What a test of a given variant gives. `reason` is empty unless it could not be tested.
+ANSWER = {
+    **EFFECT,
+    "n": "Int64",
+    **ODDS,
+    "hazard_ratio": "float64",
+    **NORMAL_SCORES,
+    "reason": "str",
+}
+LOOK_UPS = {
+    "phenotype": "str",
+    **VARIANT,
+    **EFFECT,
+    "n": "Int64",
+    "q_value": "float64",
+    "scale": "str",
+}
+LOOK_UPS |= {**ANSWER, "chosen_here": "bool"}
+REPLICATION = {
+    "phenotype": "str",
+    "locus": "int64",
+    **VARIANT,
+    "status": "str",
+    **{f"discovery_{name}": kind for name, kind in EFFECT.items()},
+    "discovery_q_value": "float64",
+    "discovery_scale": "str",
+    **EFFECT,
+    "n": "Int64",
+    "q_value": "float64",
+    "scale": "str",
+    **ANSWER,
+    "tested_variant_id": "str",
+    "tested_chromosome": "str",
+    "tested_position": "Int64",
+    "proxy_r2": "float64",
+    "alleles": "str",
+    "chance_of_same_sign": "float64",
+    "chance_of_replicating": "float64",
+}
+HETEROGENEITY = {
+    "phenotype": "str",
+    "locus": "int64",
+    **VARIANT,
+    "column": "str",
+    "group": "str",
+    **EFFECT,
+    "n": "Int64",
+    "difference_neg_log_10_p_value": "float64",
+    "q_value": "float64",
+    "scale": "str",
+    **ANSWER,
+}
+QUESTIONS = {"look_ups": LOOK_UPS, "replication": REPLICATION, "heterogeneity": HETEROGENEITY}

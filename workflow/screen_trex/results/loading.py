@@ -38,6 +38,9 @@ class Results:
         shared_signals: A row per pair of two phenotypes' sets that overlap.
         phenome_variants: A row per variant of a locus in `phenome_loci`.
         notices: A row per warning or reason for skipping a phenotype, with its code.
+        look_ups: A row per phenotype and variant of `look_up`.
+        replication: A row per lead of the run that `replicate` names.
+        heterogeneity: A row per lead, column of `compare_by` and group.
     """
 
     folder: Path
@@ -52,6 +55,9 @@ class Results:
     shared_signals: pd.DataFrame = field(default_factory=pd.DataFrame)
     phenome_variants: pd.DataFrame = field(default_factory=pd.DataFrame)
     notices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    look_ups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    replication: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heterogeneity: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return (
@@ -97,7 +103,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         )
         later = {
             name: pd.read_parquet(path)
-            for name in _LATER_TABLES
+            for name in (*_LATER_TABLES, *columns.QUESTIONS)
             if (path := out / f"{name}.parquet").exists()
         }
     except (FileNotFoundError, NotADirectoryError) as error:
@@ -112,7 +118,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         completed(summary, columns.MODEL | columns.OF_TRAITS),
         loci_table(discoveries),
         discoveries,
-        proxies,
+        completed(proxies, columns.OF_PROXIES),
         completed(controls, columns.MODEL | columns.OF_CONTROLS),
         completed(
             later.get("phenome_loci", no_loci),
@@ -122,6 +128,10 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         later.get("shared_signals", typed_table([], columns.SHARED_SIGNALS)),
         later.get("phenome_variants", typed_table([], columns.PHENOME_VARIANTS)),
         later["notices"] if "notices" in later else notices_in(summary),
+        **{
+            name: later.get(name, typed_table([], types))
+            for name, types in columns.QUESTIONS.items()
+        },
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from screen_trex.fine_mapping.loci import fine_map_loci
 from screen_trex.loci.distant_proxies import with_distant_proxies
 from screen_trex.loci.grouping import Loci
+from screen_trex.loci.phases import with_phases
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import MappedLocus
 from screen_trex.records.discovery import Discovery, Proxy, Region
@@ -126,7 +127,7 @@ def _surroundings(
         proxies = with_distant_proxies(
             cohort, samples, lead, near, fitted.saved.strong, settings.loci
         )
-        found.append((proxies, region))
+        found.append((with_phases(cohort, samples, lead, proxies), region))
     return found
 
 

@@ -29,7 +29,7 @@ def describe_variants(
     loci, ratio = [*own, *listed], fitted.prepared.kind.ratio
     groups = [np.sort([each.variant for each in locus]) for locus in loci]
     variants = np.unique(np.concatenate(groups))
-    marginal, joint = _marginal(fitted, variants, tests), joint_effects(fitted, own, listed)
+    marginal, joint = marginal_fields(fitted, variants, tests), joint_effects(fitted, own, listed)
     # Most loci are in both lists.
     several = {each.tobytes(): each for each in groups if len(each) > 1}
     given, notices = _given_each_other(fitted, [*several.values()])
@@ -59,7 +59,8 @@ def describe_variants(
     return (rows[:n_own], rows[n_own:]), notices
 
 
-def _marginal(fitted: FittedTrait, variants: np.ndarray, tests: VariantTests) -> Fields:
+def marginal_fields(fitted: FittedTrait, variants: np.ndarray, tests: VariantTests) -> Fields:
+    """Each variant's own figures, as every table of effects gives them."""
     at, kind = np.searchsorted(tests.variants, variants), fitted.prepared.kind
     fields = {
         "effect_allele_frequency": tests.frequency[at],

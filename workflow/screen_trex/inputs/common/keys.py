@@ -25,6 +25,7 @@ PATH_KEYS = (
     "sample_sex",
     "converted_genotypes",
     "genes",
+    "replicate",
 )
 GENOTYPE_KEYS = (
     "genotypes",
@@ -52,6 +53,8 @@ PHENOTYPE_KEYS = (
     "per_trait",
     "time_to_event",
     "ordinal",
+    "condition_on",
+    "compare_by",
     "inputs.id_column",
     "inputs.missing_values",
     "inputs.minus_nine",

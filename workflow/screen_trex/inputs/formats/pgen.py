@@ -87,6 +87,13 @@ def _sites(pvar: Any, indices: range, conversion: Conversion) -> Iterator[tuple[
                 yield index, allele, Variant(*site, alleles[allele], alleles[0])
 
 
+def read_sites(fileset: Fileset, conversion: Conversion) -> Iterator[Variant]:
+    """The variants that a conversion would give, from the .pvar alone."""
+    path = os.fsencode(fileset.paths["pvar"])
+    with _explained(fileset) as pgenlib, pgenlib.PvarReader(path) as pvar:
+        yield from (each[2] for each in _sites(pvar, range(pvar.get_variant_ct()), conversion))
+
+
 def read_dosages(
     fileset: Fileset, samples: Samples, conversion: Conversion, share: Share = WHOLE
 ) -> Iterator[tuple[Variant, np.ndarray]]:

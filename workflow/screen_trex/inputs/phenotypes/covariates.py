@@ -83,8 +83,8 @@ def _one_spelling_each(text: pa.Array) -> pa.Array:
     return lowered if mixed and any(words <= set(pair) for pair in CASELESS_PAIRS) else text
 
 
-def _code_categories(name: str, cells: Cells, kept: np.ndarray) -> CodedCovariate:
-    """An indicator for each category but the commonest."""
+def category_codes(cells: Cells, kept: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The categories' labels in order, and each cell's place among them, or -1."""
     text = pc.if_else(kept, cells.text, None)
     text = pc.replace_substring_regex(text, r"^(-?\d+)[.,]0+$", r"\1")  # 1.0 is 1
     text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFC"), r"[\s\pZ]+", " ")
@@ -95,8 +95,12 @@ def _code_categories(name: str, cells: Cells, kept: np.ndarray) -> CodedCovariat
             f"has {len(levels):,} categories, and the limit is {limits.MAX_COVARIATES:,}. "
             "Merge some, or leave it out"
         )
-    codes = pc.index_in(text, levels).fill_null(-1).to_numpy()
-    labels = levels.to_pylist()
+    return levels.to_pylist(), pc.index_in(text, levels).fill_null(-1).to_numpy()
+
+
+def _code_categories(name: str, cells: Cells, kept: np.ndarray) -> CodedCovariate:
+    """An indicator for each category but the commonest."""
+    labels, codes = category_codes(cells, kept)
     counts = np.bincount(codes[codes >= 0])
     reference = int(counts.argmax())
     # A single category stays as a constant, which the analysis drops with a note.

@@ -14,7 +14,7 @@ import numpy as np
 
 from screen_trex.inputs.common import store
 from screen_trex.inputs.common.chromosomes import Karyotype
-from screen_trex.inputs.common.keys import Config
+from screen_trex.inputs.common.keys import Config, ReadOptions
 from screen_trex.inputs.common.samples import ABSENT, Samples, join, kept_samples
 from screen_trex.inputs.tables.base import Table, TableColumns
 from screen_trex.notices.wording import sentence
@@ -26,6 +26,7 @@ from .cells import Column, Unusable
 from .columns import Source
 from .covariates import CodedCovariate, code_covariate
 from .declared import code_follow_up, code_ordinal
+from .questions import code_groups, conditioned_variants, sexes_as_groups, store_groups
 from .request import Request, check_covariate_count, make_request, paths_of, phenotype_files
 from .time_covariates import judge_covariates
 from .traits import CodedTrait, code_trait
@@ -92,13 +93,19 @@ def prepare_phenotypes(
     listed = np.zeros_like(kept)  # in some table of covariates
     covariates: dict[str, Any] = {}
     columns: dict[str, list[str]] = {}  # the names of each covariate's columns
+    groups = {
+        name: store_groups(name, *sexes_as_groups(genotype_folder, kept), folder)
+        for name, source in request.groups.items()
+        if source is None
+    }
     for table in request.tables:
         its_covariates, its_traits = (
             {name: source for name, source in wanted.items() if source.table is table}
             for wanted in (request.all_covariates(), request.traits)
         )
         sources = chain(its_covariates.values(), *map(request.columns_of, its_traits))
-        positions = [source.position for source in sources]
+        its_groups = {name: s for name, s in request.groups.items() if s and s.table is table}
+        positions = [source.position for source in chain(sources, its_groups.values())]
         with _read_and_join(table, positions, genotyped, folder, notes) as joined:
             if its_traits and not (joined.present & kept).any():
                 raise UserError(
@@ -119,6 +126,10 @@ def prepare_phenotypes(
                 covariates = _store_covariates(request, coded, kept & listed, folder, notes)
             for name in its_traits:
                 entries[name] = _store_trait(name, request, joined, kept, folder)
+            for name, source in its_groups.items():
+                groups[name] = _store_groups(name, source, request, joined, kept, folder)
+    for name, variants in conditioned_variants(config, request, genotype_folder).items():
+        entries[name]["condition_on"] = variants
     for name, own in request.own_covariates.items():
         entries[name]["covariates"] = [blocks[each] for each in own]
         check_covariate_count(sum(len(blocks[each]["names"]) for each in own), f"per_trait.{name}")
@@ -128,7 +139,7 @@ def prepare_phenotypes(
         logger.info("%s", note)
     traits = [entries[name] for name in request.traits]
 
-    current = {f"{each['digest']}.npy" for each in (*traits, *blocks.values())}
+    current = {f"{each['digest']}.npy" for each in (*traits, *blocks.values(), *groups.values())}
     for path in (folder / store.TRAIT_FOLDER).iterdir():
         if path.name not in current:
             path.unlink()
@@ -141,17 +152,31 @@ def prepare_phenotypes(
             "notes": notes,
             "covariates": covariates,
             "traits": traits,
+            "groups": [groups[name] for name in request.groups],
         },
     )
+
+
+def _options(name: str, request: Request, joined: _Joined) -> ReadOptions:
+    options = request.options_for(name)
+    if joined.table.is_pedigree and name == "SEX":
+        return replace(options, missing_values=(*options.missing_values, "0"))
+    return options
+
+
+def _store_groups(
+    name: str, source: Source, request: Request, joined: _Joined, kept: np.ndarray, folder: Path
+) -> dict[str, Any]:
+    column, options = joined.column(source.position), _options(name, request, joined)
+    labels, codes = code_groups(name, column, kept[joined.present], options)
+    return store_groups(name, labels, joined.spread(codes, kept), folder)
 
 
 def _code_covariate(
     name: str, source: Source, request: Request, joined: _Joined, kept: np.ndarray
 ) -> CodedCovariate:
     """With a row per genotyped sample."""
-    column, options = joined.column(source.position), request.options_for(name)
-    if joined.table.is_pedigree and name == "SEX":
-        options = replace(options, missing_values=(*options.missing_values, "0"))
+    column, options = joined.column(source.position), _options(name, request, joined)
     try:
         declared = name in request.categorical
         coded = code_covariate(name, column, kept[joined.present], declared, options)

@@ -10,6 +10,7 @@ from typing import Any
 from screen_trex.inputs.common import limits
 from screen_trex.inputs.common.keys import Config, ReadOptions, check_keys, given_files, name_list
 from screen_trex.inputs.common.samples import Samples
+from screen_trex.inputs.questions.names import conditioning_keys, files_of_names
 from screen_trex.inputs.tables.base import Table
 from screen_trex.inputs.tables.opening import open_table
 from screen_trex.util.errors import UserError
@@ -19,7 +20,7 @@ from .columns import Source, expand, locate
 from .declared import FollowUp, follow_ups, orders
 
 _READ_KEYS = ("missing_values", "minus_nine", "zero_one_two")
-PER_TRAIT_KEYS = (*_READ_KEYS, "inverse_normal", "covariate_columns")
+PER_TRAIT_KEYS = (*_READ_KEYS, "inverse_normal", "covariate_columns", "condition_on")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Request:
     follow_ups: dict[str, FollowUp] = field(default_factory=dict)
     orders: dict[str, list[str]] = field(default_factory=dict)  # categories, lowest first
     own_covariates: dict[str, dict[str, Source]] = field(default_factory=dict)  # by trait
+    # The columns of `compare_by`. None stands for the sex that the genotype files give.
+    groups: dict[str, Source | None] = field(default_factory=dict)
 
     def covariates_of(self, trait: str) -> dict[str, Source]:
         return self.own_covariates.get(trait, self.covariates)
@@ -59,7 +62,8 @@ def phenotype_files(config: Config) -> list[str]:
     """Every file that `prepare_phenotypes` reads."""
     if not config.get("phenotypes"):
         raise UserError("No phenotypes were given. Set `phenotypes`, or pass --phenotypes.")
-    return given_files(config, "phenotypes", "covariates", "keep_samples", "remove_samples")
+    tables = given_files(config, "phenotypes", "covariates", "keep_samples", "remove_samples")
+    return tables + files_of_names(conditioning_keys(config).values())
 
 
 def check_covariate_count(count: int, path: str) -> None:
@@ -199,6 +203,16 @@ def _categorical(config: Config, tables: Sequence[Table], covariates: Set[str]) 
     return set(names)
 
 
+def _groups(config: Config, tables: Sequence[Table]) -> dict[str, Source | None]:
+    found: dict[str, Source | None] = {}
+    for name in name_list(config.get("compare_by")):
+        if name.lower() == "sex" and not any(name in table.header for table in tables):
+            found[name] = None
+        else:
+            found |= _in_first_holder(tables, [name], "compare_by")
+    return found
+
+
 def make_request(config: Config, genotyped: Samples | None = None) -> Request:
     """Reads only the tables' names. `genotyped` tells which tables have a trait per row."""
     options = ReadOptions.from_config(config)
@@ -241,10 +255,12 @@ def make_request(config: Config, genotyped: Samples | None = None) -> Request:
         followed,
         ordered,
         own_covariates,
+        _groups(config, tables),
     )
     in_use = request.all_covariates()
     categorical = _categorical(config, tables, in_use.keys())
     used = {source.table for source in (*traits.values(), *in_use.values())}
+    used |= {source.table for source in request.groups.values() if source}
     notes += [f"No column of {table.path} was asked for." for table in tables if table not in used]
     return replace(
         request, tables=[each for each in tables if each in used], categorical=categorical

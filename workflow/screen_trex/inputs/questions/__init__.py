@@ -1,0 +1,1 @@
+"""What the user asks about: named variants, and the leads of an earlier run."""
