@@ -13,6 +13,7 @@ import pyarrow.csv
 
 from screen_trex.analysis.summary_statistics import Statistics
 from screen_trex.inputs.common.chromosomes import HUMAN_AUTOSOMES, Karyotype, label_order
+from screen_trex.inputs.formats.variants import ALLELE_SEPARATOR
 from screen_trex.util.extras import require_extra
 from screen_trex.util.files import FORMULA_START, atomic_path
 
@@ -54,6 +55,8 @@ class SsfWriter:
         self._rank = np.array([ranks[code] for code in codes])[labels.indices.to_numpy()]
         self._position = variants["base_pair_location"].to_numpy()
         self.index_suffix = ".csi" if self._position.max() >= _LONGEST_FOR_TBI else ".tbi"
+        # The format has one other allele, so it cannot name a reference against several.
+        self._has_row = ~pc.match_substring(variants["other_allele"], ALLELE_SEPARATOR).to_numpy()
         ids = variants["variant_id"]
         self._place = pa.table(
             {
@@ -81,6 +84,7 @@ class SsfWriter:
         pysam = require_extra("pysam", "`summary_statistics`")
         variants = statistics.variants
         order = np.lexsort((self._position[variants], self._rank[variants]))
+        order = order[self._has_row[variants[order]]]
         options = pyarrow.csv.WriteOptions(
             include_header=False, delimiter="\t", quoting_style="none"
         )

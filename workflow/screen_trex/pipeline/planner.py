@@ -121,7 +121,7 @@ def make_plan(
     blocks = min(n_samples**2 // 2 // _PAIRS_PER_BLOCK + 1, _MOST_BLOCKS)
     plan = Plan(layout, config, inputs, keys, {}, 0 if config["kinship"] else blocks)
     if checked and checked.filesets[0].format != "bed":
-        pieces = Pieces.of(config, checked)
+        pieces = Pieces.of(config, checked, layout.converted)
         pieces.refuse_without_room(config, checked, layout.converted)
         plan = replace(plan, pieces=vars(pieces))
     load, capacity = workload(plan, *size_from_headers(plan, checked)), capacity or Capacity()

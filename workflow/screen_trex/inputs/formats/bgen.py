@@ -152,13 +152,12 @@ def read_dosages(
                     "Polyploids cannot be screened."
                 )
             wanted = [index for index in range(len(alleles)) if index != reference]
-            for index, dosages in zip(wanted, copies(record, wanted, ploidy), strict=True):
-                if not diploid:
-                    dosages = conversion.with_haploids(
-                        dosages * _TO_TWO_COPIES[ploidy], ploidy == 1
-                    )
-                variant = Variant(name, chromosome, record.pos, alleles[index], alleles[reference])
-                yield variant, dosages
+            rows = copies(record, wanted, ploidy)
+            if not diploid:
+                to_two, haploid = _TO_TWO_COPIES[ploidy], ploidy == 1
+                rows = [conversion.with_haploids(row * to_two, haploid) for row in rows]
+            site, alternatives = (name, chromosome, record.pos), [alleles[at] for at in wanted]
+            yield from conversion.variants_of(site, alleles[reference], alternatives, rows)
         if count != share.of(total).stop:
             raise ValueError(f"it ends after {count:,} of {total:,} variants")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from screen_trex.inputs.common.keys import ReadOptions
+from screen_trex.policies.fine_mapping import REFERENCE_ALLELE
 from screen_trex.util.extras import require_extra
 from screen_trex.util.names import counted
+
+from .variants import ALLELE_SEPARATOR, Variant
 
 # A dosage of 0.9, held in float32 or in a .pgen's steps of 2^-14, is still within 0.1 of 1.
 ROUNDING = 2.0**-14
@@ -52,6 +55,7 @@ class Conversion:
     options: ReadOptions
     wanted: Callable[[str], bool]
     multiallelic_sites: int = 0
+    reference_variants: int = 0  # those sites that got a variant for their reference allele
     failed_filter: int = 0
     calls: int = 0
     missing_calls: int = 0
@@ -82,6 +86,29 @@ class Conversion:
             return False
         self.multiallelic_sites += n_alleles > 2
         return n_alleles <= 2 or self.options.multiallelic == "split"
+
+    def variants_of(
+        self,
+        site: tuple[str, str, int],
+        reference: str,
+        alternatives: Sequence[str],
+        dosages: Sequence[np.ndarray] | np.ndarray,
+    ) -> Iterator[tuple[Variant, np.ndarray]]:
+        """A site's variants, from its ID, chromosome and position, and a row per alternative.
+
+        Each counts one allele against all others. With several alternatives, no such row stands
+        for the reference allele, which can be the cause as well as any. It gets a row of its own.
+        """
+        for allele, row in zip(alternatives, dosages, strict=True):
+            yield Variant(*site, allele, reference), row
+        if len(alternatives) < 2:
+            return
+        copies, of_reference = np.nansum(dosages, axis=1), np.clip(2 - np.sum(dosages, 0), 0, 2)
+        n_alleles = 2 * np.count_nonzero(~np.isnan(of_reference))
+        least = max(REFERENCE_ALLELE.least_copies, REFERENCE_ALLELE.least_frequency * n_alleles)
+        if copies.sum() - copies.max() >= least:
+            self.reference_variants += 1
+            yield Variant(*site, reference, ALLELE_SEPARATOR.join(alternatives)), of_reference
 
     def with_haploids(self, dosages: np.ndarray, haploid: np.ndarray) -> np.ndarray:
         return dosages if self.keeps_dosages else doubt_haploid_hets(dosages, haploid)
@@ -139,6 +166,11 @@ class Conversion:
                 f"{counted(self.multiallelic_sites, 'multiallelic site')}: "
                 f"{'one variant per alternative allele' if split else 'left out'} "
                 "(inputs.multiallelic)."
+                + (
+                    f" At {self.reference_variants:,} of them the reference allele is a further "
+                    "variant, which is screened but is not in the summary statistics."
+                )
+                * bool(self.reference_variants)
             )
         if self.failed_filter:
             notes.append(

@@ -74,17 +74,25 @@ def count_variants(fileset: Fileset, samples: Samples) -> int:
     return n_variants
 
 
-def _sites(pvar: Any, indices: range, conversion: Conversion) -> Iterator[tuple[int, int, Variant]]:
-    """The wanted variants, each with its site's index and its allele's."""
+def _sites(
+    pvar: Any, indices: range, conversion: Conversion
+) -> Iterator[tuple[int, tuple[str, str, int], list[str]]]:
+    """Each wanted site's index; its ID, chromosome and position; and its alleles."""
     for index in indices:
         name, n_alleles = pvar.get_variant_id(index).decode(), pvar.get_allele_ct(index)
         if pvar.get_variant_pos(index) < 0:
             conversion.negative_positions += 1
         elif conversion.takes(name, n_alleles):
             site = (name, pvar.get_variant_chrom(index).decode(), pvar.get_variant_pos(index))
-            alleles = [pvar.get_allele_code(index, each).decode() for each in range(n_alleles)]
-            for allele in range(1, n_alleles):
-                yield index, allele, Variant(*site, alleles[allele], alleles[0])
+            yield index, site, [pvar.get_allele_code(index, at).decode() for at in range(n_alleles)]
+
+
+def _read_multiallelic(pgen: Any, index: int, n_alleles: int, n_samples: int) -> np.ndarray:
+    """A row of calls per alternative allele. A .pgen holds no dosages for such a site."""
+    counts = np.empty((n_alleles - 1, n_samples), np.int8)
+    for allele, row in enumerate(counts, 1):
+        pgen.read(index, row, allele)
+    return np.where(counts == MISSING, np.float32("nan"), counts)
 
 
 def read_sites(fileset: Fileset, conversion: Conversion) -> Iterator[Variant]:
@@ -97,7 +105,6 @@ def read_sites(fileset: Fileset, conversion: Conversion) -> Iterator[Variant]:
 def read_dosages(
     fileset: Fileset, samples: Samples, conversion: Conversion, share: Share = WHOLE
 ) -> Iterator[tuple[Variant, np.ndarray]]:
-    counts = np.empty(len(samples), np.int8)
     with (
         _explained(fileset) as pgenlib,
         pgenlib.PvarReader(os.fsencode(fileset.paths["pvar"])) as pvar,
@@ -105,15 +112,15 @@ def read_dosages(
     ):
         sites = _sites(pvar, share.of(pvar.get_variant_ct()), conversion)
         while some := list(islice(sites, _VALUES_PER_READ // len(samples) + 1)):
-            dosages = np.empty((len(some), len(samples)), np.float32)
-            if all(pvar.get_allele_ct(index) == 2 for index, _, _ in some):
-                pgen.read_dosages_list(np.array([each[0] for each in some], np.uint32), dosages)
-            else:
-                for row, (index, allele, _) in zip(dosages, some, strict=True):
-                    if pvar.get_allele_ct(index) == 2:
-                        pgen.read_dosages(index, row)
-                    else:  # a .pgen holds no dosages for a multiallelic site
-                        pgen.read(index, counts, allele)
-                        row[:] = counts
+            biallelic = np.array([at for at, _, alleles in some if len(alleles) == 2], np.uint32)
+            dosages = np.empty((len(biallelic), len(samples)), np.float32)
+            if len(biallelic):
+                pgen.read_dosages_list(biallelic, dosages)
             dosages[dosages == MISSING] = np.nan
-            yield from zip((each[2] for each in some), dosages, strict=True)
+            already_read = iter(dosages[:, None])
+            for index, site, alleles in some:
+                if len(alleles) == 2:
+                    rows = next(already_read)
+                else:
+                    rows = _read_multiallelic(pgen, index, len(alleles), len(samples))
+                yield from conversion.variants_of(site, alleles[0], alleles[1:], rows)

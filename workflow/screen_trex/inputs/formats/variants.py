@@ -18,6 +18,8 @@ from screen_trex.inputs.common.text import listed_entries
 
 VARIANTS_FILE = "variants.parquet"
 ROWS_PER_GROUP = 100_000
+# Joins the alternative alleles in `other_allele`, where a variant counts the reference allele.
+ALLELE_SEPARATOR = ","
 SCHEMA = pa.schema(
     [
         ("variant_id", pa.string()),

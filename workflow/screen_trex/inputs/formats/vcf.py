@@ -83,5 +83,5 @@ def read_dosages(
         dosages = read_fields(record, len(alternatives), conversion, place)
         if "GT" not in record.FORMAT:
             conversion.without_ploidy.add(record.CHROM)
-        for allele, values in zip(alternatives, dosages, strict=True):
-            yield Variant(name, record.CHROM, record.POS, allele, record.REF), values
+        site = name, record.CHROM, record.POS
+        yield from conversion.variants_of(site, record.REF, alternatives, dosages)

@@ -6,13 +6,14 @@ import math
 import os
 import shutil
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from screen_trex.inputs.common.keys import Config, ReadOptions, path_list
+from screen_trex.inputs.common.store import read_manifest
 from screen_trex.inputs.formats.bgen import has_null_calls
 from screen_trex.inputs.formats.conversion import Conversion, Share
 from screen_trex.inputs.formats.filesets import Fileset
@@ -42,7 +43,17 @@ class Pieces:
     sizes: dict[str, int]  # by name, in the cohort's order: about how many variants it reads
 
     @classmethod
-    def of(cls, config: Config, checked: Checked) -> Pieces:
+    def of(cls, config: Config, checked: Checked, default: Path | None = None) -> Pieces:
+        """`default` is as for `folder`. With it, an earlier release's pieces serve if they can."""
+        earlier = cls._before_reference_alleles(config, checked)
+        dropped = ReadOptions.from_config(config).multiallelic == "drop"
+        if dropped or (default and earlier._is_biallelic(config, default)):
+            return earlier
+        return replace(earlier, key=digest(earlier.key, "with reference alleles"))
+
+    @classmethod
+    def _before_reference_alleles(cls, config: Config, checked: Checked) -> Pieces:
+        """With the key of releases that gave a multiallelic site's reference allele no variant."""
         options, sizes = ReadOptions.from_config(config), {}
         for at, (fileset, count) in enumerate(zip(checked.filesets, checked.counts, strict=True)):
             n_variants = estimate_records(fileset.main) if count is None else count
@@ -59,6 +70,14 @@ class Pieces:
         rules = [getattr(options, name) for name in _RULES]
         version = max(map(_conversion_version, checked.filesets))
         return cls(digest(version, files, lists, rules, list(sizes)), checked.counts, sizes)
+
+    def _is_biallelic(self, config: Config, default: Path) -> bool:
+        """Whether all the pieces are finished, and none met a multiallelic site."""
+        pieces = [self.folder(config, default) / name for name in self.sizes]
+        return all(
+            each.exists() and not read_manifest(each)["tallies"]["multiallelic_sites"]
+            for each in pieces
+        )
 
     def folder(self, config: Config, default: Path) -> Path:
         """Holds a folder for each finished piece."""

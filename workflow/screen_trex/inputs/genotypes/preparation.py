@@ -217,7 +217,7 @@ def _join(
     folder: Path,
     converted: Path,
 ) -> _Written:
-    pieces, digests = Pieces.of(config, checked), []
+    pieces, digests = Pieces.of(config, checked, converted), []
     conversion = Conversion(ReadOptions.from_config(config), wanted)
     folders = [pieces.folder(config, converted) / name for name in pieces.sizes]
     for piece in folders:
