@@ -6,7 +6,7 @@
 | Screen   | `Screener`, which makes a `Problem` of each `Search`             |
 | Resolve  | The same problem, taken up again                                 |
 | Pool     | The selectors' reach, from `trex_core.numerics`                  |
-| Describe | The `FittedModel`, a `RatioModel`, and `map_region`              |
+| Describe | The `FittedModel`, a `RatioModel`, and a `Region`                |
 | Ask      | The `FittedModel` and a `RatioModel`                             |
 """
 
@@ -14,14 +14,14 @@ from .batch.evidence import tail_exponent
 from .batch.problem import Problem, marginal_scores
 from .batch.screener import Screener, Search
 from .by_chromosome.model import Fit
-from .fine_mapping.credible_sets import map_region
-from .fine_mapping.linkage import RegionLinkage, ScoredColumns
+from .fine_mapping.columns import ScoredColumns
+from .fine_mapping.credible_sets import Region
 from .likelihood.fitting import Likelihood, NullFit
 from .likelihood.hazards import ProportionalHazards
 from .likelihood.model import LikelihoodModel
 from .likelihood.proportional_odds import ProportionalOdds
 from .regression.conditional import conditional_effects
-from .regression.fitted import FittedModel
+from .regression.fitted import FittedModel, LocalModel
 from .regression.joint import JointRegression
 from .regression.logistic import LogOdds
 from .regression.odds_ratios import LogisticModel
@@ -37,6 +37,7 @@ __all__ = [
     "JointRegression",
     "Likelihood",
     "LikelihoodModel",
+    "LocalModel",
     "LogOdds",
     "LogisticModel",
     "NullFit",
@@ -45,14 +46,13 @@ __all__ = [
     "ProportionalHazards",
     "ProportionalOdds",
     "RatioModel",
-    "RegionLinkage",
+    "Region",
     "ScannedPhenotype",
     "ScoredColumns",
     "Screener",
     "Search",
     "SpreadGroups",
     "conditional_effects",
-    "map_region",
     "marginal_scores",
     "prepare_response",
     "scan_responses",

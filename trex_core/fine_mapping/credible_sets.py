@@ -1,17 +1,30 @@
 """Credible sets: for each independent signal, the fewest columns that should hold its cause."""
 
+from __future__ import annotations
+
+import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..matrices.dense import as_matrix
 from ..matrices.matrix import Matrix
-from ..policies.fine_mapping import SINGLE_EFFECTS
+from ..policies.fine_mapping import CURVATURE, SINGLE_EFFECTS
+from ..regression.fitted import LocalModel
 from ..regression.response import prepare_response
 from ..util.checks import check_integer
-from .linkage import RegionLinkage, ScoredColumns
+from .columns import ScoredColumns
+from .curvature import curvature_of
+from .linkage import RegionLinkage
+from .missing_calls import fills_for_signals
 from .single_effects import fit_single_effects
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_ROWS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -74,9 +87,66 @@ def fine_map(
     matrix = as_matrix(X)
     if matrix.shape[1] == 0:
         raise ValueError(f"X has no columns: its shape is {matrix.shape}")
-    columns = ScoredColumns(matrix, prepare_response(y, covariates, matrix.shape[0]))
-    linkage = RegionLinkage(columns, np.arange(matrix.shape[1]))
-    return map_region(linkage, max_effects, background * linkage.n, coverage)
+    local = LocalModel(matrix, prepare_response(y, covariates, matrix.shape[0]))
+    places = np.arange(matrix.shape[1])
+    region = Region(local, ScoredColumns(matrix, local.response), places, places[:0])
+    return region.fine_map(max_effects, background * region.linkage.n, coverage)[0]
+
+
+class Region:
+    """Some `places` among a local model's scored columns.
+
+    `pivots` are those of the region's columns whose correlations every fit starts with.
+    """
+
+    def __init__(
+        self, local: LocalModel, columns: ScoredColumns, places: np.ndarray, pivots: np.ndarray
+    ) -> None:
+        self._local, self._places, self._pivots = local, places, pivots
+        self.linkage = self._linkage_of(columns.take(places))
+
+    def _linkage_of(self, columns: ScoredColumns) -> RegionLinkage:
+        linkage = RegionLinkage(columns, np.arange(len(self._places)))
+        linkage.add_pivots(self._pivots)
+        return linkage
+
+    def fine_map(
+        self, max_effects: int, background: float, coverage: float = 0.95
+    ) -> tuple[FineMapping, RegionLinkage]:
+        """The credible sets, and the correlations that they rest on.
+
+        A first fit shows where the signals are. The region is fitted again if their variants have
+        missing calls to fill, and again if the strong signals are not additive.
+        """
+        matrix, in_matrix, samples, whiten = self._local.unwhitened()
+        linkage, places = self.linkage, in_matrix[self._places]
+        found = map_region(linkage, max_effects, background, coverage)
+        z_scores = [each.z_scores for each in found.signals]
+        fills = fills_for_signals(matrix, samples, places, z_scores)
+        if fills is not None:
+            linkage = self._linkage_of(linkage.columns.plus(self._whitened(fills)))
+            found = map_region(linkage, max_effects, background, coverage)
+        leads = np.array([each.credible_set[0] for each in found.signals], np.int64)
+        if any(np.abs(each.z_scores).max() >= CURVATURE.least_z for each in found.signals):
+            columns = matrix.columns(samples)
+            columns.append(places[leads])
+            rows = columns.decode(np.arange(len(leads)))
+            rows = rows if fills is None else rows + fills[leads].toarray()
+            if len(curves := curvature_of(rows, self._local.response, linkage.n, whiten)):
+                linkage = self._linkage_of(linkage.columns.given(curves))
+                found = map_region(linkage, max_effects, background, coverage)
+        return found, linkage
+
+    def _whitened(self, fills: csr_array) -> csr_array:
+        from scipy.sparse import csr_array
+
+        if self._local.origin is None:
+            return fills
+        is_filled = np.diff(fills.indptr) > 0
+        rows = self._local.origin.whiten(fills[np.flatnonzero(is_filled)].toarray())
+        starts = np.append(0, np.cumsum(is_filled)) * rows.shape[1]
+        samples = np.tile(np.arange(rows.shape[1]), len(rows))
+        return csr_array((rows.ravel().astype(float), samples, starts), fills.shape)
 
 
 def map_region(
@@ -107,16 +177,17 @@ def _likeliest(probabilities: np.ndarray, coverage: float) -> np.ndarray:
 
 
 def _is_pure(linkage: RegionLinkage, members: np.ndarray) -> bool:
-    """Whether no two members are weakly correlated, without computing all pairs.
+    """Whether every pair of members has at least the least purity.
 
-    The search starts at the likeliest column, and moves to the member least correlated with the
-    current one until it returns to a column that it has tried.
+    A correlation is the cosine of an angle. Two members that each lie within half the widest
+    allowed angle of the likeliest pass as a pair, so only the other members' pairs are computed.
     """
-    tried, at = set[int](), 0
-    while at not in tried:
-        tried.add(at)
-        sizes = np.abs(linkage.correlations(members[at], members))
-        at = int(sizes.argmin())
-        if sizes[at] < SINGLE_EFFECTS.least_purity:
-            return False
-    return True
+    least = SINGLE_EFFECTS.least_purity
+    sizes = np.abs(linkage.correlations(members[0], members))
+    if sizes.min() < least:
+        return False
+    far = members[np.argsort(sizes)[: np.count_nonzero(sizes < math.cos(math.acos(least) / 2))]]
+    return all(
+        np.abs(linkage.columns.correlations(far[at : at + _ROWS_AT_ONCE], members)).min() >= least
+        for at in range(0, len(far), _ROWS_AT_ONCE)
+    )

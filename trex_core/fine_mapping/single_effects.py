@@ -105,6 +105,9 @@ def fit_single_effects(
             new = _single_effect(scores / noise, data.squares / noise, prior)
             if not (new or old):
                 break
+            unsettled = moved > SINGLE_EFFECTS.settled
+            if new and not old and unsettled and _repeats(linkage, new, effects):
+                break
             change = new.means - before if new else -before
             total += change
             moved = max(moved, float(np.abs(change).max()))
@@ -121,6 +124,17 @@ def fit_single_effects(
         ):
             return effects, True
     return effects, False
+
+
+def _repeats(linkage: RegionLinkage, new: SingleEffect, effects: list[SingleEffect]) -> bool:
+    """Whether a new effect lies at an earlier one's variant, or in close LD with it.
+
+    While the earlier one is still moving, the new one would only make up for its error. The two
+    would then take hundreds of sweeps to merge, and could give one cause two sets.
+    """
+    leads = [each.probabilities.argmax() for each in effects]
+    correlations = linkage.factor[:, new.probabilities.argmax()] @ linkage.factor[:, leads]
+    return bool((correlations**2 >= SINGLE_EFFECTS.repeat_r2).any())
 
 
 def _wanted_pivots(linkage: RegionLinkage, effect: SingleEffect) -> np.ndarray:

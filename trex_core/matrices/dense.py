@@ -88,11 +88,15 @@ class DenseMatrix(Matrix):
     def shape(self) -> tuple[int, int]:
         return self._values.shape[0], self._values.shape[1]
 
-    def take(self, indices: np.ndarray) -> Matrix:
+    def take(self, indices: np.ndarray) -> "DenseMatrix":
         adjacent = indices[-1] - indices[0] == len(indices) - 1
         return DenseMatrix(
             self._values[:, slice(indices[0], indices[-1] + 1) if adjacent else indices]
         )
+
+    def to_dense(self, variants: ArrayLike) -> np.ndarray:
+        """Some columns as they were given, with NaN for missing values."""
+        return self._values[:, np.asarray(variants, np.int64)]
 
     def centred(self, samples: np.ndarray, indices: np.ndarray) -> np.ndarray:
         """A mean-filled and centred copy of some columns, as (column, sample)."""

@@ -21,6 +21,12 @@ class SingleEffects:
     """It has converged once no effect, in units of z, nor the noise's ratio moves this much.
     Source: judgement.
     """
+    repeat_r2: float = 0.8
+    """A new effect with this r² to an earlier one waits until the others have settled.
+    Source: judgement.
+    """
+    settled: float = 0.1
+    """They have settled once none moves more in a sweep, in units of z. Source: judgement."""
     most_prior_steps: int = 10
     """Steps towards an effect's likeliest prior variance, in each sweep. Source: judgement."""
     prior_tolerance: float = 0.02
@@ -38,6 +44,60 @@ class SingleEffects:
 
 
 SINGLE_EFFECTS = SingleEffects()
+
+
+@dataclass(frozen=True)
+class MissingCalls:
+    """Which of a region's missing calls are predicted from other columns, and from which."""
+
+    least_to_fill: float = 0.6
+    """A column could be a signal's cause if, scaled up to all samples, it has this share of the
+    signal's largest χ². Source: judgement.
+    """
+    least_losses: tuple[float, float] = (0.02, 1.0)
+    """The χ² that one of those must lose to its missing calls before any is filled: where they are
+    several, and where there is one. Source: a loss L adds noise of √L to a log Bayes factor, and at
+    0.02 a 95% set still holds 93% of many identical columns. A lone column has no rival, and its
+    loss matters only once another column could fit it.
+    """
+    least_to_predict: float = 0.25
+    """A column with this share of a signal's largest χ² may predict calls. Source: judgement."""
+    most_columns: int = 1000
+    """Only a region's strongest columns are filled or predict. Source: judgement."""
+    least_r2: float = 0.1
+    """A column that is less correlated predicts nothing. Source: judgement."""
+    most_predictors: int = 8
+    """A call stays at the mean if this many of the closest columns all lack it.
+    Source: judgement.
+    """
+
+
+MISSING_CALLS = MissingCalls()
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """When a region is fitted again, given the part of its signals that is not additive."""
+
+    least_z: float = 10.0
+    """A region needs a signal this strong. Source: judgement; a weaker one's curvature is
+    too slight to make a set.
+    """
+    least_further_z: float = 5.45
+    """A signal joins the sum if it is this strong, given the stronger ones and their curvature.
+    Source: the genome-wide level of 5e-8.
+    """
+    most_signals: int = 5
+    """The sum is of at most this many signals. Source: judgement."""
+    knots_per_signal: int = 3
+    """Of the spline in that sum, evenly spaced over its range. Source: judgement."""
+    level: float = 0.01
+    """The curvature is used if its p-value is lower. Source: judgement."""
+    most_share_of_samples: float = 0.2
+    """It is not used if its terms number this share of the samples. Source: judgement."""
+
+
+CURVATURE = Curvature()
 
 
 @dataclass(frozen=True)

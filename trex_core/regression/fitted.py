@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,15 @@ from .scanned import PhenotypeData, UnscannedPhenotype
 Parameters = Mapping[str, np.ndarray]
 
 
+class Unwhitened(NamedTuple):
+    """A local model's columns before whitening."""
+
+    matrix: Matrix
+    columns: np.ndarray  # of `matrix`
+    samples: np.ndarray
+    whiten: Callable[[np.ndarray], np.ndarray]  # of rows that have an entry for each sample
+
+
 @dataclass(frozen=True)
 class LocalModel:
     """The plain regression that stands for a phenotype's model on a few neighbouring columns."""
@@ -27,7 +37,17 @@ class LocalModel:
     matrix: Matrix  # of these columns alone; whitened, under the dense model
     response: Response
     inflation: float = 1.0  # of a null score's variance
-    is_whitened: bool = False
+    origin: Unwhitened | None = None  # if `matrix` is whitened
+
+    @property
+    def is_whitened(self) -> bool:
+        return self.origin is not None
+
+    def unwhitened(self) -> Unwhitened:
+        every = np.arange(self.matrix.shape[1])
+        return self.origin or Unwhitened(
+            self.matrix, every, self.response.design.samples, np.asarray
+        )
 
     def effects(self) -> Effects:
         found = exact_correlations(self.matrix, self.response, np.arange(self.matrix.shape[1]))

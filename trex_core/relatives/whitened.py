@@ -17,7 +17,7 @@ from ..path.working_set import WorkingSet
 from ..policies.by_chromosome import PROXIES
 from ..policies.relatives import DENSE_MODEL
 from ..regression.effects import Effects, exact_correlations
-from ..regression.fitted import LocalModel
+from ..regression.fitted import LocalModel, Unwhitened
 from ..regression.response import Response, prepare_response
 from ..regression.scale import Scale
 from ..regression.scan import scan_responses
@@ -91,7 +91,9 @@ class Whitened:
         rows, outside = self._room(len(columns)), ~np.isin(self._genes, columns)
         self._whiten(columns, rows, self._data.threads)
         response = self.response if outside.all() else self._given(self._gene_rows[outside])
-        return LocalModel(DenseMatrix(rows.T), response, is_whitened=True)
+        samples = self._data.response.design.samples
+        origin = Unwhitened(self._data.matrix, columns, samples, self._whitening.apply)
+        return LocalModel(DenseMatrix(rows.T), response, origin=origin)
 
     def _of_proxies(self, matrix: Matrix) -> tuple[np.ndarray, Effects]:
         """The places and effects of the whitened columns that tag one of the genes."""

@@ -104,7 +104,7 @@ def test_a_trait_without_loci_has_no_records(data):
 
 def test_a_region_that_is_too_large_keeps_its_strongest_variants(data, monkeypatch):
     cohort, y = data
-    monkeypatch.setattr(regions, "_MOST_VARIANTS", 20)
+    monkeypatch.setattr(regions, "REGIONS", replace(regions.REGIONS, most_variants=20))
     assert members(mapped(cohort, y, [100, 250])) == [[[100, 101], [110]], []]
     two = np.ones(2, bool)
     chosen = Selection(np.array([100, 250]), 0.1, "trex", two, np.arange(2), two)

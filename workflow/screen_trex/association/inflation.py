@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from screen_trex.policies.inflation import CONFOUNDING
 from screen_trex.qc.score_tails import GENOME_WIDE_P
 from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE, Cohort
 from screen_trex.records.notice import Code, Notice
@@ -14,12 +15,6 @@ from trex_core.stages import Fit, PhenotypeData
 
 from .marginal import TOLERATED_INFLATION, inflation_factor, is_inflated
 
-_VARIANTS_TO_COMPARE = 4000, 40_000
-_SAMPLES_PER_VARIANT = 12
-_STANDARD_ERRORS = 4
-# Under the dense model, a smaller share of variance along the genome explains no inflation.
-_LEAST_SHARE_OF_THE_GENOME = 0.05
-
 
 def follows_structure(cohort: Cohort, data: PhenotypeData) -> bool:
     """Whether the trait follows ancestry or kinship that the model leaves out.
@@ -29,8 +24,11 @@ def follows_structure(cohort: Cohort, data: PhenotypeData) -> bool:
     """
     response, samples = data.response, data.response.design.samples
     n = len(samples)
-    most = int(np.clip(n // _SAMPLES_PER_VARIANT, *_VARIANTS_TO_COMPARE))
-    variants = spaced(np.flatnonzero(data.eligible & cohort.autosomal), most)
+    most = int(np.clip(n // CONFOUNDING.samples_per_variant, *CONFOUNDING.variants_to_compare))
+    tested = np.flatnonzero(data.eligible & cohort.autosomal)
+    variants = spaced(_outside_a_main_region(cohort, tested), most)
+    if not len(variants):
+        return False
     modelled = np.zeros(n)
     if isinstance(cohort.kinship, SparseKinship):
         modelled = cohort.kinship.among(samples).of_relatives(response.direction)
@@ -47,7 +45,20 @@ def follows_structure(cohort: Cohort, data: PhenotypeData) -> bool:
     first, second = predictions
     noise = np.linalg.norm(first) * np.linalg.norm(second) / math.sqrt(n)
     # The product is at least the square of the inflation that confounding adds.
-    return bool(first @ second > max(_STANDARD_ERRORS * noise, (TOLERATED_INFLATION - 1) ** 2))
+    return bool(
+        first @ second > max(CONFOUNDING.standard_errors * noise, (TOLERATED_INFLATION - 1) ** 2)
+    )
+
+
+def _outside_a_main_region(cohort: Cohort, variants: np.ndarray) -> np.ndarray:
+    """If one short region holds most of the variants, a single cause would lift both halves."""
+    if not len(variants):
+        return variants
+    groups = cohort.linkage_groups(variants)
+    inside = groups == np.bincount(groups).argmax()
+    longest = 1000 * cohort.linkage.window_kb * CONFOUNDING.one_region_windows
+    is_short = cohort.linkage.has_map and 0 < np.ptp(cohort.position[variants[inside]]) <= longest
+    return variants[~inside] if is_short and inside.mean() > 0.5 else variants
 
 
 def _independent(cohort: Cohort, variants: np.ndarray) -> int:
@@ -74,7 +85,7 @@ def _diagnose(
         assert fit is not None
         if fit.at_bound:
             return "identical_relatives", "covariate"
-        if fit.variance["genome"] >= _LEAST_SHARE_OF_THE_GENOME:
+        if fit.variance["genome"] >= CONFOUNDING.least_share_of_the_genome:
             return None
         inflated = _is_inflated_away_from_hits(cohort, data.eligible, fit.z_scores, allowance)
         return ("unexplained", "covariate") if inflated else None

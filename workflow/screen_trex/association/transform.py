@@ -2,11 +2,8 @@
 
 import numpy as np
 
+from screen_trex.policies.scale import RANKING
 from trex_core import Design, Response
-
-# A trait is ranked if the squared correlation of its residuals with their normal scores is lower.
-_NEARLY_NORMAL = 0.99
-_SKEWED, _HEAVY, _MOST_TIED = 0.3, 0.5, 0.1
 
 
 def inverse_normal(values: np.ndarray) -> np.ndarray:
@@ -15,10 +12,12 @@ def inverse_normal(values: np.ndarray) -> np.ndarray:
 
     _, level, counts = np.unique(values, return_inverse=True, return_counts=True)
     ranks = np.cumsum(counts) - (counts - 1) / 2
-    return ndtri((ranks[level] - 3 / 8) / (len(values) + 1 / 4))
+    offset = RANKING.rank_offset
+    return ndtri((ranks[level] - offset) / (len(values) + 1 - 2 * offset))
 
 
 def _normality(residuals: np.ndarray) -> float:
+    """The residuals' squared correlation with their own normal scores."""
     from scipy.special import ndtri
 
     ordered = np.sort(residuals)
@@ -28,10 +27,11 @@ def _normality(residuals: np.ndarray) -> float:
 
 
 def _has_costly_tails(direction: np.ndarray) -> bool:
-    """Light tails, as a major gene gives, cost nothing."""
+    """Whether a unit residual is skewed or heavy-tailed. Light tails cost no power."""
     n, squares = len(direction), direction**2
     skewness, kurtosis = n**0.5 * (squares @ direction), n * (squares @ squares) - 3
-    return (abs(skewness) > _SKEWED or kurtosis > _HEAVY) and _normality(direction) < _NEARLY_NORMAL
+    has_tails = abs(skewness) > RANKING.skewed or kurtosis > RANKING.heavy_tailed
+    return has_tails and _normality(direction) < RANKING.nearly_normal
 
 
 def _ranked(values: np.ndarray, design: Design) -> Response | None:
@@ -48,7 +48,8 @@ def normalised(values: np.ndarray, measured: Response) -> Response | None:
     # Ranks can bend the trait's relation to a strong covariate, and so make matters worse.
     if best and _normality(best.direction) <= _normality(measured.direction):
         best = None
-    # Covariates can leave heavy tails. But among tied values, residuals would rank only noise.
-    tied = np.unique(values, return_counts=True)[1].max() > _MOST_TIED * len(values)
+    # If the residuals still have such tails, rank them too. Not if many values are tied: those
+    # samples' residuals differ only by their covariates, and ranking would magnify that.
+    tied = np.unique(values, return_counts=True)[1].max() > RANKING.most_tied * len(values)
     left = (best or measured).direction
     return _ranked(left, measured.design) if not tied and _has_costly_tails(left) else best

@@ -6,23 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from screen_trex.policies.fine_mapping import REGIONS, SIGNALS
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.credible_set import CredibleSet, MappedLocus
 from screen_trex.records.discovery import Discovery
 from trex_core import Selection, Signal
 from trex_core.numerics import LINKED_R2, spaced
-from trex_core.stages import FittedModel, RegionLinkage, ScoredColumns, map_region
+from trex_core.stages import FittedModel, LocalModel, Region, ScoredColumns
 
+from .background import background_chi_square
 from .regions import known_positions, region_groups
-
-# A region has room for so many effects, and for one more per other locus in it.
-_EFFECTS, _MOST_EFFECTS = 10, 30
-_SHADOW = 4.0  # the χ² that another locus's signal must give a locus, to be named as the reason
-# Beyond its set, a signal keeps so many variants that have this probability.
-_MOST_KEPT, _LEAST_KEPT = 100, 1e-4
-# The share of a trait's genome-wide inflation that is put down to effects too small to be fitted.
-# More of it buys little coverage, and costs many sets.
-_SHARE_OF_BACKGROUND = 0.1
 
 WEAK = "the signal is too weak to be narrowed to closely correlated variants"
 SHADOWED = "too little of the signal is left, given that of locus {}"
@@ -31,11 +24,11 @@ CROWDED = "the region has more signals than can be fitted, and the others are st
 
 @dataclass(frozen=True)
 class _Fitted:
-    """What a locus's own region gives it."""
+    """A locus's sets, before those that repeat another locus's are dropped."""
 
     locus: int
     sets: list[CredibleSet]
-    reason: str  # in case it has none
+    reason: str  # to give if it ends up without a set
     converged: bool
 
 
@@ -55,40 +48,45 @@ def fine_map_loci(
     """
     if not chosen.n_loci:
         return []
-    excess = _SHARE_OF_BACKGROUND * max(lambda_gc - 1, 0)
     groups = list(region_groups(cohort, model, chosen, window_kb, described))
+    excess = background_chi_square(cohort, model, groups, lambda_gc)
     fitted: list[_Fitted] = []
     for group, local in zip(
         groups, model.local_models([each.variants for each in groups]), strict=True
     ):
         columns = ScoredColumns(local.matrix, local.response, local.inflation)
         for variants, loci in group.regions:
-            linkage = RegionLinkage(columns, np.searchsorted(group.variants, variants))
+            places = np.searchsorted(group.variants, variants)
             position = known_positions(cohort, variants) * bool(window_kb)
-            fitted += _fit_region(linkage, variants, position, chosen, loci, excess)
+            fitted += _fit_region(local, columns, places, variants, position, chosen, loci, excess)
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
 
 
 def _fit_region(
-    linkage: RegionLinkage,
+    local: LocalModel,
+    columns: ScoredColumns,
+    places: np.ndarray,
     variants: np.ndarray,
     position: np.ndarray,
     chosen: Selection,
     loci: list[int],
     excess: float,
 ) -> Iterator[_Fitted]:
-    """A signal goes to the locus that is linked to it, or else to the nearest.
+    """Fit a region, and give each signal to the locus in LD with it, or else to the nearest.
 
+    The region's `variants` are at `places` among the columns.
     A `position` of 0 is unknown. `excess` is what the background adds to a variant's χ².
     """
     _, selected, at = np.intersect1d(variants, chosen.selected, True, return_indices=True)
     labels = chosen.loci[at]
-    max_effects = min(_EFFECTS + len(set(labels.tolist())) - 1, _MOST_EFFECTS)
-    pivots = spaced(selected, _MOST_EFFECTS)
-    linkage.add_pivots(pivots)
-    ld_score = ((linkage.factor[:, pivots].T @ linkage.factor) ** 2).sum() / len(pivots)
-    found = map_region(linkage, max_effects, excess / max(ld_score, 1))
-    sets, shadows = list[tuple[int, CredibleSet]](), []
+    max_effects = min(REGIONS.effects + len(set(labels.tolist())) - 1, REGIONS.most_effects)
+    pivots = spaced(selected, REGIONS.most_effects)
+    region = Region(local, columns, places, pivots)
+    factor = region.linkage.factor
+    ld_score = ((factor[:, pivots].T @ factor) ** 2).sum() / len(pivots)
+    found, linkage = region.fine_map(max_effects, excess / max(ld_score, 1))
+    # For each set, the χ² that its signal gives each selected variant through LD.
+    sets, through_ld = list[tuple[int, CredibleSet]](), []
     for signal in found.signals:
         lead = signal.credible_set[0]
         r2 = linkage.correlations(lead, np.arange(len(variants))) ** 2
@@ -99,12 +97,12 @@ def _fit_region(
         else:
             continue
         sets.append((owner, _record(signal, found.pips, variants, r2)))
-        shadows.append(r2[selected] * linkage.scores[lead] ** 2)
+        through_ld.append(r2[selected] * linkage.scores[lead] ** 2)
     for locus in loci:
-        cast = [each[labels == locus].max() for each in shadows]
+        explained = [each[labels == locus].max() for each in through_ld]
         reason = CROWDED if linkage.is_full or len(found.signals) == max_effects else WEAK
-        if max(cast, default=0) >= _SHADOW:
-            reason = SHADOWED.format(sets[np.argmax(cast)][0] + 1)
+        if max(explained, default=0) >= SIGNALS.least_explained_chi_square:
+            reason = SHADOWED.format(sets[np.argmax(explained)][0] + 1)
         yield _Fitted(
             locus + 1, [one for owner, one in sets if owner == locus], reason, found.converged
         )
@@ -112,8 +110,10 @@ def _fit_region(
 
 def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray, r2: np.ndarray) -> CredibleSet:
     members, probabilities = signal.credible_set, signal.probabilities
-    others = np.argsort(-probabilities, kind="stable")[len(members) :][:_MOST_KEPT]
-    kept = np.append(members, others[probabilities[others] >= _LEAST_KEPT])
+    others = np.argsort(-probabilities, kind="stable")[len(members) :][
+        : SIGNALS.most_kept_outside_set
+    ]
+    kept = np.append(members, others[probabilities[others] >= SIGNALS.least_kept_probability])
     return CredibleSet(
         0,
         tuple(variants[kept].tolist()),

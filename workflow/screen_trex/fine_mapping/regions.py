@@ -5,17 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from screen_trex.policies.fine_mapping import REGIONS
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.discovery import Discovery
 from trex_core import Selection
 from trex_core.stages import FittedModel
 
-_MOST_VARIANTS = 20_000
-# The dense model holds a region's whitened genotypes as numbers.
-_MOST_WHITENED_VALUES = 20_000_000
-# Include selected variants up to this many windows away, so that LD with a neighbouring locus is
-# not taken for a new signal.
-_NEIGHBOUR_WINDOWS = 4
+Regions = list[tuple[np.ndarray, list[int]]]  # each one's variants, and its loci
 
 
 @dataclass(frozen=True)
@@ -23,7 +19,8 @@ class RegionGroup:
     """Regions of one linkage group that are read together."""
 
     variants: np.ndarray  # of all of them, increasing
-    regions: list[tuple[np.ndarray, list[int]]]  # variants, and the loci whose region they are
+    regions: Regions
+    largest: int  # the size of the linkage group's largest region, before it was cut to the bound
 
 
 def region_groups(
@@ -34,9 +31,9 @@ def region_groups(
     described: Sequence[Discovery] = (),
 ) -> Iterator[RegionGroup]:
     """Every locus's region, in groups of bounded size. A region holds only eligible variants."""
-    most = _MOST_VARIANTS
+    most = REGIONS.most_variants
     if cohort.relatedness == "dense":
-        most = min(most, _MOST_WHITENED_VALUES // cohort.genotypes.n_samples)
+        most = min(most, REGIONS.most_whitened_values // cohort.genotypes.n_samples)
     proxies = {
         each.locus - 1: [proxy.variant for proxy in each.proxies] for each in described if each.lead
     }
@@ -48,13 +45,16 @@ def region_groups(
         loci[np.searchsorted(tested, chosen.selected[here])] = chosen.loci[here]
         position = known_positions(cohort, tested)
         regions: dict[bytes, tuple[np.ndarray, list[int]]] = {}
+        largest = 0
         for locus in chosen.loci[here & chosen.leads].tolist():
             within = _region(position, loci, locus, 1000 * window_kb)
             places = np.flatnonzero(within | np.isin(tested, proxies.get(locus, [])))
+            largest = max(largest, len(places))
             if len(places) > most:
                 places = places[_strongest(model, tested[places], loci[places] >= 0, most)]
             regions.setdefault(places.tobytes(), (places, []))[1].append(locus)
-        yield from _packed(tested, sorted(regions.values(), key=lambda each: each[0][0]), most)
+        ordered = sorted(regions.values(), key=lambda each: each[0][0])
+        yield from (RegionGroup(*each, largest) for each in _packed(tested, ordered, most))
 
 
 def _strongest(
@@ -67,29 +67,29 @@ def _strongest(
 
 
 def known_positions(cohort: Cohort, variants: np.ndarray) -> np.ndarray:
-    """0 stands for unknown. Across scaffolds all are unknown, since their order is."""
+    """0 stands for unknown. All are 0 if they lie on several scaffolds, whose order is unknown."""
     return cohort.position[variants].astype(np.int64) * (np.ptp(cohort.chromosome[variants]) == 0)
 
 
 def _packed(
-    tested: np.ndarray, regions: list[tuple[np.ndarray, list[int]]], most: int
-) -> Iterator[RegionGroup]:
-    """From regions given as places in `tested`."""
-    used, members = np.zeros(len(tested), bool), list[tuple[np.ndarray, list[int]]]()
+    tested: np.ndarray, regions: Regions, most: int
+) -> Iterator[tuple[np.ndarray, Regions]]:
+    """Groups of regions with at most `most` variants. The regions come as places in `tested`."""
+    used, members = np.zeros(len(tested), bool), Regions()
     for places, loci in regions:
         if np.count_nonzero(used) + np.count_nonzero(~used[places]) > most:
-            yield RegionGroup(tested[used], members)
+            yield tested[used], members
             used[:], members = False, []
         used[places] = True
         members.append((tested[places], loci))
-    yield RegionGroup(tested[used], members)
+    yield tested[used], members
 
 
 def _region(position: np.ndarray, loci: np.ndarray, locus: int, window: float) -> np.ndarray:
-    """A mask over a linkage group: all of it, where positions do not say what is near."""
+    """A mask over a linkage group. Without a window or known positions, it takes all of it."""
     own = position[loci == locus]
     if not (window and own.all()):
         return np.ones(len(position), bool)
     outside = np.maximum(own.min() - position, position - own.max())
-    neighbours = (loci >= 0) & (outside <= _NEIGHBOUR_WINDOWS * window)
+    neighbours = (loci >= 0) & (outside <= REGIONS.neighbour_windows * window)
     return (outside <= window) | neighbours

@@ -47,9 +47,9 @@ def credible_set_rows(records: Records) -> Iterator[SetRow]:
 def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
     """Pairs of different traits' sets that overlap: at most `MOST_PARTNERS` times the sets.
 
-    A variant's hubs are the `MOST_PARTNERS` + 1 sets that hold it with the most probability. A set
-    is paired with the `MOST_PARTNERS` hubs of its variants that it overlaps most. So a set that
-    overlaps no more than that many is paired with all of them.
+    Each variant nominates the `MOST_PARTNERS` + 1 sets that hold it with the most probability. Of
+    the sets that its variants nominate, a set is paired with the `MOST_PARTNERS` that it overlaps
+    most. So a set that overlaps no more than that many is paired with all of them.
     """
     named = [
         (name, each.locus, one)
@@ -80,7 +80,7 @@ def shared_signal_rows(records: Records) -> Iterator[SharedRow]:
 
 
 def _probabilities(sets: Sequence[CredibleSet]) -> tuple[sparse.csr_array, sparse.coo_array]:
-    """As (set, variant): all that are kept, with the effects' signs, and the members' alone."""
+    """Two (set, variant) matrices: of all kept variants, with their signs; and of the members."""
     rows = np.repeat(np.arange(len(sets)), [len(one.variants) for one in sets])
     variants = np.concatenate([one.variants for one in sets])
     signed = np.concatenate([np.multiply(one.probabilities, one.signs) for one in sets])
@@ -92,13 +92,13 @@ def _probabilities(sets: Sequence[CredibleSet]) -> tuple[sparse.csr_array, spars
 
 
 def _pairs(members: sparse.coo_array, traits: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """As (pair, earlier or later set), in order."""
+    """A sorted row for each pair: the index of its earlier set, and that of its later one."""
     top = _best(members.col, members.data, factors[members.row], MOST_PARTNERS + 1)
     places = members.col[top], members.row[top]
-    hubs = sparse.csr_array((members.data[top], places), members.shape[::-1])
+    nominated = sparse.csr_array((members.data[top], places), members.shape[::-1])
     by_set, pairs = members.tocsr(), []
     for start in range(0, len(traits), _SETS_AT_ONCE):
-        overlaps = (by_set[start : start + _SETS_AT_ONCE] @ hubs).tocoo()
+        overlaps = (by_set[start : start + _SETS_AT_ONCE] @ nominated).tocoo()
         apart = traits[start + overlaps.row] != traits[overlaps.col]
         found = np.column_stack([start + overlaps.row, overlaps.col])[apart]
         pairs.append(

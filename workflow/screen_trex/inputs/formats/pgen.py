@@ -96,10 +96,11 @@ def _read_multiallelic(pgen: Any, index: int, n_alleles: int, n_samples: int) ->
 
 
 def read_sites(fileset: Fileset, conversion: Conversion) -> Iterator[Variant]:
-    """The variants that a conversion would give, from the .pvar alone."""
+    """The alternative alleles' variants that a conversion would give, from the .pvar alone."""
     path = os.fsencode(fileset.paths["pvar"])
     with _explained(fileset) as pgenlib, pgenlib.PvarReader(path) as pvar:
-        yield from (each[2] for each in _sites(pvar, range(pvar.get_variant_ct()), conversion))
+        for _, site, alleles in _sites(pvar, range(pvar.get_variant_ct()), conversion):
+            yield from (Variant(*site, allele, alleles[0]) for allele in alleles[1:])
 
 
 def read_dosages(
