@@ -23,6 +23,7 @@ rule all:
         # Named here, these are remade when missing even though the tables exist.
         STAMP,
         SCREENS,
+        FITS,
         STATISTICS,
         TABLES,
         str(LAYOUT.run),

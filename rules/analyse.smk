@@ -23,6 +23,7 @@ checkpoint triage:
     """List the phenotypes that need T-Rex."""
     input:
         SCREENS,
+        FITS,
         STAMP,
         str(LAYOUT.phenotypes_ready),
     output:
@@ -90,7 +91,7 @@ rule describe:
     """Give some phenotypes' loci their effects, proxies, credible sets and plots."""
     input:
         ANALYSIS_INPUTS,
-        screens_to_describe,
+        SAVED_FITS,
         ancient(str(LAYOUT.pool)),
     output:
         str(PLAN.result("describe", "{batch}")),

@@ -27,6 +27,10 @@ GENOTYPES = str(PLAN.genotypes / "manifest.json")
 LINKAGE = str(PLAN.linkage)
 MODEL = PLAN.relatedness and str(PLAN.relatedness / "manifest.json")
 SCREENS = [str(PLAN.result("screen", batch)) for batch in PLAN.batches]
+FITS = [str(PLAN.fits(batch)) for batch in PLAN.batches]
+# For the jobs after the pool, which waits for every fit. A finished job of theirs can lose a trait
+# to a new job. If its inputs named each trait's file, Snakemake would then run it again.
+SAVED_FITS = ancient(str(PLAN.fits("").parent))
 STATISTICS = [str(PLAN.result("statistics", batch)) for batch in PLAN.statistics]
 TABLES = [str(path) for path in LAYOUT.tables]
 DEMO_FILES = [
@@ -80,20 +84,12 @@ def screens_of(members):
     return ancient(list(map(str, paths)))
 
 
-def screens_to_describe(wildcards):
-    return screens_of(pooled_batches()[wildcards.batch])
-
-
 def asked_batches():
     return read_fallbacks(Path(checkpoints.pool.get().output.questions))
 
 
 def answers(wildcards):
     return [str(PLAN.result("questions", batch)) for batch in asked_batches()]
-
-
-def screens_to_ask(wildcards):
-    return screens_of(asked_batches()[wildcards.batch])
 
 
 def screens_for_statistics(wildcards):

@@ -2,7 +2,7 @@ rule questions:
     """Test given variants under the saved fits: look-ups, an earlier run's leads, and subgroups."""
     input:
         ANALYSIS_INPUTS,
-        screens_to_ask,
+        SAVED_FITS,
         ancient(str(LAYOUT.questions)),
     output:
         str(PLAN.result("questions", "{batch}")),

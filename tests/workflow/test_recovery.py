@@ -170,11 +170,26 @@ def test_plain_snakemake_redoes_only_what_changed(cohort, out, tmp_path):
     del cohort.table["none"]
     cohort.save_table()
     printed = call(command, cwd=tmp_path)
-    assert re.findall(r"wildcards: batch=(\w+)", printed) == ["one", "one"]
+    assert re.findall(r"/(screen|trex)/(\w+)-\S+\.log", printed) == [
+        ("screen", "one"),
+        ("trex", "one"),
+    ]
     assert "rule principal_components" not in printed
     run_steps(config | {"out": str(tmp_path / "fresh")})
     assert_same_results(out, tmp_path / "fresh")
     assert "Nothing to be done" in call(command, cwd=tmp_path)
+
+    # `many` stays in the finished job that it shared with `one`, and a lost fit is made again.
+    (described,) = out.glob("work/analyses/*/describe/*")
+    written = described.stat().st_mtime_ns
+    next(out.glob("work/analyses/*/fits/one-*")).unlink()
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config | {"fine_mapping": ["many"]}))
+    printed = call(command, cwd=tmp_path)
+    assert re.findall(r"/(screen|describe)/(\w+)-\S+\.log", printed) == [
+        ("screen", "one"),
+        ("describe", "one"),
+    ]
+    assert described.stat().st_mtime_ns == written
 
 
 # Python imports this as it starts. One trait's screen does not end by itself.

@@ -95,7 +95,14 @@ def test_the_demo_gives_the_local_results_and_a_cancelled_job_is_retried(tmp_pat
     assert cancelled[3] < retried[3] == "25:00"
     assert "screen asks for 25 minutes instead of" in printed
     submitted = {job[4].removeprefix("rule_").partition("_wildcards")[0] for job in queue()}
-    assert submitted >= {"prepare_genotypes", "prepare_phenotypes", "warm_up", "screen", "trex"}
+    assert submitted >= {
+        "prepare_genotypes",
+        "prepare_phenotypes",
+        "warm_up",
+        "screen",
+        "trex",
+        "describe",
+    }
     assert "questions" in submitted
     assert all(len(table(cluster, name)) for name in ("look_ups", "replication", "heterogeneity"))
-    assert submitted.isdisjoint({"plan", "triage", "aggregate", "html_report", "finish"})
+    assert submitted.isdisjoint({"plan", "triage", "pool", "aggregate", "html_report", "finish"})

@@ -50,6 +50,9 @@ _NAMES = {
     ("analysis.qc", "qc.hardy_weinberg"): "fails_hardy_weinberg",
     ("analysis.score_tails", "trex_core.util.distributions"): "z_of",
     ("analysis.sex", "released.warnings"): "with_sex",
+    ("inputs.chromosomes", "released.inputs"): "code_chromosomes describe_chromosomes "
+    "name_chromosomes",
+    ("inputs.genotypes", "released.inputs"): "GenotypeSize check_genotypes",
     ("inputs.config", "inputs.common.keys"): "Options=ReadOptions",
     ("inputs.formats.vcf", "inputs.formats.vcf_fields"): "DOSAGE_SLACK MISSING_ALLELE NO_ALLELE",
     ("inputs.genotypes", "inputs.genotypes.headers"): "READERS",

@@ -94,10 +94,11 @@ def estimate(step: str, load: Workload) -> tuple[float, float]:
             path_bytes + 400 * p + 4 * n * (_DUMMIES + _MORE_DUMMIES * batch),
             8 * batch * one_pass,
         ),
-        # It holds one trait for each thread, and at most reads the variants around all its loci.
+        # It holds one trait for each thread, and reads the variants around its loci. Only a job of
+        # one trait can have so many loci that this comes to whole passes.
         "describe": (
             path_bytes + 200 * p + 16 * n * columns * (load.threads + 4),
-            4 * batch * one_pass,
+            4 * one_pass,
         ),
         # It reads no more than a pass would, and holds few of its many traits.
         "questions": (

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock
 
 from screen_trex.util.errors import UserError
+from screen_trex.util.locks import exclusive
 
 from .disease import Disease, Seed
 from .panel import Panel, write_panel
@@ -71,7 +71,7 @@ class Hapgen2:
 
     def _run_with_new_seed(self, command: list[str], folder: Path) -> None:
         for _ in range(_ATTEMPTS):
-            with FileLock(self.seeds / "start.lock"):
+            with exclusive(self.seeds / "start.lock"):
                 # A little past the next whole second, because HAPGEN2's clock lags by some ms.
                 time.sleep(1.05 - time.time() % 1)
             seed = _run(command, folder)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from screen_trex.inputs.genotypes.preparation import check_genotypes
+from screen_trex.inputs.genotypes.preparation import checked_genotypes
 from screen_trex.util.errors import UserError
 from tests.imputed_files import write_pgen
 
@@ -232,13 +232,13 @@ def test_a_vcf_cut_between_blocks_is_refused(bench):
     path = vcf(bench, *CALLED, mode="wz")
     os.truncate(path, os.path.getsize(path) - 28)
     with pytest.raises(UserError, match="truncated"):
-        check_genotypes({"genotypes": path})
+        checked_genotypes({"genotypes": path})
 
 
 def test_a_missing_library_is_named(bench, monkeypatch):
     monkeypatch.setitem(sys.modules, "cyvcf2", None)
     with pytest.raises(UserError, match=r"needs the package cyvcf2.*\[formats\]"):
-        check_genotypes({"genotypes": vcf(bench, *CALLED)})
+        checked_genotypes({"genotypes": vcf(bench, *CALLED)})
 
 
 def pgen(bench, sites, append, **features):
@@ -290,7 +290,7 @@ def test_a_damaged_pgen_set_is_refused(bench, suffix, damage):
     path = Path(multiallelic_pgen(bench)).with_suffix(suffix)
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(UserError, match=r"a\.pgen cannot be read"):
-        check_genotypes({"genotypes": str(path)})
+        checked_genotypes({"genotypes": str(path)})
 
 
 def write_bgen(bench, samples="abcde"):
@@ -340,15 +340,16 @@ def test_bgen_sample_files(bench):
 
     config = {"genotypes": write_bgen(bench, samples="")}
     with pytest.raises(UserError, match="holds no sample IDs"):
-        check_genotypes(config)
+        checked_genotypes(config)
     sample_file("abcd")
     with pytest.raises(UserError, match=r"lists 4 samples, but .* has 5"):
-        check_genotypes(config)
+        checked_genotypes(config)
     sample_file("abced")
-    assert check_genotypes(config) == (5, 4)
+    checked = checked_genotypes(config)
+    assert (len(checked.alignment.samples), sum(checked.counts)) == (5, 4)
     write_bgen(bench)
     with pytest.raises(UserError, match="same order"):
-        check_genotypes(config)
+        checked_genotypes(config)
 
 
 @pytest.mark.parametrize("lost", [1, 20, 60, 10_000])

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from screen_trex.inputs.common import limits, store
-from screen_trex.inputs.common.chromosomes import code_chromosomes
+from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.inputs.common.keys import GENOTYPE_KEYS, absolute_paths, params
 from screen_trex.inputs.formats import variants
-from screen_trex.inputs.genotypes.preparation import check_genotypes, genotype_files
+from screen_trex.inputs.genotypes.preparation import checked_genotypes, genotype_files
 from screen_trex.util.errors import UserError
 
 CALLS = [[0, 1, 2, -1, 0, 2], [2, 2, 1, 0, -1, 1], [1, 0, 0, 2, 1, 0]]
@@ -22,7 +22,8 @@ def test_a_set_is_read_in_place_by_any_of_its_names(bench, suffix):
     assert table[1] == ("v1", "1", 2, "A", "G")
     assert manifest["beds"][0]["path"] == prefix + ".bed"
     assert not list(bench.genotype_folder.glob("*.bed"))
-    assert check_genotypes({"genotypes": prefix + suffix}) == (6, 3)
+    checked = checked_genotypes({"genotypes": prefix + suffix})
+    assert (len(checked.alignment.samples), checked.counts) == (6, [3])
 
 
 def chromosome_sets(bench, labels=("1", "2", "10")):
@@ -57,13 +58,13 @@ def test_separately_named_files_share_one_fam(bench):
 def test_sets_that_do_not_belong_together_are_refused(bench):
     pattern = chromosome_sets(bench)
     with pytest.raises(UserError, match="twice"):
-        check_genotypes({"genotypes": [pattern, pattern]})
+        checked_genotypes({"genotypes": [pattern, pattern]})
     bench.bed("c2", [CALLS[1]], ids=[f"f{i} other{i}" for i in range(6)])
     with pytest.raises(UserError, match=r'No sample is in all.*c2\.fam has "f0 other0"'):
-        check_genotypes({"genotypes": pattern})
+        checked_genotypes({"genotypes": pattern})
     (bench.root / "c2.bed").unlink()
     with pytest.raises(UserError, match=r"no file .*c2\.bed"):
-        check_genotypes({"genotypes": pattern})
+        checked_genotypes({"genotypes": pattern})
 
 
 def without_last_line(data):
@@ -89,13 +90,13 @@ def test_damage_is_refused_by_the_quick_check(bench, suffix, damage, message):
     path = Path(bench.bed("a", CALLS) + suffix)
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(UserError, match=message) as refusal:
-        check_genotypes({"genotypes": str(path)})
+        checked_genotypes({"genotypes": str(path)})
     assert str(path) in str(refusal.value)
 
 
 def test_a_misspelt_prefix_gets_the_nearest_file(bench):
     with pytest.raises(UserError, match=r'Did you mean "cohort\.'):
-        check_genotypes({"genotypes": bench.bed("cohort", CALLS)[:-1] + "x"})
+        checked_genotypes({"genotypes": bench.bed("cohort", CALLS)[:-1] + "x"})
 
 
 def test_bim_oddities(bench):
@@ -131,7 +132,7 @@ def test_a_fam_and_a_bim_as_r_writes_them(bench):
     ],
 )
 def test_chromosomes_are_labels(labels, autosomes, codes, autosomal):
-    found = code_chromosomes(labels.split(), autosomes)
+    found = Karyotype.of(labels.split(), autosomes).codes(labels.split())
     assert (found[0].tolist(), found[1].tolist()) == (codes, autosomal)
 
 
@@ -180,14 +181,14 @@ def test_a_bed_that_changed_after_preparation_is_refused(bench):
 def test_limits(bench, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(UserError, match="more than 2 "):
-        check_genotypes({"genotypes": bench.bed("a", CALLS)})
+        checked_genotypes({"genotypes": bench.bed("a", CALLS)})
 
 
 def test_config_keys(bench):
     prefix = bench.bed("a", CALLS)
     with pytest.raises(UserError, match='Did you mean "multiallelic"'):
-        check_genotypes({"genotypes": prefix, "inputs": {"multialelic": "drop"}})
+        checked_genotypes({"genotypes": prefix, "inputs": {"multialelic": "drop"}})
     with pytest.raises(UserError, match='Did you mean "split"'):
-        check_genotypes({"genotypes": prefix, "inputs": {"multiallelic": "splt"}})
+        checked_genotypes({"genotypes": prefix, "inputs": {"multiallelic": "splt"}})
     chosen = params({"inputs": {"autosomes": 29, "sheet": "x"}, "seed": 1}, GENOTYPE_KEYS)
     assert {key: value for key, value in chosen.items() if value} == {"inputs.autosomes": 29}

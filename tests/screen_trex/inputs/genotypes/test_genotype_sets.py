@@ -8,7 +8,7 @@ import pytest
 
 from screen_trex.analysis.phenotype import screen_traits
 from screen_trex.inputs.common import store
-from screen_trex.inputs.genotypes.preparation import check_genotypes
+from screen_trex.inputs.genotypes.preparation import checked_genotypes
 from screen_trex.records.cohort import FEMALE, MALE
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
@@ -145,7 +145,7 @@ def test_a_blank_chromosome_is_taken_from_the_path_or_refused(bench):
     _, table, _ = bench.genotypes(str(bench.root / "hap_chr{chrom}.bgen"))
     assert [row[1] for row in table] == ["1", "2"]
     with pytest.raises(UserError, match=r"does not name the chromosome.*\{chrom\}"):
-        check_genotypes({"genotypes": paths})
+        checked_genotypes({"genotypes": paths})
 
 
 def test_sex_from_a_sample_file(bench):

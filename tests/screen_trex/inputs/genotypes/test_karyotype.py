@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from screen_trex.inputs.common import store
-from screen_trex.inputs.common.chromosomes import Karyotype, describe_chromosomes
+from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.outputs.gwas_ssf import chromosome_codes
 
 SEEDS = pytest.mark.parametrize("seed", range(3))
@@ -33,6 +33,10 @@ def drawn(rng, copies=2, size=PER_CHROMOSOME):
     return rng.binomial(copies, rng.uniform(0.2, 0.5, (size, 1)), (size, N)) * (2 // copies)
 
 
+def reading_of(manifest, autosomes=None):
+    return Karyotype.from_manifest(manifest, autosomes).sentence(manifest["chromosomes"])
+
+
 def in_statistics(manifest):
     return chromosome_codes(manifest["chromosomes"], None, Karyotype.from_manifest(manifest))
 
@@ -59,8 +63,8 @@ def test_autosomes_above_22_keep_their_numbers(bench, last, kind, stated, seed):
     assert cohort.autosomal.all()
     assert list(cohort.chromosome_names) == in_statistics(manifest) == numbers(last)
     (note,) = manifest["notes"]
-    assert f"read as {last} autosomes, since the calls" in describe_chromosomes(manifest)
-    assert note.startswith(describe_chromosomes(manifest)) and "inputs.autosomes" in note
+    assert f"read as {last} autosomes, since the calls" in reading_of(manifest)
+    assert note.startswith(reading_of(manifest)) and "inputs.autosomes" in note
 
 
 @SEEDS
@@ -75,14 +79,14 @@ def test_a_humans_23_to_26_are_not_autosomes(bench, kind, seed):
     manifest, cohort = prepare(bench, calls, stated=kind not in ("unstated", "women"))
     assert cohort.chromosome_names[21:] == ("22", "X", "Y", "XY", "MT")
     assert in_statistics(manifest)[22:] == ["23", "24", "23", "25"]
-    assert "22 autosomes, X (written 23), Y (written 24)," in describe_chromosomes(manifest)
+    assert "22 autosomes, X (written 23), Y (written 24)," in reading_of(manifest)
 
 
 def test_the_key_overrides_the_calls(bench):
     rng = np.random.default_rng(0)
     manifest, cohort = prepare(bench, {n: drawn(rng) for n in numbers(26)}, True, autosomes=25)
     assert cohort.chromosome_names[-2:] == ("25", "X")
-    assert describe_chromosomes(manifest).endswith("X (written 26), by inputs.autosomes.")
+    assert reading_of(manifest).endswith("X (written 26), by inputs.autosomes.")
     assert not manifest["notes"]
 
 
@@ -125,7 +129,7 @@ def test_what_the_labels_alone_say(labels, autosomes, names):
     ],
 )
 def test_an_earlier_releases_manifest_is_described_as_it_was_read(labels, autosomes, reading):
-    sentence = describe_chromosomes({"chromosomes": labels}, autosomes)
+    sentence = reading_of({"chromosomes": labels}, autosomes)
     assert sentence == f"The chromosomes were read as {reading}."
 
 

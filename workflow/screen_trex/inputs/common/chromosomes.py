@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -139,22 +139,3 @@ class Karyotype:
             return []
         remedy = "If the species has another number of autosomes, set inputs.autosomes."
         return [f"{self.sentence(labels)} {remedy}"]
-
-
-def describe_chromosomes(manifest: Mapping[str, Any], autosomes: int | None = None) -> str:
-    """How the prepared genotypes' labels were read, in a sentence."""
-    return Karyotype.from_manifest(manifest, autosomes).sentence(manifest["chromosomes"])
-
-
-def name_chromosomes(labels: Sequence[str], autosomes: int | None) -> tuple[list[str], list[str]]:
-    """Each label's name, and notes, from the labels alone."""
-    karyotype = Karyotype.of(labels, autosomes)
-    return list(map(karyotype.name, labels)), karyotype.notes(labels)
-
-
-def code_chromosomes(
-    labels: Sequence[str], autosomes: int | None
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """Each label's code, whether it is autosomal, and notes, from the labels alone."""
-    karyotype = Karyotype.of(labels, autosomes)
-    return *karyotype.codes(labels), karyotype.notes(labels)

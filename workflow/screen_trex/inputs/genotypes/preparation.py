@@ -45,11 +45,6 @@ LIST_KEYS = ("keep_variants", "remove_variants", "sample_sex")
 _CONTROL_AUTOSOMES = 4
 
 
-class GenotypeSize(NamedTuple):
-    n_samples: int
-    n_variants: int | None  # before any list or split; a VCF does not say
-
-
 class _Written(NamedTuple):
     manifest: store.Manifest
     fingerprint: object
@@ -69,11 +64,6 @@ def checked_genotypes(config: Config) -> Checked:
     """Refuse whatever can be refused without reading the calls."""
     given_files(config, *LIST_KEYS)
     return check_sets(find_filesets(config))
-
-
-def check_genotypes(config: Config) -> GenotypeSize:
-    _, _, counts, alignment = checked_genotypes(config)
-    return GenotypeSize(len(alignment.samples), None if None in counts else sum(counts))
 
 
 def prepare_genotypes(
