@@ -39,20 +39,32 @@ def curvature_of(
     def chi_square(explained: float, fitted: np.ndarray) -> float:
         return n * explained / max(1 - np.square(fitted @ y).sum(), _REDUNDANT)
 
-    linear, taken = given_covariates(leads), list[int]()
-    curves = fitted = leads[:0]
-    for _ in range(min(len(leads), CURVATURE.most_signals)):
+    def fit(taken: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """These leads' curvature, and an orthonormal basis of the leads and that curvature."""
+        own = linear[taken]
+        slopes = np.linalg.lstsq(own @ own.T, own @ y, rcond=None)[0]
+        additive = _orthonormal(own, own[:0])
+        curves = _orthonormal(given_covariates(_terms(leads[taken], slopes)), additive)
+        return curves, np.vstack([additive, curves])
+
+    def further_chi_squares(fitted: np.ndarray) -> np.ndarray:
         rest = _without(linear, fitted)
         squares, before = np.square(rest).sum(axis=1), np.square(linear).sum(axis=1)
         gains = (rest @ y) ** 2 / np.where(squares > _REDUNDANT * before, squares, np.inf)
-        if chi_square(gains.max(), fitted) < CURVATURE.least_further_z**2:
+        return gains * chi_square(1, fitted)
+
+    linear, taken, least = given_covariates(leads), list[int](), CURVATURE.least_further_z**2
+    curves = fitted = leads[:0]
+    while len(taken) < CURVATURE.most_signals:
+        if (further := further_chi_squares(fitted)).max() < least:
             break
-        taken.append(int(gains.argmax()))
-        own = linear[taken]
-        terms = given_covariates(_terms(leads[taken], np.linalg.solve(own @ own.T, own @ y)))
-        additive = _orthonormal(own, own[:0])
-        curves = _orthonormal(terms, additive)
-        fitted = np.vstack([additive, curves])
+        taken.append(int(further.argmax()))
+        curves, fitted = fit(taken)
+    # The first leads may only tag a combination of the later ones.
+    for lead in taken[:-1]:
+        others = [each for each in taken if each != lead]
+        if len(others) > 1 and further_chi_squares((without := fit(others))[1])[lead] < least:
+            taken, (curves, fitted) = others, without
     evidence = chi_square(np.square(curves @ y).sum(), fitted)
     is_curved = 0 < len(curves) < CURVATURE.most_share_of_samples * len(y) and (
         chdtrc(len(curves), evidence) < CURVATURE.level

@@ -4,7 +4,7 @@ y = X(b₁ + … + b_L + a) + e. Each b has one entry that is not 0, and a is Ga
 unit length, so effects are in the units of z.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -81,6 +81,24 @@ class _Whitened:
         within = sum(each.squares @ self.squares for each in effects)
         return float(self.total - 2 * means.sum(axis=0) @ self.scores + between + within)
 
+    def resized_together(self, effects: list[SingleEffect], noise: float) -> list[SingleEffect]:
+        """With the means multiplied by the factors that fit best jointly. At convergence all are 1.
+
+        One at a time, correlated effects hand over to each other very slowly. A variant that tags
+        two causes is fitted first, and would still have a set when the sweeps ran out.
+        """
+        means = np.array([each.means for each in effects])
+        fits = means @ self.factor.T
+        products = fits @ fits.T
+        for at, each in enumerate(effects):
+            squares = each.means**2 / np.maximum(each.probabilities, 1e-300)
+            products[at, at] = squares @ (self.squares + noise / each.prior_variance)
+        factors = np.linalg.lstsq(products, means @ self.scores, rcond=None)[0]
+        return [
+            replace(each, means=factor * each.means)
+            for each, factor in zip(effects, factors, strict=True)
+        ]
+
 
 def fit_single_effects(
     linkage: RegionLinkage, max_effects: int, background: float = 0.0
@@ -93,7 +111,10 @@ def fit_single_effects(
     data, noise = _Whitened(linkage, background), 1.0
     effects: list[SingleEffect] = []
     total = np.zeros(len(linkage.scores))
-    for _ in range(SINGLE_EFFECTS.most_sweeps):
+    for sweep in range(SINGLE_EFFECTS.most_sweeps):
+        if sweep >= SINGLE_EFFECTS.sweeps_one_at_a_time and len(effects) > 1:
+            effects = data.resized_together(effects, noise)
+            total = np.sum([each.means for each in effects], axis=0)
         earlier, effects, moved = effects, [], 0.0
         for number in range(max_effects):
             old = earlier[number] if number < len(earlier) else None

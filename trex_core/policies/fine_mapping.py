@@ -21,6 +21,10 @@ class SingleEffects:
     """It has converged once no effect, in units of z, nor the noise's ratio moves this much.
     Source: judgement.
     """
+    sweeps_one_at_a_time: int = 10
+    """Each later sweep starts by resizing all effects together. Source: judgement; most fits have
+    converged by then.
+    """
     repeat_r2: float = 0.8
     """A new effect with this r² to an earlier one waits until the others have settled.
     Source: judgement.

@@ -78,6 +78,15 @@ def test_a_cause_with_missing_calls_is_in_its_set(kind, lacking):
     assert held >= 9
 
 
+def test_a_variant_that_tags_two_causes_gives_way_to_them():
+    rng = np.random.default_rng(25)
+    haplotypes = rng.choice(3, (2, 5000), p=[0.8, 0.1, 0.1])
+    first, second, either = haplotypes == 1, haplotypes == 2, haplotypes > 0
+    X = np.sum([first, second, either ^ (rng.random((2, 5000)) < 0.004)], axis=1).T
+    found = fine_map(X, 3 * X[:, 0] + 2 * X[:, 1] + rng.normal(size=5000))
+    assert sets_of(found) == {frozenset([0]), frozenset([1])} and found.converged
+
+
 def test_copies_that_lack_different_calls_stay_in_one_set():
     rng = np.random.default_rng(23)
     X = near_copies(rng, 2000, 10, flips=0)
