@@ -16,6 +16,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from screen_trex.analysis.phenotype import resolve_with_trex
+from screen_trex.association.marginal import inflation_factor
+from screen_trex.fine_mapping.loci import fine_map_loci
 from screen_trex.pipeline.resources import Workload, estimate
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
@@ -23,8 +25,8 @@ from screen_trex.records.trait import Trait
 from trex_core import Batch, Genotypes, PackedGenotypes, Selection, warm_up
 from validation import DATA
 from validation.cohorts.linked import Shape, polygenic_trait, write_genotypes
-from validation.fine_mapping.coverage import credible_sets, imputed
 from validation.fine_mapping.peer import compare
+from validation.fine_mapping.populations import imputed
 
 from .measuring import Row, ratio, seconds
 
@@ -71,13 +73,14 @@ def one_locus(genotypes: Genotypes, rng: np.random.Generator) -> Iterator[Row]:
     values = genetic / genetic.std() + 2 * rng.standard_normal(n)
     phenotype = batch.add(values, rng.standard_normal((n, _COVARIATES_IN_REGION)))
     batch.scan()
-    phenotype.problem()  # is not part of what is timed
+    model, lambda_gc = phenotype.problem().fitted(), inflation_factor(phenotype.z_scores())
     chosen = Selection(causal, 0.1, "trex", 0 * causal, 0 * causal, causal == causal[0])
-    arguments = Cohort(genotypes, 0 * index, 1 + 10 * index, index >= 0), phenotype, chosen, 250
+    cohort = Cohort(genotypes, 0 * index, 1 + 10 * index, index >= 0)
+    arguments = cohort, model, chosen, 250, lambda_gc
     case = f"A region of {n:,} × {n_variants:,} dosages"
-    yield Row(f"{case}: seconds", "", seconds(credible_sets, *arguments))
+    yield Row(f"{case}: seconds", "", seconds(fine_map_loci, *arguments))
     tracemalloc.start()
-    (locus,) = credible_sets(*arguments)
+    (locus,) = fine_map_loci(*arguments)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     request = estimate("describe", Workload(n, n_variants, imputed=True))[0]

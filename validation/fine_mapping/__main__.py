@@ -1,12 +1,12 @@
 """Check credible sets and shared signals, and exit with 1 if a target is missed.
 
-Needs the public data, 6 GB of disk, and R with susieR.
+Needs the public data, 12 GB of disk, and R with susieR.
 """
 
 import argparse
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -15,17 +15,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from screen_trex.records.cohort import Cohort
+from screen_trex.records.credible_set import MappedLocus
 
 from .. import DATA
-from .coverage import SCENARIOS, make_cohort, run_scenario
+from .coverage import SCENARIOS, Scenario, run_scenario
 from .peer import compare, has_susier
+from .populations import Population, make_population
 from .sharing import run_pair
 
 _LEAST_COVERAGE, _LEAST_AGREEMENT, _LEAST_TRULY_SHARED = 0.93, 0.95, 0.9
 _BINS = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 1]
 
-Cohorts = Callable[[str], tuple[Cohort, Cohort]]
+Populations = Callable[[str], Population]
 
 
 def _header(*names: str) -> None:
@@ -42,16 +43,20 @@ def _of(flags: np.ndarray | pd.Series) -> str:
     return f"{flags.sum():,} of {len(flags):,}" + (f" ({flags.mean():.1%})" if len(flags) else "")
 
 
-def check_coverage(cohorts: Cohorts, plot: Path | None) -> Iterator[bool]:
-    _header("Scenario", "Loci with a set", "Sets with a cause", "Size: median, 90th percentile")
+def check_coverage(
+    scenarios: Sequence[Scenario], populations: Populations, plot: Path | None
+) -> Iterator[bool]:
+    shares = "Loci with a set", "Sets with a cause", "Typed causes in a set"
+    _header("Scenario", *shares, "Size: median, 90th percentile")
     pips = {}
-    for scenario in SCENARIOS:
-        runs = list(run_scenario(scenario, *cohorts(scenario.cohort)))
+    for scenario in scenarios:
+        runs = run_scenario(scenario, populations(scenario.population))
         sets = [(one, causal) for loci, causal in runs for locus in loci for one in locus.sets]
         mapped = np.array([bool(locus.sets) for loci, _ in runs for locus in loci])
         holds = np.array([not causal.isdisjoint(one.members) for one, causal in sets])
         sizes = np.quantile([len(one.members) for one, _ in sets], [0.5, 0.9])
-        _row(scenario.name, _of(mapped), _of(holds), "{:.0f}, {:.0f}".format(*sizes))
+        found = np.concatenate([np.isin(list(causal), _members(loci)) for loci, causal in runs])
+        _row(scenario.name, *map(_of, (mapped, holds, found)), "{:.0f}, {:.0f}".format(*sizes))
         pips[scenario.name] = pd.DataFrame(
             {"pip": pip, "causal": variant in causal}
             for one, causal in sets
@@ -60,6 +65,10 @@ def check_coverage(cohorts: Cohorts, plot: Path | None) -> Iterator[bool]:
         yield scenario.untyped or holds.mean() >= _LEAST_COVERAGE
     if plot:
         _plot_calibration(pips, plot)
+
+
+def _members(loci: Sequence[MappedLocus]) -> list[int]:
+    return [variant for locus in loci for one in locus.sets for variant in one.members]
 
 
 def _plot_calibration(pips: dict[str, pd.DataFrame], path: Path) -> None:
@@ -87,7 +96,7 @@ def check_peer(work: Path, data: Path) -> Iterator[bool]:
     yield table.same.mean() >= _LEAST_AGREEMENT
 
 
-def check_sharing(cohort: Cohort) -> Iterator[bool]:
+def check_sharing(population: Population) -> Iterator[bool]:
     _header(
         "Errors' correlation",
         "Pairs above 0.9 that truly share",
@@ -97,7 +106,7 @@ def check_sharing(cohort: Cohort) -> Iterator[bool]:
         "r² above 0.9",
     )
     for correlation in (0.0, 0.5):
-        sites = run_pair(cohort, correlation).query("a and b")
+        sites = run_pair(population, correlation).query("a and b")
         above = sites.probability > 0.9
         bands = above[~sites.shared].groupby(pd.cut(sites.r2, [0, 0.5, 0.9, 2]), observed=False)
         truly = sites.shared[above]
@@ -109,23 +118,27 @@ def main() -> int:
     checks = ["coverage", "sharing", "susieR"]
     parser = argparse.ArgumentParser(prog="python -m validation.fine_mapping", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=checks, default=checks)
+    parser.add_argument("--scenarios", default="", help="only those whose names hold this text")
     parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/ and mice/")
     parser.add_argument("--scratch", type=Path, help="a folder for the cohorts")
     parser.add_argument("--plot", type=Path, help="where to draw the probabilities' calibration")
     options, met = parser.parse_args(), list[bool]()
+    scenarios = [each for each in SCENARIOS if options.scenarios in each.name]
+    if not scenarios:
+        parser.error(f"No scenario's name holds {options.scenarios!r}.")
     if "susieR" in options.only and not has_susier():
         parser.error(
             "The comparison with susieR needs Rscript on the PATH, and its package susieR. "
             "Install them, or leave it out with --only coverage sharing."
         )
     with tempfile.TemporaryDirectory(dir=options.scratch) as work, threadpool_limits(1):
-        cohorts = lru_cache(partial(make_cohort, work=Path(work), data=options.data))
+        populations = lru_cache(partial(make_population, work=Path(work), data=options.data))
         if "susieR" in options.only:
             met += check_peer(Path(work), options.data)
         if "coverage" in options.only:
-            met += check_coverage(cohorts, options.plot)
+            met += check_coverage(scenarios, populations, options.plot)
         if "sharing" in options.only:
-            met += check_sharing(cohorts("unrelated")[0])
+            met += check_sharing(populations("unrelated"))
     print(f"\n{sum(met)} of {len(met)} checks are met.")
     return int(not all(met))
 

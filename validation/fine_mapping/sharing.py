@@ -8,7 +8,8 @@ from screen_trex.records.cohort import Cohort
 from screen_trex.records.trait import Trait
 from trex_core import Streams
 
-from .coverage import credible_sets, select
+from .coverage import mapped_loci
+from .populations import Population
 
 _N_SITES, _HERITABILITY = 400, 0.4
 _REACH, _LEAST_R2 = 100, 0.2  # of the second cause, in variants and in linkage
@@ -26,18 +27,19 @@ def _partner(cohort: Cohort, cause: int, rng: np.random.Generator) -> tuple[int,
     return int(near[at]), float(r[at])
 
 
-def run_pair(cohort: Cohort, correlation: float) -> pd.DataFrame:
+def run_pair(population: Population, correlation: float) -> pd.DataFrame:
     """A row per site: whether its cause is shared, the causes' r², and what was reported.
 
     Every second site has two causes, whose effects point the same way. That is the hard case for
     errors with a positive correlation, which then favour the same variants in both traits.
     """
+    cohort = population.truth
     rng, (n, p) = Streams(("pair", str(correlation))).generator(), cohort.genotypes.shape
     first = ((np.arange(_N_SITES) + rng.uniform(0.4, 0.6, _N_SITES)) * p / _N_SITES).astype(int)
     second, r = first.copy(), np.ones(_N_SITES)
     second[::2], r[::2] = zip(*(_partner(cohort, each, rng) for each in first[::2]), strict=True)
     errors = rng.multivariate_normal([0, 0], [[1, correlation], [correlation, 1]], n).T
-    records = {}
+    traits = []
     for name, causal, signs, error in zip(
         "ab", (first, second), (1, np.sign(r)), errors, strict=True
     ):
@@ -46,7 +48,8 @@ def run_pair(cohort: Cohort, correlation: float) -> pd.DataFrame:
         sizes = signs * np.sqrt(rng.uniform(0.2, 1.8, _N_SITES) / columns.squares)
         genetic = columns.combine(np.arange(_N_SITES), sizes)
         values = np.sqrt(_HERITABILITY / (1 - _HERITABILITY)) * genetic / genetic.std() + error
-        records[name] = credible_sets(cohort, *select(cohort, Trait(name, values)), 250)
+        traits.append(Trait(name, values))
+    records = dict(zip("ab", mapped_loci(population.cohort, traits), strict=True))
     sites = pd.DataFrame({"shared": first == second, "r2": r**2, "probability": 0.0})
     sites["same_sign"] = False
     for row in sorted(shared_signal_rows(records), key=lambda row: row.probability_shared):
