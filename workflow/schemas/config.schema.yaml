@@ -368,7 +368,7 @@ properties:
     type: object
     default: {}
     additionalProperties: false
-    description: Filters, applied on each phenotype's own samples.
+    description: The checks of the samples, and the filters of each phenotype's variants.
     properties:
       min_maf:
         type: number
@@ -393,7 +393,7 @@ properties:
         minimum: 0
         maximum: 1
         default: 1.0e-15
-        description: The lowest Hardy-Weinberg p-value, on autosomes and in a binary trait's controls.
+        description: The lowest Hardy-Weinberg p-value, on autosomes and in a trait's unaffected samples.
           The cohort's inbreeding and structure are allowed for. 0 turns the test off.
       min_missingness_p:
         type: number
@@ -408,6 +408,14 @@ properties:
         maximum: 1
         default: 0.3
         description: The lowest imputation quality (MaCH r²) of a variant that holds dosages.
+      check_strand:
+        type: boolean
+        default: true
+        description: Remove variants whose alleles are swapped between the affected and the unaffected.
+      check_samples:
+        type: boolean
+        default: true
+        description: Leave out the samples that fail on call rate, heterozygosity or sex.
       min_cases:
         type: integer
         minimum: 1

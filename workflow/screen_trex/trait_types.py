@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from screen_trex.policies.traits import COVARIATES
+from screen_trex.policies.variant_qc import HARDY_WEINBERG
 from screen_trex.records.trait import Trait
 from trex_core import Design, UnusablePhenotype
 from trex_core.stages import (
@@ -33,6 +34,10 @@ class TraitType:
         """The size and name of the group that `qc.min_cases` applies to."""
         return None
 
+    def unaffected(self, trait: Trait, samples: np.ndarray) -> np.ndarray | None:
+        """Those of `samples` that stand for the population in QC, or None if all do."""
+        return None
+
     def screened_values(self, trait: Trait, samples: np.ndarray) -> tuple[np.ndarray, bool]:
         """What the selectors take as y, for all samples, and whether any fit for it converged."""
         return np.array(trait.values, float), True
@@ -52,6 +57,9 @@ class Binary(TraitType):
     def smallest_group(self, values: np.ndarray) -> tuple[int, str]:
         cases = int(np.count_nonzero(values))
         return min((cases, "cases"), (len(values) - cases, "controls"))
+
+    def unaffected(self, trait: Trait, samples: np.ndarray) -> np.ndarray:
+        return samples[_own(trait, samples) == 0]
 
     def ratio_model(self, trait: Trait, data: PhenotypeData) -> RatioModel:
         return LogisticModel(data, 1.0 * (_own(trait, data.response.design.samples) != 0))
@@ -86,6 +94,10 @@ class TimeToEvent(_ScreenedByResiduals):
     def smallest_group(self, values: np.ndarray) -> tuple[int, str]:
         return int(np.count_nonzero(values)), "events"
 
+    def unaffected(self, trait: Trait, samples: np.ndarray) -> np.ndarray | None:
+        """The censored."""
+        return _if_enough(samples, _own(trait, samples) == 0)
+
     def likelihood(self, trait: Trait, samples: np.ndarray) -> Likelihood:
         assert trait.follow_up is not None
         entries, times = trait.follow_up[samples].T
@@ -102,11 +114,20 @@ class Ordinal(_ScreenedByResiduals):
         largest = int(np.unique(values, return_counts=True)[1].max())
         return len(values) - largest, "samples outside the largest category"
 
+    def unaffected(self, trait: Trait, samples: np.ndarray) -> np.ndarray | None:
+        """Those in the lowest category."""
+        values = _own(trait, samples)
+        return _if_enough(samples, values == values.min())
+
     def likelihood(self, trait: Trait, samples: np.ndarray) -> Likelihood:
         return ProportionalOdds(_own(trait, samples))
 
     def describe_errors(self, n_cases: int | None, ranked: bool) -> str:
         return "standard_error is that of the log odds ratio of a higher category"
+
+
+def _if_enough(samples: np.ndarray, chosen: np.ndarray) -> np.ndarray | None:
+    return samples[chosen] if chosen.mean() >= HARDY_WEINBERG.least_share_unaffected else None
 
 
 def _own(trait: Trait, samples: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from screen_trex.outputs.fine_mapping_tables import fine_mapping_tables
 from screen_trex.outputs.locus_tables import locus_tables
 from screen_trex.outputs.run_record import run_record
 from screen_trex.outputs.run_warnings import choices_made, commonest_warning, notices_of
+from screen_trex.outputs.sample_qc import publish_sample_qc, sample_qc_notes
 from screen_trex.outputs.statistics_files import publish_statistics
 from screen_trex.outputs.summary_tables import summary_tables
 from screen_trex.pipeline.descriptions import QValues
@@ -57,7 +58,9 @@ def aggregate(layout: Layout) -> None:
         "rule": describe_window(linkage, settings),
     }
     run["chromosomes"] = karyotype.sentence(chromosomes)
+    run["sample_qc"] = publish_sample_qc(plan)
     run["notes"] = [
+        *sample_qc_notes(run["sample_qc"]),
         *(each.text for each in shared),
         *linkage_notes(linkage, settings),
         *choices_made(traits, plan.config),

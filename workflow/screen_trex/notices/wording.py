@@ -22,6 +22,7 @@ FILTER_KEYS = {
     "missingness": "qc.min_missingness_p",
     "ploidy": "sample_sex",
     "info": "qc.min_info",
+    "strand": "qc.check_strand",
 }
 _BY_FILTER = {name: f"by {key}" for name, key in FILTER_KEYS.items()} | {
     "constant": "for not varying",
@@ -129,6 +130,16 @@ def _uneven_imputation(removed: Mapping[str, int]) -> str:
     )
 
 
+def _strand_flips(places: Sequence[str], removed: Mapping[str, int]) -> str:
+    return (
+        f"{QC_REMOVED} {counted(removed['strand'], 'variant')} by qc.check_strand, at "
+        f"{_first_few(places, removed['strand'])}, whose LD with nearby variants has opposite "
+        "signs in the affected and the unaffected, as when they were typed apart on different "
+        "strands. A flipped variant without such LD passes, so other loci may be artefacts too: "
+        "align the strands, or list the A/T and C/G variants in remove_variants."
+    )
+
+
 def _strong_hits(n_hits: int, places: Sequence[str], removed: Mapping[str, int]) -> str:
     what = "a strong hit" if n_hits == 1 else f"{n_hits:,} strong hits"
     return (
@@ -229,6 +240,7 @@ WORDING: dict[Code, Callable[..., str]] = {
     Code.QC_MANY_VARIANTS: _many_variants,
     Code.QC_CHROMOSOMES: _chromosomes,
     Code.QC_UNEVEN_IMPUTATION: _uneven_imputation,
+    Code.QC_STRAND_FLIPS: _strand_flips,
     Code.QC_STRONG_HITS: _strong_hits,
     Code.INFLATION: _inflation,
     Code.UNREPORTED_SIGNAL: _unreported_signal,

@@ -19,7 +19,8 @@ def summary_tables(
     """`statistics` has the path of each trait's summary statistics, if it has any."""
     removed = (each.result.qc.removed for each in findings if each.result.qc)
     filters = list(dict.fromkeys(name for counts in removed for name in counts))
-    first = columns.SUMMARY | {f"removed_{name}": "Int64" for name in filters} | columns.MODEL
+    counts = [each for name in filters if (each := f"removed_{name}") not in columns.LATER_FILTERS]
+    first = columns.SUMMARY | dict.fromkeys(counts, "Int64") | columns.MODEL
     traits, controls = [], []
     for finding in findings:
         row, task = _row(finding, filters, relatedness), finding.task
@@ -44,6 +45,7 @@ def _row(
     return vars(outcome) | {
         "warnings": "; ".join(map(sentence, finding.warnings)),
         "warning_codes": ",".join(dict.fromkeys(each.code for each in finding.warnings)),
+        **dict.fromkeys(columns.LATER_FILTERS),
         **{f"removed_{name}": outcome.qc_removed.get(name) for name in filters},
         "relatedness": relatedness["model"],
         "variance_genome": outcome.variance.get("genome"),

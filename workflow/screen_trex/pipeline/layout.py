@@ -48,6 +48,7 @@ class Layout:
         self.converted = self.work / "converted"
         self.phenotypes = self.work / "phenotypes"
         self.phenotypes_ready = self.phenotypes / "ready"
+        self.failed_samples = self.work / "failed_samples.txt"
         self.components = self.work / "components"
         self.linkage = self.work / "linkage"
         self.kinship = self.work / "kinship"

@@ -73,6 +73,10 @@ class HardyWeinberg:
     """However few the unaffected samples are, they are counted by themselves only for variants
     whose departure in all samples has this z. Source: judgement.
     """
+    least_share_unaffected: float = 0.1
+    """A time to an event or an ordinal trait with fewer unaffected samples is tested in all.
+    Source: judgement; in so few the test would have next to no power.
+    """
 
 
 HARDY_WEINBERG = HardyWeinberg()
@@ -104,12 +108,27 @@ class Selectable:
     least_z: float = 2.5
     """It is also above this. Source: judgement."""
     tested_first: int = 500
-    """If this many of them, evenly spaced, are sound, the rest are not tested.
+    """If this many of them, evenly spaced, are evenly imputed, the rest are not tested for that.
     Source: judgement; a polygenic trait has very many.
     """
 
 
 SELECTABLE = Selectable()
+
+
+@dataclass(frozen=True)
+class Strand:
+    """The neighbours whose LD with a variant shows that its alleles are swapped in one group."""
+
+    neighbours: int = 25
+    """The variants compared on each side, of those that pass QC. Source: judgement."""
+    least_r: float = 0.3
+    """A neighbour counts if |r| reaches this in both groups. Source: judgement."""
+    least_z: float = 4.0
+    """In each, |r| must also reach this many standard errors. Source: judgement."""
+
+
+STRAND = Strand()
 
 
 @dataclass(frozen=True)

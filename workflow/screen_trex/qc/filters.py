@@ -9,6 +9,7 @@ from screen_trex.records.cohort import Cohort
 from screen_trex.records.notice import Code, Notice
 from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
+from screen_trex.trait_types import type_of
 from trex_core import Design, Response, Scan, t_statistics
 
 from .alleles import Alleles, alleles_at, count_alleles, on_chromosomes
@@ -17,6 +18,7 @@ from .hardy_weinberg import departures, departures_in_controls
 from .imputation import unevenly_imputed
 from .losses import FILTERS, KEPT, code_of, loss_notices, lost_hit_notices, too_few_variants
 from .missingness import follows_trait
+from .strand import flip_notices, flipped_variants
 
 STRICT_CALL_RATE = CALL_RATE.strict
 
@@ -104,8 +106,9 @@ class VariantQc:
         cohort, settings, design = self._cohort, self._settings, response.design
         assert scan.counts is not None
         assert scan.missing_sums is not None
+        unaffected = type_of(trait).unaffected(trait, design.samples)
         causes = self._on_counts(design, scan.counts).copy()
-        causes[self._hardy_weinberg(trait, design, scan.counts)] = code_of("hwe")
+        causes[self._hardy_weinberg(unaffected, design, scan.counts)] = code_of("hwe")
         z_scores = t_statistics(scan.correlations(), design.dimensions)
         threshold, call_rate = settings.qc.min_missingness_p, self._call_rates[design]
         # If whole families lack a variant, its missingness correlates with any familial trait.
@@ -118,12 +121,19 @@ class VariantQc:
         causes[uneven] = code_of("missingness")
         if trait.is_conditioned:
             causes[explained_away(cohort.genotypes, response, scan)] = code_of("constant")
+        flipped = np.empty(0, np.int64)
+        if settings.qc.check_strand and unaffected is not None:
+            flipped = flipped_variants(
+                cohort, design.samples, unaffected, scan.counts, z_scores, causes == KEPT
+            )
+            causes[flipped] = code_of("strand")
         removed = tally(causes, FILTERS)
         notices = loss_notices(cohort, causes, removed)
         if len(uneven):
             notices.append(
                 Notice.of(Code.QC_UNEVEN_IMPUTATION, removed={"missingness": len(uneven)})
             )
+        notices += flip_notices(cohort, flipped, z_scores)
         # Under a model for relatives, the caller calls `lost_hits` later, with the model's z.
         if cohort.kinship is None:
             notices += self.lost_hits(causes, response, scan, z_scores)
@@ -149,21 +159,23 @@ class VariantQc:
             self._by_design[design] = causes
         return self._by_design[design]
 
-    def _hardy_weinberg(self, trait: Trait, design: Design, counts: np.ndarray) -> np.ndarray:
-        if not trait.binary and design in self._departed:
+    def _hardy_weinberg(
+        self, unaffected: np.ndarray | None, design: Design, counts: np.ndarray
+    ) -> np.ndarray:
+        """A true effect can disturb the equilibrium among the affected, so they are not tested."""
+        if unaffected is None and design in self._departed:
             return self._departed[design]
         threshold = self._settings.qc.min_hwe_p
         # Dosages do not say how many are heterozygous, and imputation assumes the equilibrium.
         called = self._cohort.autosomal & ~self._cohort.genotypes.imputed
         tested = np.flatnonzero((self._by_design[design] == KEPT) & called)
-        if not trait.binary:
+        if unaffected is None:
             self._departed[design] = tested[departures(counts[:, tested], threshold)]
             return self._departed[design]
-        controls = design.samples[np.asarray(trait.values)[design.samples] == 0]
         places = departures_in_controls(
             counts[:, tested],
             threshold,
-            len(controls) / len(design.samples),
-            lambda some: self._cohort.genotypes.counts(controls, tested[some]),
+            len(unaffected) / len(design.samples),
+            lambda some: self._cohort.genotypes.counts(unaffected, tested[some]),
         )
         return tested[places]

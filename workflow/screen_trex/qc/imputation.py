@@ -10,7 +10,7 @@ from screen_trex.policies.variant_qc import SELECTABLE
 from trex_core import Genotypes, Response
 from trex_core.numerics import spaced, z_of
 
-from .score_tails import calibrated
+from .score_tails import calibrated, could_be_selected
 
 _LEVELS = np.linspace(-1, 1, 65)
 
@@ -23,8 +23,9 @@ def unevenly_imputed(
     threshold: float,
 ) -> np.ndarray:
     """The kept variants whose certainty predicts the trait, and better than their dosage does."""
-    level = max(z_of(SELECTABLE.null_variants / len(kept)), SELECTABLE.least_z)
-    strong = np.flatnonzero(kept & genotypes.imputed & (np.abs(z_scores) > level) & (threshold > 0))
+    strong = np.flatnonzero(
+        kept & genotypes.imputed & could_be_selected(z_scores) & (threshold > 0)
+    )
 
     def failing(variants: np.ndarray) -> np.ndarray:
         least = np.maximum(np.abs(z_scores[variants]), z_of(threshold))

@@ -11,7 +11,7 @@ from trex_core.numerics import z_of
 
 from .score_tails import GENOME_WIDE_P, calibrated
 
-FILTERS = ("call_rate", "constant", "maf", "mac", "hwe", "missingness", "ploidy", "info")
+FILTERS = ("call_rate", "constant", "maf", "mac", "hwe", "missingness", "ploidy", "info", "strand")
 KEPT = 0
 _QUALITY_FILTERS = ("call_rate", "hwe", "missingness", "ploidy")
 _HITS_NAMED = 3
@@ -99,7 +99,8 @@ def lost_hit_notices(
     strength = np.abs(z_scores)
     strong = np.flatnonzero(strength > bar)
     kept = strong[causes[strong] == KEPT]
-    lost = strong[~np.isin(causes[strong], [KEPT, code_of("constant"), code_of("ploidy")])]
+    no_hits = [KEPT, *map(code_of, ("constant", "ploidy", "strand"))]
+    lost = strong[~np.isin(causes[strong], no_hits)]
     # A rare variant in a few cases has a huge z by chance.
     carriers = counts[:3, lost].clip(min=0)  # the counts that stand for dosages can be negative
     strength[lost] = calibrated(z_scores[lost], carriers, np.arange(3.0), direction)

@@ -2,13 +2,21 @@
 
 import numpy as np
 
-from screen_trex.policies.variant_qc import SIGNIFICANCE
+from screen_trex.policies.variant_qc import SELECTABLE, SIGNIFICANCE
+from trex_core.numerics import z_of
 
 GENOME_WIDE_P = SIGNIFICANCE.genome_wide_p
 # The grids on which the bound is computed. They set only its precision.
 _BINS = 1024
 _TILTS = np.sinh(np.linspace(-5, 5, 200))  # an even number, so none is 0
 _SHARES_OF_NORMAL_TILT = np.geomspace(1 / 64, 4, 33)
+
+
+def could_be_selected(z_scores: np.ndarray) -> np.ndarray:
+    """A mask of the variants that are strong enough to be worth a costly check."""
+    return np.abs(z_scores) > max(
+        z_of(SELECTABLE.null_variants / len(z_scores)), SELECTABLE.least_z
+    )
 
 
 def calibrated(

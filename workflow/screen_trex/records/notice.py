@@ -37,6 +37,7 @@ class Code(StrEnum):
     QC_MANY_VARIANTS = auto()
     QC_CHROMOSOMES = auto()
     QC_UNEVEN_IMPUTATION = auto()
+    QC_STRAND_FLIPS = auto()
     QC_STRONG_HITS = auto()
     INFLATION = auto()
     UNREPORTED_SIGNAL = auto()

@@ -19,6 +19,8 @@ class QcSettings:
     min_samples: int = 20
     min_missingness_p: float = 1e-5
     min_info: float = 0.3
+    check_samples: bool = True
+    check_strand: bool = True
 
 
 @dataclass(frozen=True)

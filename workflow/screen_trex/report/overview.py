@@ -19,6 +19,7 @@ QC_LABELS = {
     "hwe": "Hardy–Weinberg",
     "missingness": "Differential missingness",
     "ploidy": "Unknown ploidy",
+    "strand": "Strand flip",
 }
 METHOD_LABELS = {
     "ordinary": "Ordinary screen",
@@ -120,6 +121,7 @@ def qc_totals(notices: pd.DataFrame) -> dict[str, Any]:
         Code.QC_MANY_VARIANTS,
         Code.QC_CHROMOSOMES,
         Code.QC_UNEVEN_IMPUTATION,
+        Code.QC_STRAND_FLIPS,
         Code.QC_STRONG_HITS,
     )
     warned, filters = warned_of(notices, *codes), dict[str, set[str]]()

@@ -32,6 +32,10 @@ REGION = {"phenotype_chromosome": "str", "phenotype_start": "Int64", "phenotype_
 OF_TRAITS = {"run_false_loci": "float64", "summary_statistics": "str", **REGION}
 OF_TRAITS |= {"q_value": "float64", "inverse_normal": "str", "warning_codes": "str"}
 OF_CONTROLS = {"kind": "str", "warning_codes": "str"}
+# Counts of QC that came after release 0.4, and so follow its columns.
+LATER_FILTERS = {"removed_strand": "Int64"}
+OF_TRAITS |= LATER_FILTERS
+OF_CONTROLS |= LATER_FILTERS
 NOTICES = dict.fromkeys(("phenotype", "kind", "code", "fields", "message"), "str")
 
 VARIANT = {

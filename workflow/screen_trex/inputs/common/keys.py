@@ -50,6 +50,7 @@ PHENOTYPE_KEYS = (
     "categorical_covariates",
     "keep_samples",
     "remove_samples",
+    "qc.check_samples",
     "per_trait",
     "time_to_event",
     "ordinal",

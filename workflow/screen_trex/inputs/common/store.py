@@ -182,7 +182,7 @@ def load_trait(folder: Folder, name: str) -> Trait:
 
 
 def load_kept_samples(folder: Folder) -> np.ndarray:
-    """Which genotyped samples pass the keep and remove lists, and are in every genotype file."""
+    """Which genotyped samples pass the lists and QC, and are in every genotype file."""
     read_manifest(folder)
     return load_array(folder, "kept_samples")
 

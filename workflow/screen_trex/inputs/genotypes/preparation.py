@@ -35,6 +35,7 @@ from .bed_rows import BedRows, CallRows
 from .converted import ConvertedRows, convert_piece
 from .headers import Checked, check_sets
 from .pieces import Pieces
+from .sample_measures import VariantPlaces, measure_samples
 from .sex import stated_sex
 from .sex_chromosomes import HAPLOID_SEX, Chromosome, Settled, settle
 from .zygosity import numbered_as_human
@@ -102,6 +103,8 @@ def prepare_genotypes(
     settled = _settle_sex(written, variants, names, stated, checked.alignment.shared)
     notes += settled.notes
     store.save_array(folder, "sex", settled.sex)
+    places = VariantPlaces(written.rows, labels, positions, autosomal[labels], names)
+    measure_samples(written.calls, places, settled.sex, checked.alignment.shared).save(folder)
     store.save_array(folder, "shared_samples", checked.alignment.shared)
     if isinstance(written.calls, ConvertedRows):
         written.manifest.update(
@@ -121,6 +124,7 @@ def prepare_genotypes(
             "chromosomes": list(variants.labels),
             "chromosome_names": list(dict.fromkeys(names)),
             "karyotype": asdict(karyotype),
+            "samples_measured": True,
             "unknown_ploidy": settled.unknown_ploidy,
             "digest": store.digest_of(*content, settled.sex, written.fingerprint),
             "notes": notes,

@@ -16,6 +16,7 @@ from screen_trex.inputs.common import store
 from screen_trex.inputs.common.chromosomes import Karyotype
 from screen_trex.inputs.common.keys import Config, ReadOptions
 from screen_trex.inputs.common.samples import ABSENT, Samples, join, kept_samples
+from screen_trex.inputs.genotypes.failed_samples import FAILED_SAMPLES, without_failed_samples
 from screen_trex.inputs.tables.base import Table, TableColumns
 from screen_trex.notices.wording import sentence
 from screen_trex.records.notice import Notice
@@ -85,6 +86,7 @@ def prepare_phenotypes(
     notes += request.notes
     folder = store.start_folder(folder)
     (folder / store.TRAIT_FOLDER).mkdir(exist_ok=True)
+    kept, sample_qc = without_failed_samples(config, genotype_folder, genotyped, kept, folder)
     store.save_array(folder, "kept_samples", kept)
 
     coded: dict[str, CodedCovariate] = {}
@@ -109,8 +111,11 @@ def prepare_phenotypes(
         with _read_and_join(table, positions, genotyped, folder, notes) as joined:
             if its_traits and not (joined.present & kept).any():
                 raise UserError(
-                    f"No sample of {table.path} is left after keep_samples and remove_samples. "
-                    "Check the lists."
+                    f"No sample of {table.path} is left after keep_samples and remove_samples, "
+                    f"and the QC of samples. Check the lists, and {folder / FAILED_SAMPLES}."
+                    if sample_qc and sample_qc["n_left_out"]
+                    else f"No sample of {table.path} is left after keep_samples and "
+                    "remove_samples. Check the lists."
                 )
             for name, source in its_covariates.items():
                 covariate = _code_covariate(name, source, request, joined, kept)
@@ -149,6 +154,7 @@ def prepare_phenotypes(
             "n_samples": len(genotyped),
             "n_kept": int(kept.sum()),
             "samples_digest": store.digest_of(kept),
+            "sample_qc": sample_qc,
             "notes": notes,
             "covariates": covariates,
             "traits": traits,
