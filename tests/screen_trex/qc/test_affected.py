@@ -6,9 +6,12 @@ import pytest
 from screen_trex.notices.wording import sentence
 from screen_trex.qc.filters import VariantQc
 from screen_trex.qc.losses import code_of
+from screen_trex.questions.qc_reasons import qc_reasons
 from screen_trex.records.settings import QcSettings, Settings
 from screen_trex.records.trait import Trait
+from screen_trex.stages.fit import restore
 from screen_trex.stages.prepare import prepare_again
+from screen_trex.stages.screen import screen
 from screen_trex.stages.search import new_screener, scan_and_check
 from tests.screen_trex.hard_cohorts import cohort_of, unlinked
 
@@ -85,6 +88,19 @@ def test_flipped_variants_go_with_one_warning(kind, seed):
     assert sorted(notice.fields["places"]) == sorted(map(cohort.place, flipped))
     assert removed_by(verdict_on(cohort.take(np.arange(100, 140)), trait), "strand") == [10]
     assert verdict_on(cohort, trait, check_strand=False).keep[flipped].all()
+
+
+def test_a_look_up_names_the_filter_that_removed_a_flipped_variant():
+    rng, settings = np.random.default_rng(0), Settings()
+    calls = in_blocks(rng)
+    calls[ILL, 10], calls[:, 50] = 2 - calls[ILL, 10], 2 * rng.binomial(1, 0.3, N)
+    cohort, traits = cohort_of(calls, 0), [trait_of("binary", ILL, rng)]
+    (screened,) = screen(cohort, traits, settings)
+    (fitted,) = restore(cohort, traits, settings, [screened.fit])
+    variants = np.array([10, 50])
+    scan = fitted.model.data.scan_of(variants)
+    reasons = qc_reasons(fitted, variants, scan, screened.result.qc, settings.qc)
+    assert reasons == ["fails qc.check_strand", "fails qc.min_hwe_p"]
 
 
 @SEEDS

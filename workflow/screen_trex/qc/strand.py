@@ -27,10 +27,22 @@ def flipped_variants(
 ) -> np.ndarray:
     """Of the variants that the mask `kept` marks. `counts` are every variant's, in `samples`."""
     suspects = np.flatnonzero(kept & could_be_selected(z_scores))
+    return flipped_among(cohort, samples, unaffected, suspects, counts[:, suspects], kept)
+
+
+def flipped_among(
+    cohort: Cohort,
+    samples: np.ndarray,
+    unaffected: np.ndarray,
+    suspects: np.ndarray,
+    counts: np.ndarray,
+    kept: np.ndarray,
+) -> np.ndarray:
+    """Of the `suspects`, whose `counts` are given. The mask `kept` marks the usable neighbours."""
     if not len(suspects):
         return suspects
     of_unaffected = cohort.genotypes.counts(unaffected, suspects)
-    means = moments(of_unaffected)[0], moments(counts[:, suspects] - of_unaffected)[0]
+    means = moments(of_unaffected)[0], moments(counts - of_unaffected)[0]
     # A swap turns the frequency f into 1 − f, so each group has another major allele.
     suspects = suspects[(means[0] - 1) * (means[1] - 1) < 0]
     if not len(suspects):

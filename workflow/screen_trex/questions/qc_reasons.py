@@ -12,6 +12,7 @@ from screen_trex.qc.conditioning import explained_away
 from screen_trex.qc.filters import first_failures
 from screen_trex.qc.losses import FILTERS, KEPT, code_of
 from screen_trex.qc.missingness import follows_trait
+from screen_trex.qc.strand import flipped_among
 from screen_trex.records.result import QcSummary
 from screen_trex.records.settings import QcSettings
 from screen_trex.stages.fit import FittedTrait
@@ -42,10 +43,25 @@ def qc_reasons(
         uneven = _by_missingness(fitted, variants, scan, applied, settings)
         causes[passed_on_counts] = code_of("hwe")
         causes[passed_on_counts & uneven] = code_of("missingness")
+        causes[passed_on_counts & _by_strand(fitted, variants, scan, applied)] = code_of("strand")
     reasons = np.array(list(map(reason_for, causes)), object)
     if fitted.prepared.trait.is_conditioned:
         reasons[explained_away(cohort.genotypes.take(variants), response, scan)] = EXPLAINED
     return reasons.tolist()
+
+
+def _by_strand(
+    fitted: FittedTrait, variants: np.ndarray, scan: Scan, applied: QcSummary
+) -> np.ndarray:
+    assert scan.counts is not None
+    prepared = fitted.prepared
+    unaffected = prepared.kind.unaffected(prepared.trait, prepared.samples)
+    if unaffected is None or not applied.removed.get("strand"):
+        return np.zeros(len(variants), bool)
+    flipped = flipped_among(
+        fitted.cohort, prepared.samples, unaffected, variants, scan.counts, fitted.eligible
+    )
+    return np.isin(variants, flipped)
 
 
 def _by_missingness(
