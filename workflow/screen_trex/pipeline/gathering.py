@@ -25,9 +25,9 @@ TO_REPORT = *TO_SELECT, "describe", "statistics", "questions"
 
 def is_of_earlier_release(plan: Plan) -> bool:
     """Such a run has no pool, and its screens and T-Rex described their own loci."""
-    return any(
-        format_of(plan.result("screen", batch)) < RESULT_FORMAT for batch in [*plan.batches][:1]
-    )
+    # In a run that is under way, the first screen may not have ended.
+    firsts = (plan.result("screen", batch) for batch in [*plan.batches][:1])
+    return any(path.exists() and format_of(path) < RESULT_FORMAT for path in firsts)
 
 
 def result_keys(plan: Plan, step: str) -> Mapping[Member, str]:
