@@ -36,6 +36,7 @@ include: "rules/prepare.smk"
 include: "rules/relatedness.smk"
 include: "rules/analyse.smk"
 include: "rules/questions.smk"
+include: "rules/cis.smk"
 include: "rules/results.smk"
 include: "rules/paper.smk"
 

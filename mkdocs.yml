@@ -25,6 +25,7 @@ nav:
   - Results:
       - Report: docs/report.md
       - Outputs: docs/outputs.md
+      - Cis mapping: docs/cis.md
       - Fine-mapping: docs/fine-mapping.md
       - Summary statistics: docs/summary-statistics.md
       - The next questions: docs/questions.md

@@ -79,6 +79,8 @@ def descriptions(wildcards):
 
 def screens_of(members):
     # Each of these traits' screen gave its result, and the model that it fitted.
+    if PLAN.cis_only:
+        return []
     batches = dict.fromkeys(PLAN.screen_batch_of[member] for member in members)
     paths = [path for each in batches for path in (PLAN.result("screen", each), PLAN.fits(each))]
     return ancient(list(map(str, paths)))

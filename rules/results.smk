@@ -3,6 +3,7 @@ rule aggregate:
     input:
         descriptions,
         answers,
+        cis_results,
         STATISTICS,
         str(LAYOUT.triage),
         str(LAYOUT.pool),

@@ -20,8 +20,8 @@ ORDER = {
     "by_chromosome relatives fine_mapping batch api numerics runtime stages released _public",
     "screen_trex": "_aliases version policies util records notices results trait_types qc inputs "
     "loci simulation demo report pipeline config linkage relatedness association fine_mapping "
-    "stages analysis questions outputs jobs released paper launch cli",
-    "screen_trex.inputs": "common tables formats genotypes questions phenotypes genes",
+    "stages cis analysis questions outputs jobs released paper launch cli",
+    "screen_trex.inputs": "common tables formats genotypes genes questions phenotypes",
 }
 MOST_FILES = 16
 

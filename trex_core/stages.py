@@ -20,8 +20,9 @@ from .likelihood.fitting import Likelihood, NullFit
 from .likelihood.hazards import ProportionalHazards
 from .likelihood.model import LikelihoodModel
 from .likelihood.proportional_odds import ProportionalOdds
+from .matrices.matrix import Matrix, PassRequest
 from .regression.conditional import conditional_effects
-from .regression.fitted import FittedModel, LocalModel
+from .regression.fitted import FittedModel, LocalModel, PlainModel
 from .regression.joint import JointRegression
 from .regression.logistic import LogOdds
 from .regression.odds_ratios import LogisticModel
@@ -40,8 +41,11 @@ __all__ = [
     "LocalModel",
     "LogOdds",
     "LogisticModel",
+    "Matrix",
     "NullFit",
+    "PassRequest",
     "PhenotypeData",
+    "PlainModel",
     "Problem",
     "ProportionalHazards",
     "ProportionalOdds",

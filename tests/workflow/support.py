@@ -12,6 +12,8 @@ import pandas as pd
 
 from screen_trex.config.resolving import resolve
 from screen_trex.jobs import aggregate, analyse, describe, finish, pool, prepare, statistics, triage
+from screen_trex.jobs.cis import batches as cis_batches
+from screen_trex.jobs.cis import checkpoints as cis_checkpoints
 from screen_trex.pipeline.layout import TABLES, Layout
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
 from screen_trex.relatedness import steps as relatedness
@@ -138,6 +140,12 @@ def run_steps(config, described=None):
         if not plan.result("questions", batch).exists():
             describe.questions(layout, batch, threads=1)
             ran.setdefault("questions", []).extend(members)
+    for checkpoint, step in (("cis_windows", "cis_scan"), ("cis_pool", "cis_signals")) * plan.cis:
+        getattr(cis_checkpoints, checkpoint)(layout)
+        for batch, members in plan.batches_of(step).items():
+            if not plan.result(step, batch).exists():
+                getattr(cis_batches, step)(layout, batch)
+                ran.setdefault(step, []).extend(members)
     aggregate.aggregate(layout)
     finish.finish(layout)
     return ran

@@ -89,6 +89,36 @@ properties:
     title: one file's path
     default: null
     description: A GFF3, GTF or BED file, gzipped too, from which each variant's nearest gene is named.
+  trait_positions:
+    type: [string, 'null']
+    title: one file's path, or genes
+    default: null
+    description: A file of the traits' positions, or `genes` to take each trait's gene by name.
+  cis:
+    type: object
+    default: {}
+    additionalProperties: false
+    description: The analysis of each trait against the variants around its own position.
+    properties:
+      window_kb:
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1000000
+        default: 1000
+        description: Variants this close to a trait are in its window.
+      only:
+        type: boolean
+        default: false
+        description: Skip the genome-wide screen, and read only the windows.
+      distance_prior:
+        type: boolean
+        default: true
+        description: Weight variants by their distance from the trait, as learnt from the run.
+      groups:
+        type: [string, 'null']
+        title: one file's path
+        default: null
+        description: A file of trait and group. Each group is tested as one.
   summary_statistics:
     type: [boolean, array]
     title: true, false or a list of traits

@@ -50,6 +50,10 @@ _STEPS = {
     "describe": ("jobs.describe", ("batch", "threads")),
     "questions": ("jobs.describe", ("batch", "threads")),
     "statistics": ("jobs.statistics", ("batch", "threads")),
+    "cis_windows": ("jobs.cis.checkpoints", ()),
+    "cis_scan": ("jobs.cis.batches", ("batch",)),
+    "cis_pool": ("jobs.cis.checkpoints", ()),
+    "cis_signals": ("jobs.cis.batches", ("batch",)),
     "aggregate": ("jobs.aggregate", ()),
     "report": ("jobs.report", ()),
     "finish": ("jobs.finish", ()),
@@ -59,6 +63,7 @@ _STEPS = {
 USE_KERNELS = {
     *("warm_up", "principal_components", "linkage", "kinship_markers", "kinship", "relatedness"),
     *("screen", "trex", "describe", "statistics", "questions"),
+    *("cis_scan", "cis_signals"),
 }
 
 

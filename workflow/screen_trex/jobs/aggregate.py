@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.inputs.genes.index import Genes
 from screen_trex.linkage.notes import describe_window, linkage_notes
 from screen_trex.linkage.steps import load_linkage
+from screen_trex.outputs.cis_tables import CisResults, without_cis
 from screen_trex.outputs.findings import findings_of
 from screen_trex.outputs.fine_mapping_tables import fine_mapping_tables
 from screen_trex.outputs.locus_tables import locus_tables
@@ -19,6 +22,7 @@ from screen_trex.pipeline.gathering import TO_REPORT, gather, is_of_earlier_rele
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.questions.tables import question_tables
+from screen_trex.records.pooled import Pooled
 from screen_trex.records.settings import Settings
 from screen_trex.relatedness.folder import describe_relatedness
 from screen_trex.results.tables import write_table
@@ -36,7 +40,11 @@ def aggregate(layout: Layout) -> None:
     karyotype, linkage = plan.karyotype, load_linkage(plan)
     relatedness, results = describe_relatedness(plan), gather(plan, TO_REPORT)
     q_values = q_values_of(plan, results) if is_of_earlier_release(plan) else QValues.load(plan)
-    findings, shared = findings_of(plan, results, q_values.traits)
+    cis = CisResults(plan) if plan.cis else None
+    results, pooled = cis.added_to(results) if cis else results, q_values.traits
+    if plan.cis_only:  # there is no phenome-wide list
+        pooled = {name: Pooled(math.nan, (), ()) for name in results if isinstance(name, str)}
+    findings, shared = findings_of(plan, results, pooled)
     traits = [each for each in findings if each.pooled]
     genes = Genes.from_config(layout.with_inputs(plan.config), karyotype)
     answers, of_questions = question_tables(plan, results, q_values.traits)
@@ -47,6 +55,7 @@ def aggregate(layout: Layout) -> None:
         "notices": notices_of(traits),
         **answers,
     }
+    tables |= cis.extended(tables, traits, genes) if cis else without_cis(tables)
     for name, table in tables.items():
         write_table(table, layout.out, name)
 
@@ -67,6 +76,9 @@ def aggregate(layout: Layout) -> None:
     ]
     if of_questions:
         run["questions"] = of_questions
+    if cis:
+        run["cis"] = cis.record(tables)
+        run["notes"] += cis.notes()
     if genes.count:
         none_on = [each for each in chromosomes if not genes.on(each)]
         run["genes"] = {"count": genes.count, "none_on": none_on}

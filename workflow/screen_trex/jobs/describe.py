@@ -44,11 +44,11 @@ def describe(layout: Layout, batch: str, threads: int) -> None:
     save_results(
         plan.result("describe", batch),
         {key: each.result for key, each in by_key.items()},
-        {key: _plots(cohort, each) for key, each in by_key.items()},
+        {key: region_plots(cohort, each) for key, each in by_key.items()},
     )
 
 
-def _plots(cohort: Cohort, described: Described) -> dict[str, Any]:
+def region_plots(cohort: Cohort, described: Described) -> dict[str, Any]:
     return {
         "regions": [
             reduce_region(

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.inputs.common.store import read_manifest
+from screen_trex.notices.cis import cis_lines
 from screen_trex.notices.questions import question_lines
 from screen_trex.outputs.statistics_files import unwanted_statistics
-from screen_trex.pipeline.gathering import TO_REPORT, result_keys
+from screen_trex.pipeline.gathering import result_keys, steps_with_results
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.pipeline.results import Records, finished_batches, indexes, load_job_results
@@ -24,7 +25,7 @@ _FAILURES_NAMED = 20
 
 def finish(layout: Layout) -> None:
     plan = Plan.load(layout)
-    results = {step: indexes(plan.analysis / step) for step in TO_REPORT}
+    results = {step: indexes(plan.analysis / step) for step in steps_with_results(plan)}
     _refuse_failures(plan, results)
     _clear_superseded(plan, results)
     # These can quote sample IDs, so they go to the terminal and not into run.json.
@@ -35,10 +36,11 @@ def finish(layout: Layout) -> None:
 
 def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
     totals, controls, cohort = run["totals"], run["null_controls"], run["genotypes"]
-    methods = totals["methods"]
+    methods, only_cis = totals["methods"], "cis" in run and run["cis"]["only"]
     counts = {
         "resolved by the screen": methods["ordinary"] + methods["confidence"],
         "resolved by T-Rex": methods["trex"],
+        "tested in cis only": totals["resolved"] * only_cis,
         "unresolved": totals["unresolved"],
         "skipped": totals["skipped"],
     }
@@ -47,9 +49,11 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
         "Cohort": f"{cohort['n_samples']:,} samples, {cohort['n_variants']:,} variants",
         "Relatedness": f"{run['relatedness']['model']} ({run['relatedness']['reason']})",
         "Phenotypes": f"{totals['phenotypes']:,} ({states})",
-        "Loci": f"{totals['loci']:,}, of which {totals['loci_at_q_0_05']:,} have q_value ≤ 0.05",
-        "False loci": f"{totals['run_false_loci']:,.1f} expected, over all the phenotypes",
     }
+    if not only_cis:
+        surest = totals["loci_at_q_0_05"]
+        lines["Loci"] = f"{totals['loci']:,}, of which {surest:,} have q_value ≤ 0.05"
+        lines["False loci"] = f"{totals['run_false_loci']:,.1f} expected, over all the phenotypes"
     if "phenotypes_at_q_0_05" in totals:
         lines["Phenome-wide"] = (
             f"{totals['phenome_loci_at_q_0_05']:,} loci have q_value ≤ 0.05 in phenome_loci.tsv; "
@@ -62,7 +66,9 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
             f"probability above 0.9: {totals['shared_signals_above_0_9']:,}"
         )
     lines |= question_lines(run.get("questions", {}))
-    if "loci" in run:
+    if "cis" in run:
+        lines |= cis_lines(run["cis"])
+    if "loci" in run and not only_cis:
         lines["A locus joins"] = run["loci"]["rule"]
     if genes := run.get("genes"):
         without = f"; none on chromosome {examples(genes['none_on'])}" * bool(genes["none_on"])
@@ -73,7 +79,7 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
         )
     if totals["by_chromosome"]:
         lines["Paths"] = f"by chromosome, for {totals['by_chromosome']:,} of the phenotypes"
-    if controls["copies"]:
+    if controls["copies"] and not only_cis:
         alike = f" ({controls['resembling']:,} with relatives alike)" * bool(controls["resembling"])
         lines["Null controls"] = (
             f"{controls['false_loci']:,} false loci reported for {controls['copies']:,} permuted "
@@ -121,6 +127,8 @@ def _refuse_failures(plan: Plan, results: Mapping[str, Mapping[str, Records]]) -
         # Without the checkpoints, the same command tries the failed ones again.
         plan.layout.triage.unlink()
         plan.layout.pool.unlink()
+        plan.layout.cis_windows.unlink(missing_ok=True)
+        plan.layout.cis_pool.unlink(missing_ok=True)
         named = [*failures.values()][:_FAILURES_NAMED]
         if len(failures) > len(named):
             named.append(f"  and {len(failures) - len(named)} more, named in summary.tsv")
@@ -161,6 +169,8 @@ def _remove_batch(plan: Plan, step: str, batch: str) -> None:
     plan.result(step, batch).unlink()
     if step == "screen":
         plan.fits(batch).unlink(missing_ok=True)
+    if step == "cis_scan":
+        plan.cis_evidence(batch).unlink(missing_ok=True)
 
 
 def _remove(path: Path) -> None:

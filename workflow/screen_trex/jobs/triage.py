@@ -27,7 +27,7 @@ def triage(layout: Layout) -> None:
             if task.key not in index:
                 raise UserError(f"{path} has no result for {task.name}. Delete it and run again.")
             status[member] = index[task.key]["status"]
-    unresolved = [member for member in plan.tasks if status[member] == "unresolved"]
+    unresolved = [member for member in plan.tasks if status.get(member) == "unresolved"]
     log.info("The screen left %d of %d phenotypes unresolved.", len(unresolved), len(status))
     batches = {}
     if plan.config["fallback"]:

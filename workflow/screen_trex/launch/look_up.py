@@ -80,6 +80,12 @@ def _finished_plan(layout: Layout) -> Plan:
             "the genotypes, so make it where the screen was run."
         )
     plan = Plan.load(layout)
+    if plan.cis_only:
+        raise UserError(
+            f"{layout.out} was run with `cis.only`, and so has no genome-wide models to look "
+            "variants up in. Run it again without that key, or with --summary-statistics for "
+            "the variants of each window."
+        )
     has_screens = all(plan.result("screen", batch).exists() for batch in plan.batches)
     if has_screens and is_of_earlier_release(plan):
         raise UserError(

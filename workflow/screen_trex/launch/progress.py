@@ -30,6 +30,8 @@ _TALLIED = {
     "trex": "T-Rex",
     "describe": "Describing loci",
     "questions": "Testing given variants",
+    "cis_scan": "Cis windows",
+    "cis_signals": "Cis signals",
 }
 _SECONDS_BETWEEN_LINES = 10  # when the output is a file
 

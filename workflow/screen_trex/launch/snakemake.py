@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from screen_trex.jobs.kernels import kernel_warnings
 from screen_trex.pipeline.layout import Layout
+from screen_trex.pipeline.plan import Plan
 from screen_trex.util.errors import UserError
 from screen_trex.util.files import digest, write_text
 from screen_trex.util.installation import redirect_cache, user_cache, workflow_root
@@ -71,10 +72,10 @@ class Launch:
         if self.target == "all" and layout.finished.exists():
             print(layout.finished.read_text(encoding="utf-8"), end="")
             asked = [name for key, name in _TABLE_OF_KEY.items() if self.config.get(key)]
-            tables = (
-                str(self.out / f"{name}.tsv")
-                for name in ("summary", "loci", "discoveries", "phenome_loci", *asked)
-            )
+            plan = Plan.load(layout)
+            of_screen = () if plan.cis_only else ("loci", "discoveries", "phenome_loci")
+            names = "summary", *of_screen, *["cis_loci"] * plan.cis, *asked
+            tables = (str(self.out / f"{name}.tsv") for name in names)
             print(f"{'Tables:':<15}{', '.join(tables)}")
             print(f"{'Report:':<15}{layout.report}")
         else:

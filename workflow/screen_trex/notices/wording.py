@@ -203,6 +203,13 @@ WORDING: dict[Code, Callable[..., str]] = {
     Code.CONSTANT: "constant in its {n} samples".format,
     Code.TOO_FEW_CASES: "too few {group}: {n}, and qc.min_cases is {least}".format,
     Code.TOO_FEW_VARIANTS: _too_few_variants,
+    Code.NO_POSITION: lambda: "has no position, from a BED file or from trait_positions",
+    Code.CHROMOSOME_NOT_GENOTYPED: "lies on {chromosome}, which the genotypes lack".format,
+    Code.NO_CIS_VARIANTS: lambda n_removed: (
+        f"no variant in its cis window passes QC, of {n_removed:,}"
+        if n_removed
+        else "no variant lies in its cis window"
+    ),
     Code.MINUS_NINE_MISSING: lambda n: f"{counted(n, 'value')} of -9 read as missing",
     Code.SUSPECT_CODES: _suspect_codes,
     Code.TWO_VALUES: (

@@ -35,7 +35,11 @@ def findings_of(
 ) -> tuple[list[Finding], list[SharedNotice]]:
     """In the order of the request, and the notices that nearly all traits share."""
     shared = shared_notices(
-        {name: results[name].notices for name in pooled if results[name].screening}
+        {
+            name: results[name].notices
+            for name in pooled
+            if results[name].screening or results[name].cis
+        }
     )
     regions, found = _trait_regions(plan), []
     for member, result in results.items():

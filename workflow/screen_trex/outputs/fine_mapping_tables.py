@@ -15,11 +15,11 @@ _ROWS_AT_ONCE = 100_000
 
 
 def fine_mapping_tables(
-    genotypes: Folder, traits: Sequence[TraitResult]
+    genotypes: Folder, traits: Sequence[TraitResult], analysis: str = columns.GENOME_WIDE
 ) -> dict[str, pd.DataFrame]:
     mapped = {each.phenotype: each.description.mapped_loci for each in traits if each.description}
-    sets = _table(credible_set_rows(mapped), SetRow._fields)
-    shared = _table(shared_signal_rows(mapped), SharedRow._fields)
+    sets = _table(credible_set_rows(mapped), SetRow._fields).assign(analysis=analysis)
+    shared = _table(shared_signal_rows(mapped), SharedRow._fields).assign(analysis=analysis)
     return {
         "credible_sets": _with_variants(genotypes, sets, columns.CREDIBLE_SETS),
         "shared_signals": _with_variants(genotypes, shared, columns.SHARED_SIGNALS),

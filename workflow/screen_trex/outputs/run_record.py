@@ -17,6 +17,7 @@ from screen_trex.report.overview import (
     run_wide_totals,
     warned_of,
 )
+from screen_trex.results.columns import GENOME_WIDE
 from screen_trex.version import VERSION
 
 _PACKAGES = ("numba", "numpy", "scipy", "pandas", "pyarrow", "snakemake")
@@ -28,6 +29,7 @@ def run_record(
     summary, null_controls = tables["summary"], tables["null_controls"]
     genotypes = read_manifest(plan.genotypes)
     analysed = null_controls[null_controls["status"].isin(["resolved", "unresolved"])]
+    shared = tables["shared_signals"]
     statuses = ("resolved", "unresolved", "skipped", "failed")
     return {
         "versions": {"screen-trex": VERSION, "python": platform.python_version()}
@@ -56,7 +58,7 @@ def run_record(
             **run_wide_totals(summary, tables["loci"]),
             **phenome_totals(summary, tables["phenome_loci"]),
             **fine_mapping_totals(
-                [tables["loci"], tables["phenome_loci"]], tables["shared_signals"]
+                [tables["loci"], tables["phenome_loci"]], shared[shared["analysis"] == GENOME_WIDE]
             ),
         },
         "null_controls": {

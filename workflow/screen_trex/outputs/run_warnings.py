@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from screen_trex.qc.filters import STRICT_CALL_RATE
+from screen_trex.records.cis import CisSettings
 from screen_trex.records.notice import Notice
 from screen_trex.records.settings import Settings, bounds_for
 from screen_trex.results.notices import notice_table
@@ -45,7 +46,8 @@ def choices_made(traits: Sequence[Finding], config: Mapping[str, Any]) -> list[s
             f"taken to be by design: for {len(lenient):,} of the phenotypes, qc.min_call_rate is "
             f"{lenient[0]:g}."
         )
-    notes += _on_the_target(traits, Settings.from_config(config))
+    if not CisSettings.from_config(config).only:  # which runs no screen
+        notes += _on_the_target(traits, Settings.from_config(config))
     if uneven := sum(
         bool(each.result.screening and each.result.screening.uneven_spread) for each in traits
     ):

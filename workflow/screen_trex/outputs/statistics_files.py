@@ -32,7 +32,7 @@ _MODELS = {
 def publish_statistics(plan: Plan, model: str) -> dict[str, str]:
     """For each trait that has a file, its path from the output folder."""
     paths, asked = {}, {member for members in plan.statistics.values() for member in members}
-    screens = gather(plan, ("screen",), asked)
+    screens = gather(plan, ("cis_scan" if plan.cis_only else "screen",), asked)
     for batch, members in plan.statistics.items():
         files = read_plots(plan.result("statistics", batch))
         for task in (plan.tasks[member] for member in members):

@@ -11,6 +11,8 @@ from typing import Any
 from screen_trex.records.result import TraitResult
 from screen_trex.util.files import read_json
 
+from .cis import CIS_STEPS, load_jobs
+from .cis_evidence import save_evidence
 from .descriptions import load_requests
 from .earlier_results import migrated, read_outcomes
 from .fits import save_fits
@@ -23,6 +25,12 @@ TO_SELECT = "screen", "trex"
 TO_REPORT = *TO_SELECT, "describe", "statistics", "questions"
 
 
+def steps_with_results(plan: Plan) -> tuple[str, ...]:
+    if plan.cis_only:
+        return *CIS_STEPS, "statistics"
+    return TO_REPORT + CIS_STEPS * plan.cis
+
+
 def is_of_earlier_release(plan: Plan) -> bool:
     """Such a run has no pool, and its screens and T-Rex described their own loci."""
     # In a run that is under way, the first screen may not have ended.
@@ -32,6 +40,8 @@ def is_of_earlier_release(plan: Plan) -> bool:
 
 def result_keys(plan: Plan, step: str) -> Mapping[Member, str]:
     """The key under which each member's result of this step is stored."""
+    if step in CIS_STEPS:
+        return load_jobs(plan, step).result_keys()
     if step == "describe":
         return {name: request.key for name, request in load_requests(plan).items()}
     if step == "questions":
@@ -90,9 +100,9 @@ def _with_log(plan: Plan, result: TraitResult, step: str, batch: str) -> TraitRe
 class PlotData:
     """A trait's plots, read as the report asks for them."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, steps: tuple[str, ...] = ("screen", "describe")) -> None:
         self._places: dict[Member, list[tuple[Path, str]]] = {}
-        for step in TO_SELECT if is_of_earlier_release(plan) else ("screen", "describe"):
+        for step in TO_SELECT if is_of_earlier_release(plan) else steps:
             for _, path, keys in _stored(plan, step):
                 for member, key in keys.items():
                     self._places.setdefault(member, []).append((path, key))
@@ -100,7 +110,7 @@ class PlotData:
 
     def __call__(self, phenotype: str) -> dict[str, Any] | None:
         plots: dict[str, Any] = {}
-        for path, key in self._places[phenotype]:
+        for path, key in self._places.get(phenotype, ()):
             plots |= self._read(path).get(key, {})
         return plots or None
 
@@ -114,4 +124,6 @@ def record_failure(plan: Plan, step: str, batch: str, cause: str) -> None:
     }
     if step == "screen":
         save_fits(plan.fits(batch), {})
+    if step == "cis_scan":
+        save_evidence(plan.cis_evidence(batch), {})
     save_results(plan.result(step, batch), results)

@@ -20,6 +20,7 @@ TABLES = (
     "look_ups",
     "replication",
     "heterogeneity",
+    "cis_loci",
 )
 
 
@@ -60,7 +61,19 @@ class Layout:
         self.pool = self.work / "pool.json"  # what is to be described, and by which jobs
         self.questions = self.work / "questions.json"  # what each trait is asked, and by which job
         self.q_values = self.work / "q_values.json"
+        self.cis_windows = self.work / "cis_windows.json"  # the jobs that scan the windows
+        self.cis_pool = self.work / "cis_pool.json"  # the q-values, and the jobs for the signals
         self.finished = self.work / "finished.txt"
+
+    def checkpoint_of(self, step: str) -> Path:
+        """The file that lists the jobs of a step that is not planned in advance."""
+        return {
+            "trex": self.triage,
+            "describe": self.pool,
+            "questions": self.questions,
+            "cis_scan": self.cis_windows,
+            "cis_signals": self.cis_pool,
+        }[step]
 
     def log(self, step: str, batch: str) -> Path:
         return self.logs / step / f"{batch}.log"

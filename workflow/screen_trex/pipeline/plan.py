@@ -24,6 +24,7 @@ from .results import SUFFIX
 from .tasks import Member, Task, describe, list_tasks
 
 Batches = dict[str, list[Member]]
+WINDOWS_PER_JOB = 128  # of summary statistics, under `cis.only`
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Plan:
     pieces: dict[str, Any] | None = None  # the fields of a conversion's `Pieces`
     statistics: Batches = field(default_factory=dict)  # of the traits' summary statistics
     sizing: Sizing | None = None  # no part of the stamp: other cores must redo nothing
+    cis: bool = False  # whether traits have positions, and so get a cis analysis
 
     @classmethod
     def load(cls, layout: Layout) -> Plan:
@@ -86,7 +88,13 @@ class Plan:
             "kinship_blocks": self.kinship_blocks,
             "pieces": self.pieces,
             "statistics": self.statistics,
+            "cis": self.cis,
         }
+
+    @property
+    def cis_only(self) -> bool:
+        """Whether the genome-wide screen is left out."""
+        return self.cis and self.config["cis"]["only"]
 
     @cached_property
     def stamp(self) -> Path:
@@ -157,6 +165,9 @@ class Plan:
         """The models that a screen job fitted."""
         return self.analysis / "fits" / f"{batch}.npz"
 
+    def cis_evidence(self, batch: str) -> Path:
+        return self.analysis / "cis_evidence" / f"{batch}.npz"
+
     @cached_property
     def screen_batch_of(self) -> dict[Member, str]:
         return {member: batch for batch, members in self.batches.items() for member in members}
@@ -184,9 +195,7 @@ class Plan:
         planned = {"screen": self.batches, "statistics": self.statistics}
         if step in planned:
             return planned[step]
-        if step == "questions":
-            return read_fallbacks(self.layout.questions)
-        return read_fallbacks({"trex": self.layout.triage, "describe": self.layout.pool}[step])
+        return read_fallbacks(self.layout.checkpoint_of(step))
 
     def assign(
         self, members: Iterable[Member], finished: Mapping[str, str], step: str = "screen"
@@ -205,6 +214,8 @@ class Plan:
         return batches
 
     def _starts(self, step: str, n_phenotypes: int) -> Sequence[int]:
+        if self.cis_only:  # a window's statistics take less time than a job's start
+            return range(0, n_phenotypes, WINDOWS_PER_JOB)
         if self.sizing is None:
             return range(0, n_phenotypes, self.config["phenotypes_per_job"])
         count = self.sizing.n_batches(step, n_phenotypes)

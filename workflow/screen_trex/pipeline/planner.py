@@ -23,10 +23,11 @@ from screen_trex.inputs.genotypes.headers import Checked
 from screen_trex.inputs.genotypes.kinship import kinship_files
 from screen_trex.inputs.genotypes.pieces import Pieces
 from screen_trex.inputs.genotypes.preparation import checked_genotypes, genotype_files
+from screen_trex.inputs.phenotypes.positions import position_files
 from screen_trex.inputs.phenotypes.preparation import (
-    list_traits,
     phenotype_files,
     prepare_phenotypes,
+    survey_traits,
 )
 from screen_trex.inputs.questions.checks import check_questions, question_files
 from screen_trex.inputs.questions.names import conditioning_keys, files_of_names
@@ -52,11 +53,12 @@ _PAIRS_PER_BLOCK, _MOST_BLOCKS = 1_000_000_000, 100
 def input_files(config: Mapping[str, Any]) -> tuple[list[str], list[str]]:
     """The files that the genotypes and the phenotypes are read from, but for generated ones."""
     if not is_demo(config):
-        return genotype_files(config), phenotype_files(config)
+        return genotype_files(config), phenotype_files(config) + position_files(config)
     return (
         path_list(config, "keep_variants", "remove_variants", "sample_sex"),
         path_list(config, "covariates", "keep_samples", "remove_samples")
-        + files_of_names(conditioning_keys(config).values()),
+        + files_of_names(conditioning_keys(config).values())
+        + position_files(config),
     )
 
 
@@ -65,19 +67,38 @@ def check_inputs(config: Mapping[str, Any]) -> list[str]:
     return _check(config)[0]
 
 
-def _check(config: Mapping[str, Any]) -> tuple[list[str], Checked | None]:
-    """The traits, and the genotypes' headers unless they are generated."""
+def _check(config: Mapping[str, Any]) -> tuple[list[str], Checked | None, bool]:
+    """The traits, the genotypes' headers unless they are generated, and whether to map cis QTL."""
     kinship_files(config)
     if is_demo(config):
         checked, traits = None, _demo_traits(config["traits"])
+        placed = bool(config.get("trait_positions"))
     else:
         checked = checked_genotypes(config)
-        traits = list_traits(config, checked.alignment.samples)
+        traits, placed = survey_traits(config, checked.alignment.samples)
+    _check_cis(config, placed)
     check_genes(config, ["1"] if is_demo(config) else None)
     _traits_for("fine_mapping", config, traits)
     if _traits_for("summary_statistics", config, traits):
         require_extra("pysam", "`summary_statistics`")
-    return traits, checked
+    return traits, checked, placed
+
+
+def _check_cis(config: Mapping[str, Any], has_positions: bool) -> None:
+    position_files(config)
+    cis = config.get("cis") or {}
+    for key in ("look_up", "replicate", "compare_by"):
+        if cis.get("only") and config.get(key):
+            raise UserError(
+                f"`{key}` uses the models that the genome-wide screen fits, and `cis.only` skips "
+                "that screen. Remove one of the two."
+            )
+    for key in ("only", "groups"):
+        if cis.get(key) and not has_positions:
+            raise UserError(
+                f"`cis.{key}` is set, and no trait has a position. Give the traits in a BED file, "
+                "or set `trait_positions`."
+            )
 
 
 def _traits_for(key: str, config: Mapping[str, Any], traits: list[str]) -> list[str]:
@@ -104,7 +125,7 @@ def make_plan(
     for stored in (layout.run, layout.plan):
         if stored.exists():
             read_json(stored)  # refuses a folder that a newer release wrote
-    traits, checked = _check(config)
+    traits, checked, placed = _check(config)
     n_samples = len(checked.alignment.samples) if checked else 0
     members = [*traits, *range(1, config["null_controls"] + 1)]
     genotypes, phenotypes = input_files(config)
@@ -119,7 +140,7 @@ def make_plan(
                 "Choose another output folder."
             )
     blocks = min(n_samples**2 // 2 // _PAIRS_PER_BLOCK + 1, _MOST_BLOCKS)
-    plan = Plan(layout, config, inputs, keys, {}, 0 if config["kinship"] else blocks)
+    plan = Plan(layout, config, inputs, keys, {}, 0 if config["kinship"] else blocks, cis=placed)
     if checked and checked.filesets[0].format != "bed":
         pieces = Pieces.of(config, checked, layout.converted)
         pieces.refuse_without_room(config, checked, layout.converted)
@@ -142,7 +163,8 @@ def make_plan(
         screened = written = {}
     wanted = _traits_for("summary_statistics", config, traits)
     statistics = plan.assign(wanted, written, "statistics")
-    plan = replace(plan, batches=plan.assign(members, screened), statistics=statistics)
+    batches = {} if plan.cis_only else plan.assign(members, screened)
+    plan = replace(plan, batches=batches, statistics=statistics)
     if advise and (note := advice(plan, load, capacity)):
         advise(note)
     return plan

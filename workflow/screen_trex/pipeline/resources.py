@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +17,7 @@ from screen_trex.inputs.genotypes.pieces import parse_name
 from screen_trex.inputs.genotypes.preparation import checked_genotypes
 from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE
 
+from .cis import CIS_STEPS, load_jobs, trait_seconds
 from .descriptions import MOST_TRAITS_TO_DESCRIBE
 from .layout import is_demo
 from .plan import Batches, Plan
@@ -47,6 +48,7 @@ _POLYGENIC_BYTES, _POLYGENIC_PASSES = 150 * _MB, 10
 _INDEX_RATE = 2e5  # variants per minute
 # Without `max_runtime`, retries stop doubling here: many partitions allow no more.
 DAY_MINUTES = 24 * 60
+_VARIANTS_IN_WINDOW = 50_000  # allowed for, where the windows are not known yet
 _UNITS = {"max_mem_mb": "MB", "max_runtime": "minutes"}
 
 
@@ -133,6 +135,19 @@ def traits_per_question_job(model: str) -> int:
     return MOST_TRAITS_TO_DESCRIBE if model == "dense" else 500
 
 
+def estimate_cis(load: Workload, windows: Sequence[tuple[int, int]]) -> tuple[float, float]:
+    """Megabytes and minutes for a job on these units, each as its traits and their variants."""
+    n, columns = load.samples, _COVARIATES + load.components
+    most_traits, most_variants = (max(each) for each in zip(*windows, strict=True))
+    n_traits, n_variants = (sum(each) for each in zip(*windows, strict=True))
+    # The genome's metadata, a block of null scores, the batch's windows, and one unit's fits.
+    extra_bytes = 150 * load.variants + 400 * _MB + 120 * n_variants + 16 * n * n_traits
+    extra_bytes += (2000 + n) * most_variants + 32 * n * columns * (most_traits + 2)
+    extra_bytes += load.dense * (24 * n * n + 4 * n * most_variants + 500 * _MB)
+    seconds = sum(count * trait_seconds(n, size / count, load.dense) for count, size in windows)
+    return _BASE_MB + extra_bytes / _MB, _BASE_MINUTES + 4 * seconds / 60
+
+
 @dataclass(frozen=True)
 class Site:
     """What the user told Snakemake about resources."""
@@ -212,6 +227,8 @@ class Needs:
         if step == "genotypes":
             step = "join" if self._plan.pieces else "index"
         load = workload(self._plan, *self._cohort_size(), self._chosen_model())
+        if step in CIS_STEPS or (step == "statistics" and self._plan.cis_only):
+            return self._of_windows(step, load, getattr(wildcards, "batch", ""))
         batch = (
             self._batch_size(step, wildcards) if step in (*BATCHED, "describe", "questions") else 1
         )
@@ -219,6 +236,16 @@ class Needs:
         return estimate(
             step, replace(load, phenotypes=batch, threads=threads, input_bytes=self._table_bytes)
         )
+
+    def _of_windows(self, step: str, load: Workload, batch: str) -> tuple[float, float]:
+        windows = [(1, _VARIANTS_IN_WINDOW)] * len(self._plan.statistics.get(batch, [batch]))
+        if step == "statistics":  # it also holds every variant's name
+            megabytes, minutes = estimate_cis(load, windows)
+            return megabytes + 900 * load.variants / _MB, minutes
+        with suppress(FileNotFoundError, KeyError):  # before the checkpoint
+            units = load_jobs(self._plan, step).units[batch]
+            windows = [(len(unit.members), unit.n_variants) for unit in units]
+        return estimate_cis(load, windows)
 
     def _batch_size(self, step: str, wildcards: Any) -> int:
         """The job's own, or else the largest that the plan allows."""

@@ -49,6 +49,8 @@ def list_tasks(manifest: Mapping[str, Any], config: Mapping[str, Any]) -> dict[M
 
     def task(trait: Mapping[str, Any], copy: int, resembling: bool = False) -> Task:
         kind = [config.get("kinship")] if resembling else []
+        if (cis := config.get("cis")) and cis["only"]:  # then the window decides every result
+            kind += [trait.get("region"), cis["window_kb"]]
         shared = common
         if "covariates" in trait:
             shared = digest(trait["covariates"], manifest["samples_digest"])

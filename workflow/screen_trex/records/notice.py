@@ -20,6 +20,9 @@ class Code(StrEnum):
     TOO_FEW_CASES = auto()
     UNUSABLE = auto()
     TOO_FEW_VARIANTS = auto()
+    NO_POSITION = auto()
+    CHROMOSOME_NOT_GENOTYPED = auto()
+    NO_CIS_VARIANTS = auto()
     # Warnings.
     INPUT_NOTE = auto()  # only in the results of releases up to 0.4
     MINUS_NINE_MISSING = auto()

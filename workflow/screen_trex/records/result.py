@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 
+from .cis import CisPart
 from .credible_set import MappedLocus
 from .discovery import Discovery
 from .notice import Notice
@@ -96,6 +97,7 @@ class TraitResult:
     description: Description | None = None
     seconds: float = 0.0
     passes: int = 0  # reads of the whole genotype matrix
+    cis: CisPart | None = None  # from a cis job, if the trait's window was tested
 
     @property
     def status(self) -> str:

@@ -19,7 +19,7 @@ Chunk = list[dict[str, Any]]
 
 # A chunk ends at so many phenotypes, or once it has so many selected variants.
 CHUNK_SIZE, CHUNK_VARIANTS = 25, 1000
-VARIANT_COLUMNS = tuple(name for name in columns.DISCOVERIES if name != "phenotype")
+VARIANT_COLUMNS = (*(name for name in columns.DISCOVERIES if name != "phenotype"), "signal")
 
 
 def chunk_starts(phenotypes: list[str], discoveries: pd.DataFrame) -> list[int]:

@@ -25,6 +25,7 @@ METHOD_LABELS = {
     "ordinary": "Ordinary screen",
     "confidence": "Confidence screen",
     "trex": "T-Rex",
+    "cis": "Cis only",
     "unresolved": "Unresolved",
     "skipped": "Skipped",
     "failed": "Failed",

@@ -18,7 +18,7 @@ from screen_trex.results.loading import completed
 from screen_trex.results.tables import typed_table
 from screen_trex.util.files import write_text
 
-from . import details, overview, shared_loci, signals
+from . import cis, details, overview, shared_loci, signals
 from .locus_index import locus_index
 from .payload import RowsByPhenotype, to_records, to_script_json
 from .trait_positions import CIS_BASES, trait_positions
@@ -87,6 +87,7 @@ def write_report(
     shared_signals: pd.DataFrame | None = None,
     phenome_variants: pd.DataFrame | None = None,
     notices: pd.DataFrame | None = None,
+    cis_loci: pd.DataFrame | None = None,
 ) -> None:
     """Write the report, and for a large run a folder of plots beside it.
 
@@ -108,6 +109,10 @@ def write_report(
 
     folder = out.with_name(f"{out.stem}_files")
     described = _described(summary, discoveries, phenome_variants)
+    of_cis = None
+    if "cis" in run and cis_loci is not None:
+        of_cis = cis.cis_data(run["cis"], cis_loci)
+        described = cis.with_cis_variants(described, cis_loci)
     index = locus_index(phenotypes, described, proxies, genes, sets)
     mapped = {
         "sets": RowsByPhenotype(sets, signals.SET_COLUMNS),
@@ -119,7 +124,10 @@ def write_report(
     files = details.write_chunks(folder, chunks) if large else []
     positions = trait_positions(summary, discoveries)
     data = {
-        "summary": to_records(summary, [*SUMMARY_COLUMNS, *qc_filters]),
+        "summary": to_records(
+            summary, [*SUMMARY_COLUMNS, *qc_filters, *(cis.SUMMARY_COLUMNS if of_cis else ())]
+        ),
+        "cis": of_cis,
         "controls": to_records(controls, CONTROL_COLUMNS),
         "scores": None if scores is None else to_records(scores, SCORE_COLUMNS),
         "shared": {
@@ -153,6 +161,9 @@ def write_report(
         run_wide=overview.run_wide_totals(summary, discoveries[discoveries["lead"].astype(bool)]),
         positions=positions,
         cis_bases=CIS_BASES,
+        has_cis=bool(of_cis),
+        only_cis=bool(of_cis and of_cis["only"]),
+        cis_rows=cis.MOST_ROWS,
         has_genes=bool(genes.count),
         n_controls=len(overview.analysed(controls)),
         control_loci=int(controls["n_loci"][controls["status"] == "resolved"].sum()),

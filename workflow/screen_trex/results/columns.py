@@ -36,6 +36,12 @@ OF_CONTROLS = {"kind": "str", "warning_codes": "str"}
 LATER_FILTERS = {"removed_strand": "Int64"}
 OF_TRAITS |= LATER_FILTERS
 OF_CONTROLS |= LATER_FILTERS
+CIS_OF_CONTROLS = {"cis_p_value": "float64", "n_cis_variants": "Int64"}
+CIS_OF_TRAITS = {"cis_p_value": "float64", "cis_q_value": "float64", "n_cis_variants": "Int64"}
+CIS_OF_TRAITS |= {"n_cis_loci": "Int64", "cis_group": "str", "cis_reason": "str"}
+# `cis_loci` has these after the columns of `loci`.
+OF_CIS_LOCI = {"signal": "int64", "signal_p_value": "float64", "cis_group": "str"}
+GENOME_WIDE = "genome_wide"  # the `analysis` of a set or a shared signal, unless that is "cis"
 NOTICES = dict.fromkeys(("phenotype", "kind", "code", "fields", "message"), "str")
 
 VARIANT = {
@@ -95,6 +101,7 @@ CREDIBLE_SETS = {
     "effect_allele": "str",
     "other_allele": "str",
     "direction": "int64",
+    "analysis": "str",
 }
 SHARED_SIGNALS = {
     "phenotype_1": "str",
@@ -105,6 +112,7 @@ SHARED_SIGNALS = {
     "probability_shared": "float64",
     **VARIANT,
     **dict.fromkeys(("direction_1", "direction_2", "locus_1", "locus_2"), "int64"),
+    "analysis": "str",
 }
 
 # Which of a proxy's alleles goes with its lead's effect allele, so that another cohort can use it.

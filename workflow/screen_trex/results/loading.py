@@ -18,7 +18,14 @@ from .notices import notices_in
 from .tables import typed_table
 
 # Earlier releases did not write these.
-_LATER_TABLES = ("phenome_loci", "credible_sets", "shared_signals", "phenome_variants", "notices")
+_LATER_TABLES: tuple[str, ...] = (
+    "phenome_loci",
+    "credible_sets",
+    "shared_signals",
+    "phenome_variants",
+    "notices",
+)
+_LATER_TABLES += ("cis_loci",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +48,7 @@ class Results:
         look_ups: A row per phenotype and variant of `look_up`.
         replication: A row per lead of the run that `replicate` names.
         heterogeneity: A row per lead, column of `compare_by` and group.
+        cis_loci: A row per independent signal in a phenotype's cis window.
     """
 
     folder: Path
@@ -58,6 +66,7 @@ class Results:
     look_ups: pd.DataFrame = field(default_factory=pd.DataFrame)
     replication: pd.DataFrame = field(default_factory=pd.DataFrame)
     heterogeneity: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cis_loci: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return (
@@ -115,24 +124,32 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     return Results(
         out,
         run,
-        completed(summary, columns.MODEL | columns.OF_TRAITS),
+        completed(summary, columns.MODEL | columns.OF_TRAITS | columns.CIS_OF_TRAITS),
         loci_table(discoveries),
         discoveries,
         completed(proxies, columns.OF_PROXIES),
-        completed(controls, columns.MODEL | columns.OF_CONTROLS),
+        completed(controls, columns.MODEL | columns.OF_CONTROLS | columns.CIS_OF_CONTROLS),
         completed(
             later.get("phenome_loci", no_loci),
             {name: str(kind) for name, kind in no_loci.dtypes.items()},
         ),
-        later.get("credible_sets", typed_table([], columns.CREDIBLE_SETS)),
-        later.get("shared_signals", typed_table([], columns.SHARED_SIGNALS)),
+        _with_analysis(later.get("credible_sets", typed_table([], columns.CREDIBLE_SETS))),
+        _with_analysis(later.get("shared_signals", typed_table([], columns.SHARED_SIGNALS))),
         later.get("phenome_variants", typed_table([], columns.PHENOME_VARIANTS)),
         later["notices"] if "notices" in later else notices_in(summary),
         **{
             name: later.get(name, typed_table([], types))
             for name, types in columns.QUESTIONS.items()
         },
+        cis_loci=later.get("cis_loci", completed(no_loci, columns.OF_CIS_LOCI)),
     )
+
+
+def _with_analysis(table: pd.DataFrame) -> pd.DataFrame:
+    """Earlier releases had only the genome-wide one."""
+    if "analysis" in table:
+        return table
+    return table.assign(analysis=pd.Series(columns.GENOME_WIDE, table.index, "str"))
 
 
 def completed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:

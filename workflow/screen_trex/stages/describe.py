@@ -139,7 +139,6 @@ def _fine_map(
     settings: Settings,
 ) -> list[MappedLocus]:
     """The trait's own loci and the list's are mapped together, so that no signal is given twice."""
-    assert result.screening is not None
     # If a variant lies in a locus of each list, it stays in the trait's own.
     members = {each.variant: each for locus in reversed(loci) for each in locus}
     variants = np.array(sorted(members))
@@ -147,6 +146,7 @@ def _fine_map(
         [(members[each].locus - 1, members[each].lead, members[each].votes) for each in variants]
     ).T
     chosen = Selection(variants, 0.0, "", votes, numbers, is_lead.astype(bool))
-    cohort, inflation = fitted.cohort, result.screening.lambda_gc
+    # A cis window is too small to measure the inflation in.
+    cohort, inflation = fitted.cohort, result.screening.lambda_gc if result.screening else 1.0
     window_kb = cohort.linkage.window(settings.loci.window_kb)
     return fine_map_loci(cohort, fitted.model, chosen, window_kb, inflation, leads)

@@ -14,7 +14,7 @@ from screen_trex.loci.distant_proxies import StrongVariants
 from screen_trex.records.cohort import Cohort
 from screen_trex.records.settings import Settings
 from screen_trex.records.trait import Trait
-from trex_core.stages import FittedModel, Problem, RatioModel, SpreadGroups
+from trex_core.stages import FittedModel, Problem, RatioModel, ScannedPhenotype, SpreadGroups
 
 from .prepare import PreparedTrait, prepare_again
 from .search import new_screener
@@ -36,10 +36,13 @@ class SavedFit:
 
     @classmethod
     def of(cls, problem: Problem, entered: np.ndarray) -> SavedFit:
-        data = problem.data
+        return cls.of_model(problem.data, problem.fitted(), entered)
+
+    @classmethod
+    def of_model(cls, data: ScannedPhenotype, model: FittedModel, entered: np.ndarray) -> SavedFit:
         bits = np.frombuffer(zlib.compress(np.packbits(data.eligible).tobytes(), 1), np.uint8)
         strong = StrongVariants.of(data.plain_scores(), data.eligible)
-        return cls(bits, problem.fitted().parameters, np.sort(entered), strong)
+        return cls(bits, model.parameters, np.sort(entered), strong)
 
     def eligible(self, n_variants: int) -> np.ndarray:
         """A mask of the variants that passed the trait's QC."""

@@ -13,6 +13,7 @@ from screen_trex.util.names import nearest
 
 Config = Mapping[str, Any]
 
+BY_GENE_NAME = "genes"  # the one value of `trait_positions` that is no path
 PATH_KEYS = (
     "genotypes",
     "phenotypes",
@@ -26,6 +27,7 @@ PATH_KEYS = (
     "converted_genotypes",
     "genes",
     "replicate",
+    "trait_positions",
 )
 GENOTYPE_KEYS = (
     "genotypes",
@@ -56,6 +58,8 @@ PHENOTYPE_KEYS = (
     "ordinal",
     "condition_on",
     "compare_by",
+    "trait_positions",
+    "cis.groups",
     "inputs.id_column",
     "inputs.missing_values",
     "inputs.minus_nine",
@@ -174,7 +178,12 @@ def absolute_paths(config: Config, base: str | os.PathLike[str]) -> dict[str, An
             return os.path.abspath(os.path.join(base, os.path.expanduser(value)))
         return value
 
-    return {key: absolute(value) if key in PATH_KEYS else value for key, value in config.items()}
+    found = {key: absolute(value) if key in PATH_KEYS else value for key, value in config.items()}
+    if config.get("trait_positions") == BY_GENE_NAME:
+        found["trait_positions"] = BY_GENE_NAME
+    if groups := (config.get("cis") or {}).get("groups"):
+        found["cis"] = {**config["cis"], "groups": absolute(groups)}
+    return found
 
 
 def path_list(config: Config, *keys: str) -> list[str]:

@@ -27,6 +27,7 @@ from .cells import Column, Unusable
 from .columns import Source
 from .covariates import CodedCovariate, code_covariate
 from .declared import code_follow_up, code_ordinal
+from .positions import given_groups, given_positions
 from .questions import code_groups, conditioned_variants, sexes_as_groups, store_groups
 from .request import Request, check_covariate_count, make_request, paths_of, phenotype_files
 from .time_covariates import judge_covariates
@@ -64,6 +65,13 @@ def list_traits(config: Config, genotyped: Samples | None = None) -> list[str]:
     return list(make_request(config, genotyped).traits)
 
 
+def survey_traits(config: Config, genotyped: Samples | None = None) -> tuple[list[str], bool]:
+    """As `list_traits`, and whether any of them may have a position."""
+    request = make_request(config, genotyped)
+    in_bed = any(name in source.table.regions for name, source in request.traits.items())
+    return list(request.traits), in_bed or bool(config.get("trait_positions"))
+
+
 @contextmanager
 def _read_and_join(
     table: Table, positions: Sequence[int], genotyped: Samples, folder: Path, notes: list[str]
@@ -84,6 +92,7 @@ def prepare_phenotypes(
     kept, notes = kept_samples(config, genotyped)
     kept &= store.load_array(genotype_folder, "shared_samples")
     notes += request.notes
+    placements = _placements(config, request, genotypes, notes)
     folder = store.start_folder(folder)
     (folder / store.TRAIT_FOLDER).mkdir(exist_ok=True)
     kept, sample_qc = without_failed_samples(config, genotype_folder, genotyped, kept, folder)
@@ -139,10 +148,9 @@ def prepare_phenotypes(
         entries[name]["covariates"] = [blocks[each] for each in own]
         check_covariate_count(sum(len(blocks[each]["names"]) for each in own), f"per_trait.{name}")
     _check_time_covariates(request, entries, columns, blocks, folder)
-    notes += _position_notes(request, genotypes)
     for note in notes:
         logger.info("%s", note)
-    traits = [entries[name] for name in request.traits]
+    traits = [entries[name] | placements[name] for name in request.traits]
 
     current = {f"{each['digest']}.npy" for each in (*traits, *blocks.values(), *groups.values())}
     for path in (folder / store.TRAIT_FOLDER).iterdir():
@@ -270,16 +278,32 @@ def _add_notices(entry: dict[str, Any], notices: Sequence[Notice]) -> None:
     entry["notes"] += map(sentence, notices)
 
 
-def _position_notes(request: Request, genotypes: store.Manifest) -> list[str]:
+def _placements(
+    config: Config, request: Request, genotypes: store.Manifest, notes: list[str]
+) -> dict[str, dict[str, Any]]:
+    """Each trait's `region` and `group`, if it has them. The config's files override a BED's."""
+    karyotype = Karyotype.from_manifest(genotypes, request.options.autosomes)
+    regions, more = given_positions(config, request.traits, genotypes["chromosomes"], karyotype)
+    groups, found = given_groups(config, request.traits), {}
+    notes += more + _position_notes(request, karyotype, genotypes["chromosomes"])
+    for name, source in request.traits.items():
+        region = regions.get(name) or source.table.regions.get(name)
+        group = groups.get(name, "") if groups else source.table.groups.get(name)
+        found[name] = ({"region": list(region)} if region else {}) | (
+            {"group": group} if group else {}
+        )
+    return found
+
+
+def _position_notes(request: Request, karyotype: Karyotype, labels: list[str]) -> list[str]:
     """For a BED file whose chromosomes are spelt unlike the genotypes'."""
-    karyotype, notes = Karyotype.from_manifest(genotypes, request.options.autosomes), []
-    ours = set(map(karyotype.name, genotypes["chromosomes"]))
+    ours, notes = set(map(karyotype.name, labels)), []
     for table in request.tables:
         theirs = dict.fromkeys(region.chromosome for region in table.regions.values())
         if theirs and ours.isdisjoint(map(karyotype.name, theirs)):
             notes.append(
                 f"No locus gets a distance to its trait: {table.path} has the chromosomes "
-                f"{examples(theirs)}, and the genotypes have {examples(genotypes['chromosomes'])}."
+                f"{examples(theirs)}, and the genotypes have {examples(labels)}."
             )
     return notes
 
@@ -317,8 +341,6 @@ def _store_trait(
     timed, values = name in request.follow_ups, np.empty(0)
     if timed or name in request.orders:
         entry["trait_type"] = "time_to_event" if timed else "ordinal"
-    if region := joined.table.regions.get(name):
-        entry["region"] = list(region)
     try:
         coded = _code_trait(name, request, joined)
         values = joined.spread(coded.values, kept)

@@ -69,6 +69,7 @@ class Table(ABC):
         self.path = path
         self.notes: list[str] = []
         self.regions: dict[str, Region] = {}  # by name, where a BED file places its traits
+        self.groups: dict[str, str] = {}  # by name, where a BED file has a column of groups
         self._first_rows: Iterable[Row] = ()
 
     @cached_property

@@ -25,13 +25,19 @@ from .headerless import NUMBER_OR_MISSING
 _BED_HEADER = re.compile(r"(?i)#chr\w*\t\w+\t\w+|(chr|seq)\w*\t\w*start\t\w*end")
 # pandas may write 100000 as 100000.0, and R as 1e+05. In 100.000 the point may separate thousands.
 _POSITION = re.compile(r"\d{1,15}(\.0)?|\d(\.\d+)?e\+?0?\d")
-NAME_IN_BED, _STRAND_IN_BED = 3, 5
+NAME_IN_BED, _GROUP_IN_BED, _STRAND_IN_BED = 3, 4, 5
+# QTLtools keeps a group in the fifth column, but its own example has each gene's length there.
+_GROUP_HEADING = re.compile(r"(?i)gid|grp|(pheno(type)?_?)?(group|cluster)(_?id)?")
 _DUPLICATE_REMEDY = "Give each sample one column. Average any technical replicates."
 
 
 def is_bed(names: Sequence[str]) -> bool:
     leading = "\t".join(map(clean, names[:NAME_IN_BED]))
     return len(names) > NAME_IN_BED + 1 and bool(_BED_HEADER.fullmatch(leading))
+
+
+def whole_position(text: str) -> int | None:
+    return int(float(text)) if _POSITION.fullmatch(text) else None
 
 
 def _has_strand(cells: Sequence[str]) -> bool:
@@ -72,6 +78,7 @@ class TraitRows(Table):
         # The first sample's column. QTLtools puts a group and a strand before it.
         stranded = self._is_bed and any(map(_has_strand, (across, first)))
         self._start = 1 + (_STRAND_IN_BED if stranded else self._name_at)
+        self._has_groups = stranded and bool(_GROUP_HEADING.fullmatch(across[_GROUP_IN_BED]))
 
     def _name_rows(self, rows: Iterable[Row], n_annotations: int = 0) -> None:
         """`rows` need their cells only up to the first sample's.
@@ -94,6 +101,9 @@ class TraitRows(Table):
             self._lines.append(number)
             if self._is_bed:
                 self.regions[name] = self._region(number, cells)
+            group = clean("".join(cells[_GROUP_IN_BED:_STRAND_IN_BED])) if self._has_groups else ""
+            if group not in ("", ".", "NA", name):
+                self.groups[name] = group
         self.header = Header(self.path, names, None, self._lines)
         self.notes.append(f"{self.path} was read with a sample in each column.")
         if not_data:
@@ -115,8 +125,8 @@ class TraitRows(Table):
 
     def _region(self, number: int, cells: Sequence[str]) -> Region:
         chromosome, *ends = map(clean, cells[:NAME_IN_BED])
-        start, end = (int(float(each)) if _POSITION.fullmatch(each) else -1 for each in ends)
-        if not 0 <= start <= end:
+        start, end = map(whole_position, ends)
+        if start is None or end is None or end < start:
             raise UserError(
                 f"{self.path}, {self._row_unit} {number} runs from {quoted(ends[0])} to "
                 f"{quoted(ends[1])}. A BED file takes whole numbers of at least 0, the lower one "

@@ -31,6 +31,7 @@ function errorSentence(row) {
     return "Unresolved: neither screen's estimate was within the bounds, and the fallback is off. Set fallback: true to run T-Rex.";
   }
   if (row.status !== "resolved") return `${methodLabel(row)}: ${asText(row.reason)}`;
+  if (row.method === "cis") return "Tested against the variants around its own position, and no others.";
   const loci = row.n_loci === 1 ? "1 locus" : `${asCount(row.n_loci)} loci`;
   if (row.method !== "trex") {
     return `The ${methodLabel(row).toLowerCase()} selected ${loci}. With at most one false locus on average, the estimated FDR is ${asPercent(row.fdr)}.`;
@@ -46,10 +47,9 @@ function facts(row) {
     ["Samples", asCount(row.n)],
     ...(row.n_cases == null ? [] : [[row.trait_type === "time_to_event" ? "Events" : "Cases", asCount(row.n_cases)]]),
     ["Variants", asCount(row.n_variants)],
-    ["Inflation λ", asFixed(row.lambda_gc)],
+    ...(onlyCis ? [] : [["Inflation λ", asFixed(row.lambda_gc)]]),
     ...(row.paths ? [["Model", `relatedness ${row.relatedness} · paths ${row.paths.replace("_", " ")}`]] : []),
-    ["Ordinary estimate", asPercent(row.fdr_ordinary)],
-    ["Confidence estimate", asPercent(row.fdr_confidence)],
+    ...(onlyCis ? [] : [["Ordinary estimate", asPercent(row.fdr_ordinary)], ["Confidence estimate", asPercent(row.fdr_confidence)]]),
     ["Removed by QC", Object.entries(data.qcFilters).filter(([column]) => row[column])
       .map(([column, label]) => `${label} ${asCount(row[column])}`).join(" · ") || "none"],
   ]);
@@ -129,7 +129,7 @@ async function detailPanel(row) {
     const { plot, variants: described } = await loadDetail(row.index);
     // The later loci are those that only the phenome-wide list has.
     const variants = described.filter((variant) => variant.locus <= row.n_loci);
-    parts.push(await plots(row, plot, variants), ...variantTable(row, variants));
+    parts.push(await plots(row, plot, variants), ...variantTable(row, variants), ...cisParts(row, described));
   } catch (error) {
     parts.push(unavailable("The plots and variants", error));
   }

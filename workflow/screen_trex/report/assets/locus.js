@@ -14,7 +14,8 @@ async function locusPanel(row, number) {
   const [lead] = variants;
   const place = { chromosome: lead.chromosome, start: lead.base_pair_location, end: lead.base_pair_location };
   const locus = index.lociNear(place).find((each) => each.phenotype === row.index && each.locus === number);
-  const region = detail.plot?.regions?.[number - 1];
+  const isCis = lead.signal != null;
+  const region = isCis ? cisRegion(detail, number) : detail.plot?.regions?.[number - 1];
   const members = detail.sets.filter((member) => member.locus === number);
   const elsewhere = index.placesElsewhere(locus);
   const gene = lead.gene_distance ? `${lead.nearest_gene}, ${asCount(Math.ceil(lead.gene_distance / 1000))} kb from the lead` : lead.nearest_gene;
@@ -27,7 +28,8 @@ async function locusPanel(row, number) {
       ...(gene ? [["Nearest gene", gene]] : []), ["q over the run", asQValue(lead.q_value)],
       ...(lead.distance_to_phenotype == null ? [] : [["From the trait", `${asCount(Math.ceil(lead.distance_to_phenotype / 1000))} kb`]]),
     ]),
-    ...(number > row.n_loci ? [html("p", { class: "note" }, "This locus is in the phenome-wide list, but not in the phenotype's own selection.")] : []),
+    ...(isCis ? [html("p", { class: "note" }, `This is signal ${lead.signal} of the cis analysis. Its lead is its best variant once distance is weighed in.`)] : []),
+    ...(!isCis && number > row.n_loci ? [html("p", { class: "note" }, "This locus is in the phenome-wide list, but not in the phenotype's own selection.")] : []),
     ...(elsewhere.length ? [placesNote(elsewhere)] : []),
     html("div", { class: "plots locus" },
       region ? regionalPlot(detail.plot, region, variants, members, index) : html("p", { class: "note" },

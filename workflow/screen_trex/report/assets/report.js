@@ -14,7 +14,7 @@ async function show(row, reveal, locus) {
   }
   const parts = row === chosen ? null : await detailPanel(row);
   // A large run's list of loci loads only once one is asked for.
-  const number = locus ?? (row.n_loci && !data.chunkFiles.length ? 1 : null);
+  const number = locus ?? ((row.n_loci || (onlyCis && row.n_cis_loci)) && !data.chunkFiles.length ? 1 : null);
   const locusParts = number ? await locusPanel(row, number).catch((error) => [unavailable("The locus", error)]) : [];
   if (choice !== latestChoice) return; // a later choice overtook this one while it loaded
   chosen = row;
@@ -71,10 +71,10 @@ const phenotypeTable = mount("phenotype-table", {
     numberColumn("n", "Samples"),
     numberColumn("n_cases", "Cases"),
     textColumn("label", "Method"),
-    numberColumn("n_loci", "Loci"),
-    numberColumn("fdr", "FDR", asPercent),
+    ...(onlyCis ? [] : [numberColumn("n_loci", "Loci"), numberColumn("fdr", "FDR", asPercent)]),
     ...(phenotypes.some((row) => row.q_value != null) ? [numberColumn("q_value", "q, any locus", asQValue)] : []),
-    numberColumn("lambda_gc", "Inflation λ", asFixed),
+    ...(data.cis ? [numberColumn("cis_q_value", "q, cis", asQValue), numberColumn("n_cis_loci", "Cis signals")] : []),
+    ...(onlyCis ? [] : [numberColumn("lambda_gc", "Inflation λ", asFixed)]),
     textColumn("notes", "Warnings", (notes, row) =>
       notes && html("span", { class: row.warnings ? "clip warning" : "clip muted", title: notes }, notes), "rest"),
   ],
@@ -97,6 +97,9 @@ function phenotypeList(indices, limit = 8) {
 if (data.positions) document.getElementById("positions").append(positionsPlot(data.positions));
 
 const phenotypeNamed = new Map(phenotypes.map((row) => [row.phenotype, row]));
+if (data.cis) mount("cis-table", cisTable(phenotypeNamed));
+if (data.cis?.prior) document.getElementById("cis-prior").append(priorPlot(data.cis));
+
 const phenomeLoci = records(data.phenome);
 mount("phenome-table", {
   label: "Loci of the phenome",
@@ -177,5 +180,5 @@ searchBox.addEventListener("input", () => {
 document.getElementById("search-all").addEventListener("click", () => searchFor(""));
 
 addEventListener("hashchange", followLink);
-const opening = phenotypes.find((row) => row.n_loci) ?? phenotypes[0];
+const opening = phenotypes.find((row) => row.n_loci || row.n_cis_loci) ?? phenotypes[0];
 if (!followLink() && opening) show(opening, false);
