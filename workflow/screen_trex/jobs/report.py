@@ -11,6 +11,7 @@ from screen_trex.pipeline.plan import Plan
 from screen_trex.report.cis import with_cis_plots
 from screen_trex.report.details import PlotSource
 from screen_trex.report.page import write_report
+from screen_trex.report.questions import Questions
 from screen_trex.results.loading import load_results
 
 
@@ -35,5 +36,6 @@ def report(layout: Layout) -> None:
         phenome_variants=results.phenome_variants,
         notices=results.notices,
         cis_loci=results.cis_loci,
+        questions=Questions(results.look_ups, results.replication, results.heterogeneity),
         genes=Genes.from_config(layout.with_inputs(plan.config), plan.karyotype),
     )

@@ -19,13 +19,7 @@ _UNTESTED = {
 
 def question_lines(totals: Totals) -> dict[str, str]:
     """`totals` is what run.json has under `questions`."""
-    wordings = {
-        "conditioning": conditioning_lines,
-        "look_ups": look_up_lines,
-        "replication": replication_lines,
-        "heterogeneity": heterogeneity_lines,
-    }
-    parts = (wording(totals[name]) for name, wording in wordings.items() if name in totals)
+    parts = (wording(totals[name]) for name, wording in WORDINGS.items() if name in totals)
     return {label: text for part in parts for label, text in part.items()}
 
 
@@ -84,3 +78,11 @@ def heterogeneity_lines(totals: Totals) -> dict[str, str]:
         for name, own in totals.items()
     ]
     return {"Subgroups": f"effects differ with q_value ≤ 0.05: {'; '.join(parts)}"}
+
+
+WORDINGS = {
+    "conditioning": conditioning_lines,
+    "look_ups": look_up_lines,
+    "replication": replication_lines,
+    "heterogeneity": heterogeneity_lines,
+}

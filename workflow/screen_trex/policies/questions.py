@@ -58,9 +58,9 @@ class Replication:
     """Two standard errors are taken to be in the same units if their ratio is within this factor
     of what the sample sizes imply. Source: judgement; pounds and kilograms differ by 2.2.
     """
-    prior_rounds: int = 100
-    """EM rounds that fit the distribution of the leads' true effects. Stopping early keeps it
-    smooth. Source: judgement.
+    prior_excesses: tuple[float, ...] = (1.0, 4.0)
+    """The true leads' |z| are fitted as if further leads had passed their threshold by so much,
+    which steadies the fit where there are few. Source: judgement.
     """
 
 

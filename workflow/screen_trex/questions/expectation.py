@@ -1,47 +1,54 @@
 """How many leads should replicate, once the winner's curse is allowed for.
 
-A lead's |z| overstates its true size, the more so the nearer it is to the threshold. The
-distribution of the leads' true sizes is fitted with that selection in the likelihood, and gives
-each lead a posterior. The chances of keeping its sign and of replicating are averaged over that.
+A lead is false with a chance that follows from the stated FDR and from how far it passed its
+threshold. A true lead's |z| overstates its size, since small effects are commoner than large ones.
+The true leads' excesses over the threshold are fitted by a generalised Pareto distribution, whose
+slope says by how much (Tweedie's formula).
 """
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
-from scipy.special import log_ndtr, ndtr, softmax
+from scipy.special import log_ndtr, ndtr
 
 from screen_trex.policies.questions import REPLICATION
 from trex_core.numerics import z_of
 
-_SIZES = np.arange(-14, 14.01, 0.25)  # true effects, in standard errors, towards the observed sign
-_UNCURSED = 10.0  # from this |z| on, selection plays no part
+# The distributions that are tried. Their tails run from nearly exponential to a heavy power law.
+_SCALES, _SHAPES = np.geomspace(0.7, 8, 25), (0.01, 0.1, 0.2, 0.3, 0.45, 0.6)
+_SMALLEST = 1e-300
 
 
 def chances(
-    z_scores: np.ndarray, thresholds: np.ndarray, gains: np.ndarray
+    z_scores: np.ndarray, thresholds: np.ndarray, stated_fdr: float, gains: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each lead's chance of keeping its sign, and of replicating.
 
-    `z_scores` are the earlier |z|, and `thresholds` what they had to reach. A `gain` is the z to
-    expect now, for each unit of the true z then. It is NaN for a lead that was not tested.
+    `z_scores` are the |z| that the leads were selected on, and `thresholds` what those had to
+    reach. A `gain` is the z to expect now for each unit of the true z then, or NaN if untested.
     """
-    bar, spread = z_of(REPLICATION.level), np.sqrt(1 + gains**2)
-    same_sign, replicates = (ndtr((gains * z_scores - each) / spread) for each in (0, bar))
-    if (weak := z_scores < _UNCURSED).any():
-        posterior = _posterior(z_scores[weak], thresholds[weak])
-        expected = gains[weak, None] * _SIZES
-        same_sign[weak] = np.vecdot(posterior, ndtr(expected))
-        replicates[weak] = np.vecdot(posterior, ndtr(expected - bar))
+    passed = np.maximum(z_scores, thresholds)
+    excess = passed - thresholds
+    if_false = stated_fdr * np.exp(-(passed**2 + np.log(2 * np.pi)) / 2 - log_ndtr(-thresholds))
+
+    def density(tail: tuple[float, float]) -> np.ndarray:
+        return if_false + (1 - stated_fdr) * _pareto(excess, *tail) + _SMALLEST
+
+    def fit(tail: tuple[float, float]) -> float:
+        imagined = _pareto(np.array(REPLICATION.prior_excesses), *tail)
+        return float(np.log(density(tail)).sum() + np.log(imagined).sum())
+
+    scale, shape = max(product(_SCALES, _SHAPES), key=fit)
+    is_false = if_false / density((scale, shape))
+    sizes = np.maximum(z_scores - (1 + shape) / (scale + shape * excess), 0)
+    same_sign, replicates = (
+        is_false * ndtr(-bar) + (1 - is_false) * ndtr((gains * sizes - bar) / np.hypot(1, gains))
+        for bar in (0, z_of(REPLICATION.level))
+    )
     return same_sign, replicates
 
 
-def _posterior(z_scores: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
-    """As (lead, size). An effect is as likely as its opposite, before the data are seen."""
-    bars = thresholds[:, None]
-    selected = np.logaddexp(log_ndtr(_SIZES - bars), log_ndtr(-_SIZES - bars))
-    likelihood = softmax(-((z_scores[:, None] - _SIZES) ** 2) / 2 - selected, axis=1)
-    prior = np.ones(len(_SIZES))
-    for _ in range(REPLICATION.prior_rounds):
-        prior *= (1 / (likelihood @ prior)) @ likelihood
-        prior += prior[::-1].copy()
-    return likelihood * prior / (likelihood @ prior)[:, None]
+def _pareto(excess: np.ndarray, scale: float, shape: float) -> np.ndarray:
+    return (1 + shape * excess / scale) ** (-1 / shape - 1) / scale

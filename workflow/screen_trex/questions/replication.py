@@ -60,14 +60,26 @@ def replication_table(
     # Only the earlier run's direction counts as replication.
     half = strength + np.log10(2)
     table["q_value"] = q_values(half.where(same, -np.log10(1 - 10**-half)))
-    z_scores = -ndtri_exp(
-        -np.log(10) * leads["neg_log_10_p_value"].fillna(0).to_numpy() - np.log(2)
+    # The path selects a lead given the trait's other loci, so the curse is on that z.
+    alone = _z_scores(leads["neg_log_10_p_value"].fillna(0))
+    joint = _z_scores(
+        leads["joint_neg_log_10_p_value"].fillna(leads["neg_log_10_p_value"]).fillna(0)
     )
-    gains = _gains(leads, traits["n"].to_numpy(), table)
+    gains = _gains(leads, traits["n"].to_numpy(), table) * alone / joint
     table["chance_of_same_sign"], table["chance_of_replicating"] = chances(
-        z_scores, _thresholds(earlier, traits), gains
+        joint, _thresholds(earlier, traits), _stated_fdr(earlier), gains
     )
     return table
+
+
+def _z_scores(neg_log_10_p_values: pd.Series) -> np.ndarray:
+    log_tails = -np.log(10) * neg_log_10_p_values.to_numpy() - np.log(2)
+    return np.maximum(-ndtri_exp(log_tails), 1e-3)
+
+
+def _stated_fdr(earlier: Results) -> float:
+    false_loci = earlier.summary["run_false_loci"].fillna(earlier.summary["expected_false_loci"])
+    return min(float(false_loci.sum()) / max(len(earlier.loci), 1), 1)
 
 
 def _untested_trait(result: TraitResult | None, earlier_type: str) -> Row | None:
@@ -164,7 +176,7 @@ def _thresholds(earlier: Results, traits: pd.DataFrame) -> np.ndarray:
     """The |z| above which each lead's trait expected as many false loci as it stated."""
     false_loci = traits["run_false_loci"].fillna(traits["expected_false_loci"]).fillna(1)
     tests = traits["n_variants"] * earlier.run.get("loci_per_null_variant", 1)
-    return -ndtri((false_loci / tests).clip(1e-12, 1).to_numpy(float) / 2)
+    return -ndtri((false_loci / tests).clip(1e-12, 0.5).to_numpy(float) / 2)
 
 
 def replication_totals(table: pd.DataFrame, earlier: Results) -> dict[str, Any]:
@@ -185,9 +197,8 @@ def replication_totals(table: pd.DataFrame, earlier: Results) -> dict[str, Any]:
     # Half of the false leads reverse. Clopper and Pearson's interval is that of the share.
     lowest = betaincinv(n_reversed, n - n_reversed + 1, 0.025) if n_reversed else 0
     highest = betaincinv(n_reversed + 1, n - n_reversed, 0.975) if n_reversed < n else 1
-    stated = earlier.summary["run_false_loci"].fillna(earlier.summary["expected_false_loci"])
     return totals | {
         "fdr_from_signs": min(2 * n_reversed / n, 1),
         "fdr_from_signs_interval": [min(2 * float(each), 1) for each in (lowest, highest)],
-        "stated_fdr": min(float(stated.sum()) / len(table), 1),
+        "stated_fdr": _stated_fdr(earlier),
     }

@@ -1,6 +1,6 @@
 """Assemble report.html."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from screen_trex.util.files import write_text
 from . import cis, details, overview, shared_loci, signals
 from .locus_index import locus_index
 from .payload import RowsByPhenotype, to_records, to_script_json
+from .questions import MOST_ROWS, Questions, question_sections
 from .trait_positions import CIS_BASES, trait_positions
 
 # Up to this many phenotypes, loci, and rows of sets and shared signals, the report is one file.
@@ -88,6 +89,7 @@ def write_report(
     phenome_variants: pd.DataFrame | None = None,
     notices: pd.DataFrame | None = None,
     cis_loci: pd.DataFrame | None = None,
+    questions: Questions | None = None,
 ) -> None:
     """Write the report, and for a large run a folder of plots beside it.
 
@@ -118,9 +120,14 @@ def write_report(
         "sets": RowsByPhenotype(sets, signals.SET_COLUMNS),
         "partners": signals.partners(phenotypes, shared),
     }
-    chunks = chain(details.detail_chunks(phenotypes, described, plot_data, mapped), [index])
+    questions = questions or Questions.none()
+    mapped |= questions.of_phenotypes()
+    chunks: Iterator[Any] = chain(
+        details.detail_chunks(phenotypes, described, plot_data, mapped), [index]
+    )
+    chunks = chain(chunks, questions.look_up_chunks(phenotypes))
     large = len(phenotypes) > INLINE_LIMIT or len(index["loci"]["rows"]) > INLINE_LOCI
-    large |= len(sets) + len(shared) > INLINE_SIGNALS
+    large |= len(sets) + len(shared) + questions.n_rows > INLINE_SIGNALS
     files = details.write_chunks(folder, chunks) if large else []
     positions = trait_positions(summary, discoveries)
     data = {
@@ -142,7 +149,9 @@ def write_report(
             "variants": details.VARIANT_COLUMNS,
             "sets": signals.SET_COLUMNS,
             "partners": signals.PARTNER_COLUMNS,
+            **questions.detail_columns(),
         },
+        "questions": questions.data(len(phenotypes)),
         "mostPartners": MOST_PARTNERS,
         "windowBases": 1000 * window_kb,
         "chunkStarts": details.chunk_starts(phenotypes, described),
@@ -171,6 +180,8 @@ def write_report(
         qc_counts=overview.qc_counts(summary),
         timing=overview.timing(summary),
         has_sets=not sets.empty,
+        questions=question_sections(run),
+        most_question_rows=MOST_ROWS,
         has_scores=scores is not None,
         config=list(overview.flattened(config)),
         versions=list(overview.flattened(run.get("versions", {}))),

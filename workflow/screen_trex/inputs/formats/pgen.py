@@ -18,7 +18,7 @@ from .conversion import WHOLE, Conversion, Share, require_library
 from .filesets import Fileset
 from .plink1 import read_fam
 from .quoting import unquoted_words
-from .variants import Variant
+from .variants import ALLELE_SEPARATOR, Variant
 
 MISSING = -9
 _VALUES_PER_READ = 1 << 18
@@ -96,11 +96,13 @@ def _read_multiallelic(pgen: Any, index: int, n_alleles: int, n_samples: int) ->
 
 
 def read_sites(fileset: Fileset, conversion: Conversion) -> Iterator[Variant]:
-    """The alternative alleles' variants that a conversion would give, from the .pvar alone."""
+    """The variants that a conversion can give, from the .pvar alone."""
     path = os.fsencode(fileset.paths["pvar"])
     with _explained(fileset) as pgenlib, pgenlib.PvarReader(path) as pvar:
         for _, site, alleles in _sites(pvar, range(pvar.get_variant_ct()), conversion):
             yield from (Variant(*site, allele, alleles[0]) for allele in alleles[1:])
+            if len(alleles) > 2:
+                yield Variant(*site, alleles[0], ALLELE_SEPARATOR.join(alleles[1:]))
 
 
 def read_dosages(

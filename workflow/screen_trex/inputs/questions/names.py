@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from screen_trex.inputs.common.keys import Config, name_list, require_file
 from screen_trex.inputs.common.text import listed_entries
-from screen_trex.inputs.formats.variants import Variant
+from screen_trex.inputs.formats.variants import ALLELE_SEPARATOR, Variant
 from screen_trex.util.errors import UserError
 from screen_trex.util.names import examples, quoted
 
@@ -74,8 +74,13 @@ def find_named(
     return {name: (index, sites.variants[index]) for name, (index,) in found.items()}
 
 
+def _other_allele(variant: Variant) -> str:
+    """A multiallelic site's reference allele has several, whose commas would split a name."""
+    return "others" if ALLELE_SEPARATOR in variant.other_allele else variant.other_allele
+
+
 def _alleles(variant: Variant) -> set[str]:
-    return {variant.effect_allele.upper(), variant.other_allele.upper()}
+    return {variant.effect_allele.upper(), _other_allele(variant).upper()}
 
 
 def _in_given_order(indices: list[int], last: str | None, sites: Sites) -> list[int]:
@@ -85,8 +90,8 @@ def _in_given_order(indices: list[int], last: str | None, sites: Sites) -> list[
 
 
 def _spelt_out(variant: Variant) -> str:
-    _, chromosome, position, effect, other = variant
-    return f"{chromosome}:{position}:{other}:{effect}"
+    _, chromosome, position, effect, _ = variant
+    return f"{chromosome}:{position}:{_other_allele(variant)}:{effect}"
 
 
 def _refuse_unknown(names: list[str], key: str) -> None:

@@ -38,6 +38,7 @@ async function locusPanel(row, number) {
     ...setTable(lead, members),
     ...partnerTable(row, members, detail.partners),
     ...conditionalTable(variants),
+    ...questionsOfLocus(detail, lead, locus),
   ];
 }
 

@@ -172,6 +172,8 @@ if (data.scores) {
   });
 }
 
+mountQuestions();
+
 let typing;
 searchBox.addEventListener("input", () => {
   clearTimeout(typing);

@@ -1,0 +1,1 @@
+"""Checks of replication, conditioning and the test of difference between groups."""
