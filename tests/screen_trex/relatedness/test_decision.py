@@ -15,7 +15,8 @@ def not_needed():
 STRANGERS = Measurements(
     n_samples=1000, n_unlinked=5000, sure_from=0.05, n_with_relative=0, mean_relatedness=0.0,
     pairs_set_aside=False, has_halves=True, n_axes=0, n_axes_tried=20, linkage_reach_kb=100,
-    has_linked_scaffolds=False, largest_family=not_needed, heterozygosity=not_needed,
+    has_linked_scaffolds=False, biparental=False, largest_family=not_needed,
+    heterozygosity=lambda: 1.0,
 )  # fmt: skip
 OUTBRED = {"largest_family": lambda: 250, "heterozygosity": lambda: 0.5}
 SIBLINGS = {"n_with_relative": 20, "mean_relatedness": 0.01}
@@ -31,6 +32,10 @@ SIBLINGS = {"n_with_relative": 20, "mean_relatedness": 0.01}
         ({"n_axes": 15}, "dense", "too many axes to fit them all"),
         ({"linkage_reach_kb": 1000}, "none", "no population structure"),
         ({"linkage_reach_kb": 2500}, "dense", "as far as in a cross"),
+        ({"biparental": True}, "dense", "LD is that of a cross of two founders"),
+        ({"biparental": True, "n_samples": 10_001}, "none", "no population structure"),
+        ({"heterozygosity": lambda: 0.0}, "dense", "inbred or haploid"),
+        ({"heterozygosity": lambda: 0.0, "linkage_reach_kb": 0}, "none", "no population structure"),
         ({"has_linked_scaffolds": True}, "dense", "across scaffolds"),
         (SIBLINGS | {"largest_family": lambda: 251}, "dense", "is one family"),
         (SIBLINGS | OUTBRED | {"heterozygosity": lambda: 0.49}, "dense", "inbred or haploid"),
@@ -55,7 +60,7 @@ def test_auto_chooses_by_the_documented_signs(changes, model, ending):
 
 @pytest.mark.parametrize("wanted", ["none", "sparse", "dense"])
 def test_the_configs_model_stands_and_needs_no_costly_measurement(wanted):
-    measured = replace(STRANGERS, **SIBLINGS)
+    measured = replace(STRANGERS, **SIBLINGS, heterozygosity=not_needed)
     decision = decide(measured, wanted)
     assert (decision.model, decision.resemble) == (wanted, True)
     assert reason_for(decision, measured).startswith("set in the config; 20 of 1,000 samples")

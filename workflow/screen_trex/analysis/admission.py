@@ -101,6 +101,7 @@ def prepare_traits(
         outcomes[at] = _so_far(after_qc(CheckedTrait(prepared, scan, verdict)))
         search = search_of(cohort, settings, prepared, scan, verdict.keep)
         phenotype.keep, phenotype.loci_per_null_column = verdict.keep, search.loci_per_null_column
+        phenotype.loci = search.loci
         if not verdict.skipped:
             usable.append(Prepared(outcomes[at], phenotype, Verdict.of(verdict), traits[at]))
     return [outcomes[at] for at in sorted(outcomes)], usable

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from screen_trex.loci.grouping import separates_loci
 from screen_trex.records.cohort import Linkage
 from screen_trex.records.settings import Settings
 from screen_trex.util.names import counted
@@ -13,6 +14,13 @@ def _distance(kb: float) -> str:
 
 def describe_window(linkage: Linkage, settings: Settings) -> str:
     """How variants are joined into loci, and why."""
+    rule = _joining_rule(linkage, settings)
+    if separates_loci(linkage, settings.loci):
+        return f"{rule}; in this cross, neighbours with less r² stay apart if each has a signal"
+    return rule
+
+
+def _joining_rule(linkage: Linkage, settings: Settings) -> str:
     setting, by_r2 = settings.loci.window_kb, f"r² ≥ {settings.loci.r2:g}"
     if not isinstance(setting, str):
         return f"variants within {_distance(setting)} (set in the config), or with {by_r2}"

@@ -31,9 +31,8 @@ def load_linkage(plan: Plan) -> Linkage:
             found = with_linkage(cohort, kept, Settings.from_config(plan.config)).linkage
         write_json(plan.linkage, asdict(found))
     saved = read_json(plan.linkage)
-    return Linkage(
-        groups=tuple(saved.pop("groups")), null_loci=tuple(saved.pop("null_loci")), **saved
-    )
+    saved |= {name: tuple(each) for name, each in saved.items() if isinstance(each, list)}
+    return Linkage(**saved)
 
 
 def planned_cohort(plan: Plan) -> Cohort:

@@ -1,13 +1,16 @@
 """Joining variants into loci, and finding what surrounds one. r² is that of the dosages."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from screen_trex.records.cohort import Cohort
+from screen_trex.records.cohort import Cohort, Linkage
 from screen_trex.records.discovery import Proxy, Region
 from screen_trex.records.settings import LociSettings
-from trex_core import Columns
+from trex_core import Columns, Response
 
 from .chains import join_loci
+from .separation import Separation
 
 _VARIANTS_PER_PRODUCT = 32
 # A region reaches so many bases beyond its locus, and further where variants are sparse.
@@ -21,6 +24,11 @@ def squared_correlations(columns: Columns, some: np.ndarray, others: np.ndarray)
     return columns.cross(some, others) ** 2 / squares
 
 
+def separates_loci(linkage: Linkage, settings: LociSettings) -> bool:
+    """A window that the user set is applied as it is."""
+    return linkage.biparental and isinstance(settings.window_kb, str)
+
+
 class Loci:
     """A grouping for the selectors. It remembers the pairs that it has seen."""
 
@@ -29,6 +37,17 @@ class Loci:
         self._columns = cohort.genotypes.columns(samples)
         self._seen = np.empty(0, np.int64)
         self._linked = np.empty((2, 0), np.int64)
+        self._separation: Separation | None = None
+
+    @classmethod
+    def for_trait(
+        cls, cohort: Cohort, response: Response, eligible: np.ndarray, settings: LociSettings
+    ) -> Loci:
+        """In a cross of two founders, the trait can show that neighbours are separate loci."""
+        loci = cls(cohort, response.design.samples, settings)
+        if separates_loci(cohort.linkage, settings):
+            loci._separation = Separation(cohort, response, eligible)
+        return loci
 
     def _meet(self, variants: np.ndarray) -> None:
         places = len(self._seen) + np.arange(len(variants))
@@ -59,6 +78,14 @@ class Loci:
         # PLINK writes an unknown position as 0, and that says nothing about distance.
         window_kb = self._cohort.linkage.window(self.settings.window_kb)
         labels = join_loci(chromosome, position, window_kb, zero_is_unknown=True)
+        labels = self._with_linked(variants, labels)
+        if self._separation is None:
+            return labels
+        clusters = self._with_linked(variants, np.arange(len(variants)))
+        return self._separation(variants, labels, clusters)
+
+    def _with_linked(self, variants: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """The labels, after those of each linked pair are made one."""
         present = np.isin(self._linked, variants).all(axis=0)
         for first, second in np.searchsorted(variants, self._linked[:, present]).T:
             if labels[first] != labels[second]:

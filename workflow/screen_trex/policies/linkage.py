@@ -112,3 +112,73 @@ class Scaffolds:
 
 
 SCAFFOLDS = Scaffolds()
+
+
+@dataclass(frozen=True)
+class Cross:
+    """When the samples are taken for one cross of two founders."""
+
+    neighbours_r2: float = 0.2
+    """Neighbouring markers count as linked from this r².
+    Source: derived; in an F2 or in haploid segregants it is the r² at 40 cM.
+    """
+    share_of_neighbours: float = 0.9
+    """At least this share of the neighbours are linked.
+    Source: judgement; in people, outbred mice, MAGIC lines, rice and maize, under 80% are.
+    """
+    share_of_chromosome: float = 0.05
+    """Markers count as distant with this share of their chromosome's markers between them.
+    Source: judgement.
+    """
+    distant_r2: float = 0.1
+    """The least median r² of distant markers. Source: judgement."""
+    most_unlinked_r2: float = 2.0
+    """The mean r² between chromosomes is under this many times 1/n, which chance gives.
+    Source: judgement.
+    """
+    fewest_pairs: int = 30
+    """With fewer pairs of neighbours, or of unlinked markers, no cross is recognised.
+    Source: judgement.
+    """
+
+
+CROSS = Cross()
+
+
+@dataclass(frozen=True)
+class Whitening:
+    """The stand-in for the dense model, under which θ is measured in crosses and inbred lines."""
+
+    heritability: float = 0.9
+    """The share of the variance that follows the relationships.
+    Source: judgement; θ rises with it, and few traits have more.
+    """
+    most_parts: int = 40
+    """Beyond this many linkage groups, neighbours are left out of K together.
+    Source: the number of paths by chromosome.
+    """
+    most_left_out: float = 0.5
+    """A part with a larger share of the markers stays in K, which raises θ. Source: judgement."""
+    most_rise: float = 1.25
+    """If whitening raises θ by a larger factor, structure causes much of the LD, and θ is not used.
+    Source: judgement; it is under 1.1 in six crosses and the maize, and 1.7 in the rice, where a
+    disease that follows the structure has more false loci than the measured θ gives.
+    """
+
+
+WHITENING = Whitening()
+
+
+@dataclass(frozen=True)
+class Separation:
+    """When a cross's variants are two loci, although they lie within the window."""
+
+    null_variants_passing: float = 1.0
+    """Each side's conditional test must pass the level that this many null variants would pass.
+    Source: about the screen's own level. In simulated crosses, a laxer one added false loci.
+    """
+    fewest_degrees: int = 30
+    """With fewer degrees of freedom for that test, the variants stay joined. Source: judgement."""
+
+
+SEPARATION = Separation()

@@ -28,6 +28,9 @@ class Linkage:
     has_map: bool = True  # False if the positions are placeholders
     # θ at each of TAILS: the null loci per null variant that passes it. LD makes it less than 1.
     null_loci: tuple[float, ...] = (1.0,) * len(TAILS)
+    # The same under the dense model. Empty, except in crosses and lines without strong structure.
+    dense_null_loci: tuple[float, ...] = ()
+    biparental: bool = False  # whether the samples are one cross of two founders
 
     def window(self, setting: float | str) -> float:
         """`loci.window_kb`, as a number."""

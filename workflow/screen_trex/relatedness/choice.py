@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from screen_trex.linkage.breeding import heterozygosity
 from screen_trex.policies.relatedness import ANCESTRY, MODEL_CHOICE, PAIRS
 from screen_trex.qc.filters import common_variants
 from screen_trex.records.cohort import Cohort
@@ -130,16 +131,11 @@ def _measure(
         n_axes_tried=most_axes(len(rows)),
         linkage_reach_kb=cohort.linkage.reach_kb,
         has_linked_scaffolds=bool(cohort.linkage.groups),
+        biparental=cohort.linkage.biparental,
         largest_family=lambda: int(np.bincount(own.families()).max()),
-        heterozygosity=partial(_heterozygosity, cohort, markers),
+        heterozygosity=partial(heterozygosity, cohort, rows, markers.unlinked),
     )
     return measured, pairs, axes
-
-
-def _heterozygosity(cohort: Cohort, markers: Markers) -> float:
-    zeros, ones, twos, _ = cohort.genotypes.counts(markers.rows, markers.unlinked)
-    expected = (ones + 2.0 * zeros) * (ones + 2.0 * twos) / (2 * (zeros + ones + twos))
-    return float(np.median(ones / expected))
 
 
 def _dense_kinship(cohort: Cohort, markers: Markers) -> DenseKinship:

@@ -23,6 +23,7 @@ class Measurements:
     n_axes_tried: int
     linkage_reach_kb: float
     has_linked_scaffolds: bool
+    biparental: bool  # whether the samples are one cross of two founders
     # These two are costly and seldom decide, so they are measured only when they are called.
     largest_family: Callable[[], int]
     heterozygosity: Callable[[], float]  # the median marker's, over Hardy and Weinberg's
@@ -31,6 +32,7 @@ class Measurements:
 class NeedForDense(Enum):
     """Why pairs of relatives and ancestry components would not be enough."""
 
+    BIPARENTAL = auto()
     LONG_LINKAGE = auto()
     LINKED_SCAFFOLDS = auto()
     MANY_AXES = auto()
@@ -62,17 +64,22 @@ def decide(measured: Measurements, wanted: str = "auto") -> Decision:
 
 
 def _need_for_dense(measured: Measurements, resemble: bool) -> NeedForDense | None:
+    if measured.biparental:
+        return NeedForDense.BIPARENTAL
     if measured.linkage_reach_kb > MODEL_CHOICE.long_linkage_kb:
         return NeedForDense.LONG_LINKAGE
     if measured.has_linked_scaffolds:
         return NeedForDense.LINKED_SCAFFOLDS
     if not resemble:
-        return None
+        # Neither pairs nor axes can be found among the lines of a cross, so LD has to tell.
+        return NeedForDense.INBRED if measured.linkage_reach_kb and _is_inbred(measured) else None
     if measured.n_axes >= max(MODEL_CHOICE.share_of_axes * measured.n_axes_tried, 1):
         return NeedForDense.MANY_AXES
     large = max(measured.n_samples * MODEL_CHOICE.one_family_share, MODEL_CHOICE.small_family)
     if measured.largest_family() > large:
         return NeedForDense.ONE_FAMILY
-    if measured.heterozygosity() < MODEL_CHOICE.inbred_heterozygosity:
-        return NeedForDense.INBRED
-    return None
+    return NeedForDense.INBRED if _is_inbred(measured) else None
+
+
+def _is_inbred(measured: Measurements) -> bool:
+    return measured.heterozygosity() < MODEL_CHOICE.inbred_heterozygosity

@@ -6,6 +6,7 @@ from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE
 from .decision import Decision, Measurements, NeedForDense
 
 _NEEDS = {
+    NeedForDense.BIPARENTAL: "LD is that of a cross of two founders",
     NeedForDense.LONG_LINKAGE: "LD extends as far as in a cross",
     NeedForDense.LINKED_SCAFFOLDS: "LD extends across scaffolds",
     NeedForDense.MANY_AXES: "the structure has too many axes to fit them all",
@@ -18,6 +19,8 @@ def reason_for(decision: Decision, measured: Measurements) -> str:
     findings = f"{_relatives(measured)}, and {_structure(measured)}"
     if decision.from_config:
         return f"set in the config; {findings}"
+    if decision.need is NeedForDense.BIPARENTAL and decision.model == "dense":
+        return _NEEDS[decision.need]  # all are siblings, so the other findings would only confuse
     if decision.need and decision.model == "dense":
         return f"{findings}; {_NEEDS[decision.need]}"
     if decision.need and decision.resemble:

@@ -7,7 +7,7 @@ per variant, that are expected to enter the path before a locus. θ is the loci 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,10 +59,12 @@ def to_describe(result: TraitResult, pooled: Pooled, settings: Settings) -> ToDe
 
 
 def measured_linkage(linkage: Linkage, model: str, settings: Settings) -> Linkage | None:
-    """The linkage whose θ holds, if any: the dense model changes the variants' correlations."""
+    """The linkage whose θ holds under this model. None if that θ was not measured."""
     if settings.effective_variants == "all":
         return Linkage()
-    return None if model == "dense" else linkage
+    if model != "dense":
+        return linkage
+    return replace(linkage, null_loci=linkage.dense_null_loci) if linkage.dense_null_loci else None
 
 
 def theta_from_screens(results: Sequence[TraitResult], settings: Settings) -> float:

@@ -73,7 +73,8 @@ def search_of(
     passed_qc: np.ndarray,
     progress: Mapping[str, np.ndarray] | None = None,
 ) -> Search:
-    eligible, loci = scan.varies & passed_qc, Loci(cohort, prepared.samples, settings.loci)
+    eligible = scan.varies & passed_qc
+    loci = Loci.for_trait(cohort, prepared.response, eligible, settings.loci)
     theta = _loci_per_null_variant(cohort, settings, int(eligible.sum()))
     return Search(prepared.trait.name, prepared.response, scan, eligible, loci, theta, progress)
 
