@@ -20,6 +20,7 @@ from validation.cohorts.linked import Shape, write_genotypes
 from . import (
     beyond_memory,
     biobank,
+    cis,
     dense,
     fine_mapping,
     formats,
@@ -58,6 +59,8 @@ _CASES = {
     "beyond_memory": lambda work, options: beyond_memory.whole_run(work, options.data),
     "phenome": lambda work, options: phenome.against_product(work, options.data),
     "geuvadis": lambda work, options: phenome.geuvadis(work, options.geuvadis),
+    "cis": lambda work, options: cis.against_tensorqtl(work, options.geuvadis, options.tensorqtl),
+    "cis_large": lambda work, options: cis.large_study(work),
     "many_traits": lambda work, options: phenome.ten_thousand_traits(work),
     "rows": lambda work, options: trait_types.traits_in_rows(work, 20_000),
     "null_fits": lambda work, options: trait_types.null_fits(500_000),
@@ -66,7 +69,7 @@ _CASES = {
         write_genotypes(work, options.data, Shape())
     ),
 }
-_PEERS = dict.fromkeys(["batches", "sparse", "dosages", "formats", "conversion"], "plink2")
+_PEERS = dict.fromkeys(["batches", "sparse", "dosages", "formats", "conversion", "cis"], "plink2")
 _PEERS |= {"mice": "gemma", "dense_real": "gemma", "susie": "Rscript"}
 
 
@@ -77,7 +80,12 @@ def main() -> int:
     parser.add_argument("--peer", type=Path, help="a Python that has trexselector (needs 13 GB)")
     parser.add_argument("--data", type=Path, default=DATA, help="holds hapmap3/ and mice/")
     parser.add_argument("--geuvadis", type=Path, help="holds genotypes.chr22.vcf.gz and its tables")
+    parser.add_argument("--tensorqtl", type=Path, help="from validation/cis/tensorqtl_peer.py")
     options = parser.parse_args()
+    if not (options.geuvadis and options.tensorqtl):
+        if options.only == ["cis"]:
+            parser.error("give --geuvadis and --tensorqtl")
+        options.only = [name for name in options.only if name != "cis"]
     if not options.geuvadis:
         if options.only == ["geuvadis"]:
             parser.error("give --geuvadis, the folder of that data")

@@ -96,12 +96,19 @@ def fine_map(
 class Region:
     """Some `places` among a local model's scored columns.
 
-    `pivots` are those of the region's columns whose correlations every fit starts with.
+    `pivots` are those of the region's columns whose correlations every fit starts with. `prior`
+    has each one's relative probability of being a cause, if they are not all alike.
     """
 
     def __init__(
-        self, local: LocalModel, columns: ScoredColumns, places: np.ndarray, pivots: np.ndarray
+        self,
+        local: LocalModel,
+        columns: ScoredColumns,
+        places: np.ndarray,
+        pivots: np.ndarray,
+        prior: np.ndarray | None = None,
     ) -> None:
+        self._prior = prior
         self._local, self._places, self._pivots = local, places, pivots
         self.linkage = self._linkage_of(columns.take(places))
 
@@ -120,12 +127,12 @@ class Region:
         """
         matrix, in_matrix, samples, whiten = self._local.unwhitened()
         linkage, places = self.linkage, in_matrix[self._places]
-        found = map_region(linkage, max_effects, background, coverage)
+        found = map_region(linkage, max_effects, background, coverage, self._prior)
         z_scores = [each.z_scores for each in found.signals]
         fills = fills_for_signals(matrix, samples, places, z_scores)
         if fills is not None:
             linkage = self._linkage_of(linkage.columns.plus(self._whitened(fills)))
-            found = map_region(linkage, max_effects, background, coverage)
+            found = map_region(linkage, max_effects, background, coverage, self._prior)
         leads = np.array([each.credible_set[0] for each in found.signals], np.int64)
         if any(np.abs(each.z_scores).max() >= CURVATURE.least_z for each in found.signals):
             columns = matrix.columns(samples)
@@ -134,7 +141,7 @@ class Region:
             rows = rows if fills is None else rows + fills[leads].toarray()
             if len(curves := curvature_of(rows, self._local.response, linkage.n, whiten)):
                 linkage = self._linkage_of(linkage.columns.given(curves))
-                found = map_region(linkage, max_effects, background, coverage)
+                found = map_region(linkage, max_effects, background, coverage, self._prior)
         return found, linkage
 
     def _whitened(self, fills: csr_array) -> csr_array:
@@ -150,15 +157,26 @@ class Region:
 
 
 def map_region(
-    linkage: RegionLinkage, max_effects: int, background: float, coverage: float = 0.95
+    linkage: RegionLinkage,
+    max_effects: int,
+    background: float,
+    coverage: float = 0.95,
+    prior: np.ndarray | None = None,
 ) -> FineMapping:
-    """A region's credible sets. `background` is as `fit_single_effects` takes it."""
+    """A region's credible sets. `background` is as `fit_single_effects` takes it.
+
+    A `prior` over the columns decides the sets and the PIPs. A signal's `probabilities` stay
+    without it, or two traits with the same prior would seem to share a cause for that reason alone.
+    """
     effects, converged = fit_single_effects(linkage, max_effects, background)
     signals: dict[frozenset[int], Signal] = {}
     none = np.ones(len(linkage.scores))
     for effect in effects:
-        none *= 1 - effect.probabilities
-        members = _likeliest(effect.probabilities, coverage)
+        posterior = effect.probabilities
+        if prior is not None:
+            posterior = posterior * prior / (posterior @ prior)
+        none *= 1 - posterior
+        members = _likeliest(posterior, coverage)
         if _is_pure(linkage, members):
             signal = Signal(members, effect.probabilities, effect.z_scores, effect.log_bayes_factor)
             signals.setdefault(frozenset(members.tolist()), signal)

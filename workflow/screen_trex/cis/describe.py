@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from screen_trex.records.cis import CisPart, CisSignal
+from screen_trex.fine_mapping.loci import VariantPrior
+from screen_trex.records.cis import CisPart, CisSignal, Place
 from screen_trex.records.pooled import ToDescribe
 from screen_trex.records.result import Description, Selected, SelectedVariant, TraitResult
 from screen_trex.stages.describe import Described, describe
@@ -16,10 +17,11 @@ from .fits import PlacedTrait, WindowFit, WindowFitter
 from .p_values import WindowTest
 from .scores import WindowScores
 from .signals import find_leads
+from .windows import Windows
 
 
 def describe_unit(
-    fitter: WindowFitter, unit: Sequence[PlacedTrait], test: WindowTest
+    fitter: WindowFitter, unit: Sequence[PlacedTrait], test: WindowTest, prior_in_sets: bool = True
 ) -> Iterator[Described]:
     """For each of its traits. Their cis loci are numbered from 1, and are one variant each."""
     fits, settings = list(fitter.fit_each(unit)), fitter.settings
@@ -37,10 +39,17 @@ def describe_unit(
         )
         selected = replace(blank, selected=Selected("cis", settings.target_fdr, variants))
         wanted = ToDescribe(0, 0, settings.fine_maps(blank.phenotype))
-        found = _in_whole_cohort(describe(fit.fitted, selected, wanted, settings), fit)
+        prior = _prior(fitter.windows, fit, placed.place, test) if prior_in_sets else None
+        found = _in_whole_cohort(describe(fit.fitted, selected, wanted, settings, prior), fit)
         signals = (CisSignal(number, test.p_value(lead.log_statistic)) for number, lead in own)
         part = CisPart(len(fit.tested), tuple(signals))
         yield replace(found, result=replace(found.result, cis=part))
+
+
+def _prior(windows: Windows, fit: WindowFit, place: Place, test: WindowTest) -> VariantPrior:
+    # After a genome-wide screen, a region can reach beyond the window.
+    weights = np.append(test.weights, min(filter(None, test.weights)))
+    return lambda variants: weights[windows.bins(place, fit.in_whole_cohort(variants))]
 
 
 def _in_whole_cohort(found: Described, fit: WindowFit) -> Described:

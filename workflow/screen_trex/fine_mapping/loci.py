@@ -1,7 +1,7 @@
 """The credible sets of a trait's selected loci."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +16,9 @@ from trex_core.stages import FittedModel, LocalModel, Region, ScoredColumns
 
 from .background import background_chi_square
 from .regions import known_positions, region_groups
+
+# Gives some variants' relative probabilities of being a cause.
+VariantPrior = Callable[[np.ndarray], np.ndarray]
 
 WEAK = "the signal is too weak to be narrowed to closely correlated variants"
 SHADOWED = "too little of the signal is left, given that of locus {}"
@@ -39,6 +42,7 @@ def fine_map_loci(
     window_kb: float,
     lambda_gc: float,
     described: Sequence[Discovery] = (),
+    prior: VariantPrior | None = None,
 ) -> list[MappedLocus]:
     """A record per locus, in their order.
 
@@ -58,7 +62,9 @@ def fine_map_loci(
         for variants, loci in group.regions:
             places = np.searchsorted(group.variants, variants)
             position = known_positions(cohort, variants) * bool(window_kb)
-            fitted += _fit_region(local, columns, places, variants, position, chosen, loci, excess)
+            fitted += _fit_region(
+                local, columns, places, variants, position, chosen, loci, excess, prior
+            )
     return list(_without_repeats(sorted(fitted, key=lambda each: each.locus)))
 
 
@@ -71,6 +77,7 @@ def _fit_region(
     chosen: Selection,
     loci: list[int],
     excess: float,
+    prior: VariantPrior | None,
 ) -> Iterator[_Fitted]:
     """Fit a region, and give each signal to the locus in LD with it, or else to the nearest.
 
@@ -81,7 +88,7 @@ def _fit_region(
     labels = chosen.loci[at]
     max_effects = min(REGIONS.effects + len(set(labels.tolist())) - 1, REGIONS.most_effects)
     pivots = spaced(selected, REGIONS.most_effects)
-    region = Region(local, columns, places, pivots)
+    region = Region(local, columns, places, pivots, prior(variants) if prior else None)
     factor = region.linkage.factor
     ld_score = ((factor[:, pivots].T @ factor) ** 2).sum() / len(pivots)
     found, linkage = region.fine_map(max_effects, excess / max(ld_score, 1))
@@ -110,9 +117,8 @@ def _fit_region(
 
 def _record(signal: Signal, pips: np.ndarray, variants: np.ndarray, r2: np.ndarray) -> CredibleSet:
     members, probabilities = signal.credible_set, signal.probabilities
-    others = np.argsort(-probabilities, kind="stable")[len(members) :][
-        : SIGNALS.most_kept_outside_set
-    ]
+    likeliest = np.argsort(-probabilities, kind="stable")
+    others = likeliest[~np.isin(likeliest, members)][: SIGNALS.most_kept_outside_set]
     kept = np.append(members, others[probabilities[others] >= SIGNALS.least_kept_probability])
     return CredibleSet(
         0,

@@ -10,7 +10,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from screen_trex.fine_mapping.loci import fine_map_loci
+from screen_trex.fine_mapping.loci import VariantPrior, fine_map_loci
 from screen_trex.loci.distant_proxies import with_distant_proxies
 from screen_trex.loci.grouping import Loci
 from screen_trex.loci.phases import with_phases
@@ -61,7 +61,11 @@ def describe_each(
 
 
 def describe(
-    fitted: FittedTrait, result: TraitResult, wanted: ToDescribe, settings: Settings
+    fitted: FittedTrait,
+    result: TraitResult,
+    wanted: ToDescribe,
+    settings: Settings,
+    prior: VariantPrior | None = None,
 ) -> Described:
     started = time.perf_counter()
     own = _by_locus(result.selected.variants if result.selected else ())
@@ -91,7 +95,7 @@ def describe(
     mapped: list[MappedLocus] = []
     if wanted.fine_map and in_full:
         leads = [each for each in (*discoveries, *of_list) if each.proxies]
-        mapped = _fine_map(fitted, result, in_full, leads, settings)
+        mapped = _fine_map(fitted, result, in_full, leads, settings, prior)
     if unsettled := [each.locus for each in mapped if not each.converged]:
         notices.append(Notice.of(Code.NOT_CONVERGED, fit="fine_mapping", loci=unsettled))
     p_values = tests.neg_log_10_p_value
@@ -137,6 +141,7 @@ def _fine_map(
     loci: Sequence[Locus],
     leads: Sequence[Discovery],
     settings: Settings,
+    prior: VariantPrior | None,
 ) -> list[MappedLocus]:
     """The trait's own loci and the list's are mapped together, so that no signal is given twice."""
     # If a variant lies in a locus of each list, it stays in the trait's own.
@@ -149,4 +154,4 @@ def _fine_map(
     # A cis window is too small to measure the inflation in.
     cohort, inflation = fitted.cohort, result.screening.lambda_gc if result.screening else 1.0
     window_kb = cohort.linkage.window(settings.loci.window_kb)
-    return fine_map_loci(cohort, fitted.model, chosen, window_kb, inflation, leads)
+    return fine_map_loci(cohort, fitted.model, chosen, window_kb, inflation, leads, prior)

@@ -1,0 +1,1 @@
+"""The error rates and the power of cis mapping. Run `python -m validation.cis --help`."""
