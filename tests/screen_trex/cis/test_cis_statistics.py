@@ -122,7 +122,6 @@ def test_the_p_value_agrees_with_permutations():
 
 
 def test_mostly_zero_traits_have_no_excess_of_small_p_values():
-    """Without calibration, 28% of these have p ≤ 0.05."""
     rng = np.random.default_rng(3)
     units = [[placed(rng.lognormal(size=N) * (rng.random(N) < 0.03))] for _ in range(150)]
     found = p_values(fitter_of(linked(rng, 0.04)), units)
@@ -165,6 +164,19 @@ def test_two_causes_are_two_signals_and_their_common_tag_is_none():
     assert sorted(each.variant for each in description.discoveries) == [380, 420]
     sets = [one.members for each in description.mapped_loci for one in each.sets]
     assert {(380,), (420,)} <= set(sets)
+
+
+def test_the_prior_tells_copies_apart_in_a_set_but_not_in_the_test_of_sharing():
+    rng = np.random.default_rng(10)
+    dosages = linked(rng)
+    dosages[:, 170] = dosages[:, 150]
+    fitter, unit = fitter_of(dosages), [placed(dosages[:, 150] + rng.normal(size=N))]
+    test = WindowTest.fit(scan(fitter, [unit])[0].evidence, np.array([1, *[0.01] * 5]))
+    (found,) = describe_unit(fitter, unit, test)
+    (one,) = found.result.description.mapped_loci[0].sets
+    assert one.members == (150,) and one.pips == pytest.approx([1 / 1.01], abs=1e-3)
+    assert one.variants[:2] == (150, 170)
+    assert one.probabilities[:2] == pytest.approx([0.5, 0.5], abs=1e-3)
 
 
 def evidence_with_best_in(bin_, score, rng):
