@@ -25,6 +25,7 @@ rule all:
         SCREENS,
         FITS,
         STATISTICS,
+        GENE_RESULTS,
         TABLES,
         str(LAYOUT.run),
         str(LAYOUT.report),
@@ -37,6 +38,7 @@ include: "rules/relatedness.smk"
 include: "rules/analyse.smk"
 include: "rules/questions.smk"
 include: "rules/cis.smk"
+include: "rules/genes.smk"
 include: "rules/results.smk"
 include: "rules/paper.smk"
 

@@ -26,6 +26,7 @@ nav:
       - Report: docs/report.md
       - Outputs: docs/outputs.md
       - Cis mapping: docs/cis.md
+      - Gene tests: docs/genes.md
       - Fine-mapping: docs/fine-mapping.md
       - Summary statistics: docs/summary-statistics.md
       - The next questions: docs/questions.md

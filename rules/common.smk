@@ -6,6 +6,7 @@ from screen_trex.launch import snakefile
 from screen_trex.pipeline import layout
 from screen_trex.pipeline.plan import read_fallbacks
 from screen_trex.pipeline.planner import input_files
+from screen_trex.pipeline.rare_plan import RarePlan, rare_files
 from screen_trex.pipeline.resources import Needs
 
 CAPACITY = snakefile.capacity(workflow)
@@ -36,7 +37,22 @@ TABLES = [str(path) for path in LAYOUT.tables]
 DEMO_FILES = [
     str(LAYOUT.cohort / name)
     for name in "cohort.bed cohort.bim cohort.fam phenotypes.tsv covariates.tsv genes.bed".split()
+    + "rare.bed rare.bim rare.fam rare.annotations".split()
 ]
+
+RARE = PLAN.rare_variants and RarePlan.of(PLAN)
+RARE_FILES = rare_files(PLAN.config)
+GENE_TESTS, GENE_EFFECTS = (
+    [str(PLAN.result(step, batch)) for batch in PLAN.batches_of(step)]
+    for step in ("genes", "gene_effects")
+)
+ANNOTATED, MASKS, GENE_RESULTS, RARE_PIECES = [], [], [], []
+if RARE:
+    ANNOTATED = [str(RARE.annotated / "manifest.json")]
+    MASKS = [str(RARE.masks(piece) / "manifest.json") for piece in range(RARE.mask_jobs)]
+    GENE_RESULTS = [*GENE_TESTS, str(RARE.gene_list), *GENE_EFFECTS]
+if RARE and RARE.pieces:
+    RARE_PIECES = [str(RARE.piece_done(piece)) for piece in RARE.pieces["sizes"]]
 
 # A result's path holds a digest of all that it depends on, so its inputs only have to exist.
 # They are ancient: a table with one new trait must not rerun the others.
@@ -96,6 +112,10 @@ def answers(wildcards):
 
 def screens_for_statistics(wildcards):
     return screens_of(PLAN.statistics[wildcards.batch])
+
+
+def screens_for(step):
+    return lambda wildcards: screens_of(PLAN.batches_of(step)[wildcards.batch])
 
 
 def folders_written():

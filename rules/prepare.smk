@@ -69,6 +69,8 @@ rule prepare_phenotypes:
     """Read the tables once, into columns in the genotypes' sample order."""
     input:
         source_files(TABLE_FILES),
+        # Every screen waits for this rule, so annotations that do not fit stop the run early.
+        ANNOTATED,
         GENOTYPES,
         STAMP,
     output:

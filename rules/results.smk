@@ -5,6 +5,7 @@ rule aggregate:
         answers,
         cis_results,
         STATISTICS,
+        GENE_RESULTS,
         str(LAYOUT.triage),
         str(LAYOUT.pool),
         str(LAYOUT.q_values),

@@ -17,11 +17,14 @@ PACKAGES = {
 # A part of a folder may import itself, and the parts before it.
 ORDER = {
     "trex_core": "policies util _aliases kernels matrices regression likelihood path selectors "
-    "by_chromosome relatives fine_mapping batch api numerics runtime stages released _public",
+    "by_chromosome relatives masks fine_mapping batch api numerics runtime stages released "
+    "_public",
     "screen_trex": "_aliases version policies util records notices results trait_types qc inputs "
     "loci simulation demo report pipeline config linkage relatedness association fine_mapping "
-    "stages cis analysis questions outputs jobs released paper launch cli",
-    "screen_trex.inputs": "common tables formats genotypes genes questions phenotypes",
+    "stages cis analysis questions rare_variants outputs jobs released paper "
+    "launch cli",
+    "screen_trex.inputs": "common tables formats genotypes genes questions phenotypes "
+    "rare_variants",
 }
 MOST_FILES = 16
 

@@ -8,6 +8,7 @@
 | Pool     | The selectors' reach, from `trex_core.numerics`                  |
 | Describe | The `FittedModel`, a `RatioModel`, and a `Region`                |
 | Ask      | The `FittedModel` and a `RatioModel`                             |
+| Genes    | `Masks`, and a `MaskTest` of the model's `PartResponse`          |
 """
 
 from .batch.evidence import tail_exponent
@@ -20,7 +21,12 @@ from .likelihood.fitting import Likelihood, NullFit
 from .likelihood.hazards import ProportionalHazards
 from .likelihood.model import LikelihoodModel
 from .likelihood.proportional_odds import ProportionalOdds
+from .masks.carriers import Masks, Sites
+from .masks.responses import PartResponse
+from .masks.score_test import Covariates, MaskScores, MaskTest
 from .matrices.matrix import Matrix, PassRequest
+from .policies.masks import MASKS
+from .policies.ratios import RATIOS
 from .regression.conditional import conditional_effects
 from .regression.fitted import FittedModel, LocalModel, PlainModel
 from .regression.joint import JointRegression
@@ -29,10 +35,13 @@ from .regression.odds_ratios import LogisticModel
 from .regression.ratios import RatioModel
 from .regression.response import prepare_response
 from .regression.scan import scan_responses
-from .regression.scanned import PhenotypeData, ScannedPhenotype
+from .regression.scanned import PhenotypeData, ScannedPhenotype, UnscannedPhenotype
 from .regression.spread import SpreadGroups
 
 __all__ = [
+    "MASKS",
+    "RATIOS",
+    "Covariates",
     "Fit",
     "FittedModel",
     "JointRegression",
@@ -41,8 +50,12 @@ __all__ = [
     "LocalModel",
     "LogOdds",
     "LogisticModel",
+    "MaskScores",
+    "MaskTest",
+    "Masks",
     "Matrix",
     "NullFit",
+    "PartResponse",
     "PassRequest",
     "PhenotypeData",
     "PlainModel",
@@ -55,7 +68,9 @@ __all__ = [
     "ScoredColumns",
     "Screener",
     "Search",
+    "Sites",
     "SpreadGroups",
+    "UnscannedPhenotype",
     "conditional_effects",
     "marginal_scores",
     "prepare_response",

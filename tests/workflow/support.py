@@ -11,11 +11,23 @@ import numpy as np
 import pandas as pd
 
 from screen_trex.config.resolving import resolve
-from screen_trex.jobs import aggregate, analyse, describe, finish, pool, prepare, statistics, triage
+from screen_trex.jobs import (
+    aggregate,
+    analyse,
+    describe,
+    finish,
+    pool,
+    prepare,
+    statistics,
+    triage,
+)
 from screen_trex.jobs.cis import batches as cis_batches
 from screen_trex.jobs.cis import checkpoints as cis_checkpoints
+from screen_trex.jobs.genes import preparing
+from screen_trex.jobs.genes import testing as genes
 from screen_trex.pipeline.layout import TABLES, Layout
 from screen_trex.pipeline.planner import ensure_phenotypes, make_plan
+from screen_trex.pipeline.rare_plan import RarePlan
 from screen_trex.relatedness import steps as relatedness
 from trex_core import PackedGenotypes
 
@@ -111,6 +123,11 @@ def run_steps(config, described=None):
         for piece in plan.own_pieces():
             prepare.convert(layout, piece)
         prepare.prepare_genotypes(layout)
+    rare = plan.rare_variants and RarePlan.of(plan)
+    if rare and not (rare.annotated / "manifest.json").exists():
+        for piece in rare.pieces["sizes"] if rare.pieces else ():
+            preparing.convert_rare_variants(layout, piece)
+        preparing.match_annotations(layout)
     ensure_phenotypes(plan)
     if plan.components and not plan.components.exists():
         prepare.principal_components(layout, threads=1)
@@ -146,9 +163,25 @@ def run_steps(config, described=None):
             if not plan.result(step, batch).exists():
                 getattr(cis_batches, step)(layout, batch)
                 ran.setdefault(step, []).extend(members)
+    if rare:
+        _run_gene_tests(rare, ran)
     aggregate.aggregate(layout)
     finish.finish(layout)
     return ran
+
+
+def _run_gene_tests(rare, ran):
+    plan, layout = rare.plan, rare.plan.layout
+    for piece in range(rare.mask_jobs):
+        if not (rare.masks(piece) / "manifest.json").exists():
+            preparing.masks(layout, str(piece))
+    for step in ("genes", "gene_effects"):
+        for batch, members in plan.batches_of(step).items():
+            if not plan.result(step, batch).exists():
+                getattr(genes, step)(layout, batch, threads=1)
+                ran.setdefault(step, []).extend(members)
+        if not rare.gene_list.exists():
+            genes.pool_gene_tests(layout)
 
 
 def table(out, name):

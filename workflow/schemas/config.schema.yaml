@@ -457,6 +457,53 @@ properties:
         minimum: 1
         default: 20
         description: A trait with fewer samples is skipped.
+  rare_variants:
+    type: object
+    default: {}
+    additionalProperties: false
+    description: Gene tests on rare variants.
+    properties:
+      annotations:
+        type: [string, array, 'null']
+        title: a file's path, or a list of paths
+        items: {type: string, minLength: 1}
+        default: null
+        description: regenie's annotation file, SAIGE's group file, or a VCF that VEP or SnpEff
+          annotated. Setting it turns the gene tests on.
+      genotypes:
+        title: a path, a list of paths, or a set of files as for genotypes
+        anyOf:
+          - {type: 'null'}
+          - {type: string}
+          - *fileset
+          - type: array
+            minItems: 1
+            items:
+              anyOf:
+                - {type: string}
+                - *fileset
+        default: null
+        description: The rare variants' own genotypes. By default they are among the run's.
+      masks:
+        type: [string, object, 'null']
+        title: regenie's mask file, or names with their categories
+        patternProperties:
+          '': {type: [string, number, array], items: {type: [string, number]}}
+        default: null
+        description: By default lof, and lof with missense, beside a synonymous control.
+      set_list:
+        type: [string, array, 'null']
+        title: a file's path, or a list of paths
+        items: {type: string, minLength: 1}
+        default: null
+        description: regenie's set list. Only its genes and variants are used.
+      max_frequencies:
+        type: array
+        title: a list of frequencies above 0 and up to 0.5, such as [0.001, 0.01]
+        minItems: 1
+        items: {type: number, exclusiveMinimum: 0, maximum: 0.5}
+        default: [0.001, 0.01]
+        description: Each mask is built for its singletons, and up to each of these frequencies.
   loci:
     type: object
     default: {}

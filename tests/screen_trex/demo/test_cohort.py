@@ -37,7 +37,7 @@ def test_a_seed_gives_the_same_files(folder, tmp_path):
     contents = [
         {path.name: path.read_bytes() for path in each.iterdir()} for each in (folder, tmp_path)
     ]
-    assert len(contents[0]) == 7
+    assert len(contents[0]) == 11
     assert contents[0] == contents[1]
 
 

@@ -9,6 +9,7 @@ from screen_trex.util.files import atomic_path, write_text
 
 from .genes import gene_bed
 from .genome import Genome, bed_bytes, simulate_genome, with_missing_calls
+from .rare_variants import write_rare_variants
 from .traits import TRAITS, TraitDesign
 
 N_SAMPLES = 3_000
@@ -42,7 +43,7 @@ def generate(
     n_samples: int = N_SAMPLES,
     chromosome_lengths: tuple[int, ...] = CHROMOSOME_LENGTHS,
 ) -> None:
-    """Write cohort.{bed,bim,fam}, phenotypes.tsv, covariates.tsv, truth.tsv and genes.bed."""
+    """Write cohort.{bed,bim,fam}, phenotypes.tsv, covariates.tsv, truth.tsv, genes.bed, rare.*."""
     folder = Path(folder)
     rng = np.random.default_rng(seed)
     genome = simulate_genome(rng, n_samples, chromosome_lengths)
@@ -63,7 +64,9 @@ def generate(
     _write_table(folder / "phenotypes.tsv", ids.join(phenotypes))
     _write_table(folder / "covariates.tsv", ids.join(covariates))
     _write_table(folder / "truth.tsv", truth)
-    write_text(folder / "genes.bed", gene_bed(rng, chromosome_lengths))
+    genes = gene_bed(rng, chromosome_lengths)
+    write_text(folder / "genes.bed", genes)
+    write_rare_variants(folder, rng, genes, phenotypes, (folder / "cohort.fam").read_text())
 
 
 def _write_table(path: Path, table: pd.DataFrame, header: bool = True) -> None:

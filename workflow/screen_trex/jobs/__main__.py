@@ -54,6 +54,12 @@ _STEPS = {
     "cis_scan": ("jobs.cis.batches", ("batch",)),
     "cis_pool": ("jobs.cis.checkpoints", ()),
     "cis_signals": ("jobs.cis.batches", ("batch",)),
+    "convert_rare_variants": ("jobs.genes.preparing", ("piece",)),
+    "match_annotations": ("jobs.genes.preparing", ()),
+    "masks": ("jobs.genes.preparing", ("piece",)),
+    "genes": ("jobs.genes.testing", ("batch", "threads")),
+    "pool_gene_tests": ("jobs.genes.testing", ()),
+    "gene_effects": ("jobs.genes.testing", ("batch", "threads")),
     "aggregate": ("jobs.aggregate", ()),
     "report": ("jobs.report", ()),
     "finish": ("jobs.finish", ()),
@@ -62,6 +68,7 @@ _STEPS = {
 }
 USE_KERNELS = {
     *("warm_up", "principal_components", "linkage", "kinship_markers", "kinship", "relatedness"),
+    *("match_annotations", "masks", "genes", "gene_effects"),
     *("screen", "trex", "describe", "statistics", "questions"),
     *("cis_scan", "cis_signals"),
 }

@@ -22,6 +22,7 @@ from screen_trex.pipeline.gathering import TO_REPORT, gather, is_of_earlier_rele
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
 from screen_trex.questions.tables import question_tables
+from screen_trex.rare_variants.tables import gene_tables
 from screen_trex.records.pooled import Pooled
 from screen_trex.records.settings import Settings
 from screen_trex.relatedness.folder import describe_relatedness
@@ -48,7 +49,9 @@ def aggregate(layout: Layout) -> None:
     traits = [each for each in findings if each.pooled]
     genes = Genes.from_config(layout.with_inputs(plan.config), karyotype)
     answers, of_questions = question_tables(plan, results, q_values.traits)
+    of_genes, gene_totals = gene_tables(plan)
     tables = {
+        **of_genes,
         **summary_tables(findings, relatedness, publish_statistics(plan, relatedness["model"])),
         **locus_tables(plan.genotypes, traits, genes),
         **fine_mapping_tables(plan.genotypes, [each.result for each in traits]),
@@ -79,6 +82,9 @@ def aggregate(layout: Layout) -> None:
     if cis:
         run["cis"] = cis.record(tables)
         run["notes"] += cis.notes()
+    if gene_totals:
+        run["notes"] += gene_totals.pop("notes")
+        run["gene_tests"] = gene_totals
     if genes.count:
         none_on = [each for each in chromosomes if not genes.on(each)]
         run["genes"] = {"count": genes.count, "none_on": none_on}

@@ -9,11 +9,13 @@ from typing import Any
 
 from screen_trex.inputs.common.store import read_manifest
 from screen_trex.notices.cis import cis_lines
+from screen_trex.notices.genes import gene_lines
 from screen_trex.notices.questions import question_lines
 from screen_trex.outputs.statistics_files import unwanted_statistics
 from screen_trex.pipeline.gathering import result_keys, steps_with_results
 from screen_trex.pipeline.layout import Layout
 from screen_trex.pipeline.plan import Plan
+from screen_trex.pipeline.rare_plan import RarePlan
 from screen_trex.pipeline.results import Records, finished_batches, indexes, load_job_results
 from screen_trex.relatedness.folder import relatedness_notes
 from screen_trex.util.errors import UserError
@@ -31,6 +33,8 @@ def finish(layout: Layout) -> None:
     # These can quote sample IDs, so they go to the terminal and not into run.json.
     notes = [*read_manifest(plan.genotypes)["notes"], *read_manifest(plan.phenotypes)["notes"]]
     notes += relatedness_notes(plan)
+    if plan.rare_variants:
+        notes += read_manifest(RarePlan.of(plan).annotated)["sample_notes"]
     write_text(layout.finished, _summarise(read_json(layout.run), notes))
 
 
@@ -68,6 +72,7 @@ def _summarise(run: Mapping[str, Any], notes: Sequence[str]) -> str:
     lines |= question_lines(run.get("questions", {}))
     if "cis" in run:
         lines |= cis_lines(run["cis"])
+    lines |= gene_lines(run.get("gene_tests", {}))
     if "loci" in run and not only_cis:
         lines["A locus joins"] = run["loci"]["rule"]
     if genes := run.get("genes"):
@@ -141,8 +146,10 @@ def _clear_superseded(plan: Plan, results: Mapping[str, Mapping[str, Records]]) 
     current = {plan.genotypes, plan.phenotypes, plan.components, plan.analysis}
     current |= {plan.linkage, plan.kinship, plan.relatedness}
     current |= {layout.converted / plan.converted.name} if plan.converted else set()
+    current |= RarePlan.of(plan).in_use() if plan.rare_variants else set()
     stores = layout.genotypes, layout.phenotypes, layout.components, layout.analyses
-    for folder in (*stores, layout.linkage, layout.kinship, layout.relatedness, layout.converted):
+    of_cohort = layout.linkage, layout.kinship, layout.relatedness, layout.converted
+    for folder in (*stores, *of_cohort, layout.rare_variants):
         for path in {*folder.glob(DIGEST_GLOB), *folder.glob(f"{DIGEST_GLOB}.*")} - current:
             _remove(path)
     _remove(plan.analysis / "reusable")

@@ -19,7 +19,7 @@ from .progress import Failure, Progress
 
 # Sets our own messages apart in Snakemake's output.
 ERROR_MARK = "screen-trex: "
-PER_PHENOTYPE = ("screen", "trex", "describe", "questions", "cis_scan", "cis_signals")
+PER_PHENOTYPE = ("screen", "trex", "describe", "genes", "questions", "cis_scan", "cis_signals")
 _JOBS_NAMED = 10
 _GO_ON = "Finished work is kept, and the same command goes on from here."
 _IF_REFUSED = (

@@ -252,4 +252,21 @@ WORDING: dict[Code, Callable[..., str]] = {
     Code.INFLATION: _inflation,
     Code.UNREPORTED_SIGNAL: _unreported_signal,
     Code.NOT_CONVERGED: _not_converged,
+    Code.GENES_NOT_TESTED: lambda code_of_reason, of: (
+        "Its genes were not tested. Among the samples that have rare variants' genotypes, it is "
+        f"skipped ({sentence(Notice(Code(code_of_reason), of))})."
+    ),
+    Code.GENES_WITHOUT_MODEL: lambda: (
+        "Its genes were tested given the covariates alone. Without common variants to screen, "
+        "neither relatives nor common signals are allowed for."
+    ),
+    Code.GENE_FIT_NOT_CONVERGED: lambda fit, n_genes: (
+        f"{_FITS[fit]} did not converge for {counted(n_genes, 'gene')}, whose ratios are doubtful. "
+        "Their p-values do not come from that fit."
+    ),
+    Code.SYNONYMOUS_INFLATED: lambda n, n_genes, level: (
+        f"Synonymous masks are inflated: {n:,} of {n_genes:,} genes have p < {level:g}, where "
+        f"{level * n_genes:.2g} are expected. The genes' q-values may be too low. Add the "
+        "sequencing batch and more ancestry components to the covariates."
+    ),
 }

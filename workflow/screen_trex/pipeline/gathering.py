@@ -9,20 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from screen_trex.records.result import TraitResult
-from screen_trex.util.files import read_json
+from screen_trex.util.files import digest, read_json
 
 from .cis import CIS_STEPS, load_jobs
 from .cis_evidence import save_evidence
 from .descriptions import load_requests
 from .earlier_results import migrated, read_outcomes
 from .fits import save_fits
-from .plan import Plan
+from .plan import GENE_STEPS, Plan
 from .results import RESULT_FORMAT, format_of, load_job_results, read_plots, save_results
 from .tasks import Member
 
 # A trait's later jobs add to what its earlier ones found.
 TO_SELECT = "screen", "trex"
-TO_REPORT = *TO_SELECT, "describe", "statistics", "questions"
+TO_REPORT = *TO_SELECT, "describe", "statistics", "questions", *GENE_STEPS
 
 
 def steps_with_results(plan: Plan) -> tuple[str, ...]:
@@ -46,6 +46,9 @@ def result_keys(plan: Plan, step: str) -> Mapping[Member, str]:
         return {name: request.key for name, request in load_requests(plan).items()}
     if step == "questions":
         return read_json(plan.layout.questions)["keys"]
+    if step in GENE_STEPS and plan.rare_variants:
+        shared = plan.rare_variants["keys"][step]
+        return {member: digest(task.key, shared) for member, task in plan.tasks.items()}
     return {member: task.key for member, task in plan.tasks.items()}
 
 

@@ -17,6 +17,8 @@ TABLES = (
     "credible_sets",
     "shared_signals",
     "notices",
+    "gene_tests",
+    "gene_shadows",
     "look_ups",
     "replication",
     "heterogeneity",
@@ -54,6 +56,7 @@ class Layout:
         self.linkage = self.work / "linkage"
         self.kinship = self.work / "kinship"
         self.relatedness = self.work / "relatedness"
+        self.rare_variants = self.work / "rare_variants"  # their genotypes, masks and list
         self.compiled = self.work / "compiled"
         self.kernels = self.work / "kernels"  # the cache of nodes that can write to no other
         self.analyses = self.work / "analyses"
@@ -93,4 +96,11 @@ class Layout:
                 if "genes" in config
                 else {}
             ),
+            **self._demo_rare_variants(config.get("rare_variants")),
         }
+
+    def _demo_rare_variants(self, section: Mapping[str, Any] | None) -> dict[str, Any]:
+        if not section or section.get("annotations"):
+            return {}
+        files = {"genotypes": "rare.bed", "annotations": "rare.annotations"}
+        return {"rare_variants": {**section, **{k: str(self.cohort / v) for k, v in files.items()}}}

@@ -24,6 +24,7 @@ from .results import SUFFIX
 from .tasks import Member, Task, describe, list_tasks
 
 Batches = dict[str, list[Member]]
+GENE_STEPS = "genes", "gene_effects"
 WINDOWS_PER_JOB = 128  # of summary statistics, under `cis.only`
 
 
@@ -66,6 +67,7 @@ class Plan:
     pieces: dict[str, Any] | None = None  # the fields of a conversion's `Pieces`
     statistics: Batches = field(default_factory=dict)  # of the traits' summary statistics
     sizing: Sizing | None = None  # no part of the stamp: other cores must redo nothing
+    rare_variants: dict[str, Any] | None = None  # the fields of a `RarePlan`, for gene tests
     cis: bool = False  # whether traits have positions, and so get a cis analysis
 
     @classmethod
@@ -88,6 +90,7 @@ class Plan:
             "kinship_blocks": self.kinship_blocks,
             "pieces": self.pieces,
             "statistics": self.statistics,
+            **({"rare_variants": self.rare_variants} if self.rare_variants else {}),
             "cis": self.cis,
         }
 
@@ -195,6 +198,8 @@ class Plan:
         planned = {"screen": self.batches, "statistics": self.statistics}
         if step in planned:
             return planned[step]
+        if step in GENE_STEPS:
+            return self.rare_variants["batches"][step] if self.rare_variants else {}
         return read_fallbacks(self.layout.checkpoint_of(step))
 
     def assign(

@@ -43,6 +43,7 @@ from screen_trex.version import VERSION
 from .batching import Capacity, advice, size_batches
 from .layout import Layout, is_demo
 from .plan import Keys, Plan
+from .rare_plan import plan_gene_tests, rare_files
 from .resources import size_from_headers, workload
 from .results import finished_batches
 
@@ -131,7 +132,12 @@ def make_plan(
     genotypes, phenotypes = input_files(config)
     keys = _keys(config, genotypes, phenotypes)
     _check_questions(config, layout, traits, layout.genotypes / keys.genotypes, checked)
-    others = kinship_files(config) + path_list(config, "genes") + question_files(config)
+    others = (
+        kinship_files(config)
+        + path_list(config, "genes")
+        + rare_files(config)
+        + question_files(config)
+    )
     inputs = _fingerprints(genotypes + phenotypes + others)
     for table in layout.tables:
         if table.exists() and any(map(table.samefile, phenotypes)):
@@ -165,6 +171,9 @@ def make_plan(
     statistics = plan.assign(wanted, written, "statistics")
     batches = {} if plan.cis_only else plan.assign(members, screened)
     plan = replace(plan, batches=batches, statistics=statistics)
+    size = load.samples, load.variants
+    rare = plan_gene_tests(plan, members, checked, size, _fingerprints, bool(screened))
+    plan = replace(plan, rare_variants=rare)
     if advise and (note := advice(plan, load, capacity)):
         advise(note)
     return plan

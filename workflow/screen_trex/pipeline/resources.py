@@ -20,7 +20,8 @@ from screen_trex.records.cohort import MOST_SAMPLES_FOR_DENSE
 from .cis import CIS_STEPS, load_jobs, trait_seconds
 from .descriptions import MOST_TRAITS_TO_DESCRIBE
 from .layout import is_demo
-from .plan import Batches, Plan
+from .plan import GENE_STEPS, Batches, Plan
+from .rare_plan import TRAITS_PER_JOB, RarePlan
 
 # Starts the line that says that a cap binds.
 CAP_MARK = "Capped: "
@@ -46,6 +47,13 @@ _FLOP_RATE = 6e11  # per minute
 # What a trait with thousands of loci adds.
 _POLYGENIC_BYTES, _POLYGENIC_PASSES = 150 * _MB, 10
 _INDEX_RATE = 2e5  # variants per minute
+# The gene tests. Memory per byte of the annotation files, and a bound that a retry can pass.
+_ANNOTATION_BLOW_UP, _MOST_ANNOTATION_BYTES = 30, 16_000 * _MB
+# Bytes per genotype: of the stored carriers, and of a job that builds masks where every site lacks
+# many calls.
+_CARRIER_BYTES, _MASK_BYTES = 0.002, 0.3
+_SIGNAL_BYTES = 6000  # per sample: a chromosome's common signals, decoded
+_GENE_RATE = 5e4  # samples of one trait per minute, which allows for a hundred full fits
 # Without `max_runtime`, retries stop doubling here: many partitions allow no more.
 DAY_MINUTES = 24 * 60
 _VARIANTS_IN_WINDOW = 50_000  # allowed for, where the windows are not known yet
@@ -223,7 +231,9 @@ class Needs:
 
     def _first(self, step: str, wildcards: Any) -> tuple[float, float]:
         if step == "convert":
-            return self._conversion(wildcards.piece)
+            return self._conversion(wildcards.piece, self._plan.pieces, self._cohort_size()[0])
+        if step in (*GENE_STEPS, "convert_rare_variants", "match_annotations", "masks"):
+            return self._of_gene_tests(step, wildcards)
         if step == "genotypes":
             step = "join" if self._plan.pieces else "index"
         load = workload(self._plan, *self._cohort_size(), self._chosen_model())
@@ -247,6 +257,28 @@ class Needs:
             windows = [(len(unit.members), unit.n_variants) for unit in units]
         return estimate_cis(load, windows)
 
+    def _of_gene_tests(self, step: str, wildcards: Any) -> tuple[float, float]:
+        rare = RarePlan.of(self._plan)
+        samples, variants = rare.size
+        if step == "convert_rare_variants":
+            return self._conversion(wildcards.piece, rare.pieces, samples)
+        if step == "match_annotations":
+            megabytes, minutes = estimate("join", Workload(samples, variants))
+            # A VCF is read line by line, and most of its text is not kept.
+            held = min(_ANNOTATION_BLOW_UP * rare.annotation_bytes, _MOST_ANNOTATION_BYTES)
+            return megabytes + held / _MB, minutes + rare.annotation_bytes / (60 * _MB)
+        carriers = _CARRIER_BYTES * samples * variants
+        if step == "masks":
+            held = 100 * variants + _MASK_BYTES * samples * variants / rare.mask_jobs
+            minutes = samples * variants / rare.mask_jobs / _CONVERSION_RATE
+            return _BASE_MB + held / _MB, _BASE_MINUTES + minutes
+        load = workload(self._plan, *self._cohort_size(), self._chosen_model())
+        batch = len(rare.batches[step].get(getattr(wildcards, "batch", ""), ())) or TRAITS_PER_JOB
+        # It restores fits as `describe` does. Of the masks, it holds a chromosome's at most.
+        megabytes, minutes = estimate("describe", replace(load, phenotypes=batch))
+        held = 200 * variants + carriers / 5 + _SIGNAL_BYTES * load.samples
+        return megabytes + held / _MB, minutes + batch * load.samples / _GENE_RATE
+
     def _batch_size(self, step: str, wildcards: Any) -> int:
         """The job's own, or else the largest that the plan allows."""
         plan, batch = self._plan, getattr(wildcards, "batch", "")
@@ -261,9 +293,10 @@ class Needs:
             return traits_per_question_job(self._chosen_model() or "none")
         return plan.sizing.most[step] if plan.sizing else plan.config["phenotypes_per_job"]
 
-    def _conversion(self, piece: str) -> tuple[float, float]:
+    def _conversion(
+        self, piece: str, pieces: dict[str, Any] | None, samples: int
+    ) -> tuple[float, float]:
         """A piece of a .pgen loads the whole .pvar."""
-        pieces, samples = self._plan.pieces, self._cohort_size()[0]
         assert pieces is not None
         size, count = pieces["sizes"][piece], pieces["counts"][parse_name(piece)[0]]
         work = size * (_TEXT_SLOWNESS if count is None else 1)

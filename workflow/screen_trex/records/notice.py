@@ -45,6 +45,10 @@ class Code(StrEnum):
     INFLATION = auto()
     UNREPORTED_SIGNAL = auto()
     NOT_CONVERGED = auto()
+    GENES_NOT_TESTED = auto()
+    GENES_WITHOUT_MODEL = auto()
+    GENE_FIT_NOT_CONVERGED = auto()
+    SYNONYMOUS_INFLATED = auto()
 
 
 @dataclass(frozen=True)

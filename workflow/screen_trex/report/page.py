@@ -1,5 +1,6 @@
 """Assemble report.html."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
@@ -10,6 +11,7 @@ import jinja2
 import pandas as pd
 
 from screen_trex.inputs.genes.index import Genes
+from screen_trex.notices.genes import gene_lines
 from screen_trex.records.cohort import Linkage
 from screen_trex.records.credible_set import MOST_PARTNERS
 from screen_trex.records.settings import Settings
@@ -48,6 +50,7 @@ SUMMARY_COLUMNS = (
     "q_value",
 )
 PHENOME_ROWS = 5000
+GENE_ROWS = 20_000
 PHENOME_COLUMNS = ["phenotype", "locus", "chromosome", "lead_position", "lead_variant_id"]
 PHENOME_COLUMNS += ["nearest_gene", "neg_log_10_p_value", "q_value"]
 CONTROL_COLUMNS = (
@@ -88,6 +91,7 @@ def write_report(
     shared_signals: pd.DataFrame | None = None,
     phenome_variants: pd.DataFrame | None = None,
     notices: pd.DataFrame | None = None,
+    gene_tests: pd.DataFrame | None = None,
     cis_loci: pd.DataFrame | None = None,
     questions: Questions | None = None,
 ) -> None:
@@ -107,6 +111,8 @@ def write_report(
     sets = typed_table([], columns.CREDIBLE_SETS) if credible_sets is None else credible_sets
     shared = typed_table([], columns.SHARED_SIGNALS) if shared_signals is None else shared_signals
     phenotypes = summary["phenotype"].tolist()
+    of_genes = typed_table([], columns.GENE_TESTS) if gene_tests is None else gene_tests
+    gene_totals = run.get("gene_tests", {})
     qc_filters = overview.qc_filters(summary)
 
     folder = out.with_name(f"{out.stem}_files")
@@ -143,6 +149,8 @@ def write_report(
         },
         "positions": positions,
         "phenome": to_records(listed[:PHENOME_ROWS], PHENOME_COLUMNS),
+        "genes": to_records(of_genes[:GENE_ROWS], list(columns.GENE_TESTS)),
+        "geneThreshold": -math.log10(gene_totals["p_value_for_q_0_05"]) if gene_totals else None,
         "methodLabels": overview.METHOD_LABELS,
         "qcFilters": qc_filters,
         "detailColumns": {
@@ -182,6 +190,8 @@ def write_report(
         has_sets=not sets.empty,
         questions=question_sections(run),
         most_question_rows=MOST_ROWS,
+        gene_lines=gene_lines(gene_totals),
+        genes_cut=GENE_ROWS * (len(of_genes) > GENE_ROWS),
         has_scores=scores is not None,
         config=list(overview.flattened(config)),
         versions=list(overview.flattened(run.get("versions", {}))),

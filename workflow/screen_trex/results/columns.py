@@ -170,3 +170,23 @@ HETEROGENEITY = {
     **ANSWER,
 }
 QUESTIONS = {"look_ups": LOOK_UPS, "replication": REPLICATION, "heterogeneity": HETEROGENEITY}
+GENE_TESTS = {
+    **dict.fromkeys(("phenotype", "gene", "chromosome"), "str"),
+    **dict.fromkeys(("start", "end"), "int64"),
+    "mask": "str",
+    **dict.fromkeys(("n", "n_variants", "n_carriers"), "int64"),
+    "n_case_carriers": "Int64",
+    **dict.fromkeys(("beta", "standard_error", "neg_log_10_p_value", "q_value"), "float64"),
+    **ODDS,
+    "hazard_ratio": "float64",
+    "firth": "boolean",
+    "mask_neg_log_10_p_value": "float64",
+    "marginal_neg_log_10_p_value": "float64",
+    "lead_variant_id": "str",
+    "lead_position": "int64",
+    "effect_allele": "str",
+    "other_allele": "str",
+    "lead_n_carriers": "int64",
+    "neg_log_10_p_value_without_lead": "float64",
+    **NORMAL_SCORES,
+}

@@ -26,6 +26,7 @@ _LATER_TABLES: tuple[str, ...] = (
     "notices",
 )
 _LATER_TABLES += ("cis_loci",)
+_GENE_TABLES = "gene_tests", "gene_shadows"
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +50,8 @@ class Results:
         replication: A row per lead of the run that `replicate` names.
         heterogeneity: A row per lead, column of `compare_by` and group.
         cis_loci: A row per independent signal in a phenotype's cis window.
+        gene_tests: A row per phenotype and gene, down to a q-value of 0.2 over the run.
+        gene_shadows: A row per phenotype and gene that passes only without the common signals.
     """
 
     folder: Path
@@ -67,6 +70,8 @@ class Results:
     replication: pd.DataFrame = field(default_factory=pd.DataFrame)
     heterogeneity: pd.DataFrame = field(default_factory=pd.DataFrame)
     cis_loci: pd.DataFrame = field(default_factory=pd.DataFrame)
+    gene_tests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    gene_shadows: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return (
@@ -112,7 +117,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         )
         later = {
             name: pd.read_parquet(path)
-            for name in (*_LATER_TABLES, *columns.QUESTIONS)
+            for name in (*_LATER_TABLES, *columns.QUESTIONS, *_GENE_TABLES)
             if (path := out / f"{name}.parquet").exists()
         }
     except (FileNotFoundError, NotADirectoryError) as error:
@@ -142,6 +147,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             for name, types in columns.QUESTIONS.items()
         },
         cis_loci=later.get("cis_loci", completed(no_loci, columns.OF_CIS_LOCI)),
+        **{name: later.get(name, typed_table([], columns.GENE_TESTS)) for name in _GENE_TABLES},
     )
 
 

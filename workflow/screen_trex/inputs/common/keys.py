@@ -183,6 +183,10 @@ def absolute_paths(config: Config, base: str | os.PathLike[str]) -> dict[str, An
         found["trait_positions"] = BY_GENE_NAME
     if groups := (config.get("cis") or {}).get("groups"):
         found["cis"] = {**config["cis"], "groups": absolute(groups)}
+    if rare := config.get("rare_variants"):
+        paths = {"annotations", "genotypes", "set_list"}
+        paths |= {"masks"} if isinstance(rare.get("masks"), str) else set()
+        found["rare_variants"] = {**rare, **{key: absolute(rare[key]) for key in paths & {*rare}}}
     return found
 
 

@@ -12,7 +12,7 @@ const heightToY = (plot, height) => FRAME.bottom - Math.min(height / plot.top, 1
 const scoreToY = (plot, score) => heightToY(plot, axisHeight(plot, score));
 const shareToX = (width, share) => FRAME.left + share * (width - FRAME.left - FRAME.right);
 
-function plotFrame(plot, { width, style, description, xTitle }) {
+function plotFrame(plot, { width, style, description, xTitle, guide = GENOME_WIDE }) {
   const rule = (score, kind) => {
     const y = scoreToY(plot, score);
     return svg("line", { class: kind, x1: shareToX(width, 0), x2: shareToX(width, 1), y1: y, y2: y });
@@ -20,7 +20,7 @@ function plotFrame(plot, { width, style, description, xTitle }) {
   const ticks = [0, 2, 4, 6, 8, 10, 20, 50, 100, 300, 1000, 1e4, 1e5].filter((score) => axisHeight(plot, score) <= plot.top);
   return svg("svg", { viewBox: `0 0 ${width} ${FRAME.height}`, class: style, role: "img", "aria-label": description },
     ticks.map((score) => rule(score, "grid")),
-    style !== "qq" ? rule(GENOME_WIDE, "guide") : null,
+    style !== "qq" ? rule(guide, "guide") : null,
     ticks.filter((score) => plot.top < 30 || ![2, 6].includes(score)).map((score) =>
       svg("text", { class: "end", x: FRAME.left - 6, y: scoreToY(plot, score) + 4 }, score)),
     svg("text", { transform: `translate(12 ${(FRAME.top + FRAME.bottom) / 2}) rotate(-90)` }, "−log₁₀ p"),

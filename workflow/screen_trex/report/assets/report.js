@@ -12,7 +12,7 @@ async function show(row, reveal, locus) {
   if (reveal && /^(file|https?):$/.test(location.protocol)) {
     history.replaceState(null, "", `#phenotype=${encodeURIComponent(row.phenotype)}${locus ? `&locus=${locus}` : ""}`);
   }
-  const parts = row === chosen ? null : await detailPanel(row);
+  const parts = row === chosen ? null : [...await detailPanel(row), ...await genePanel(row)];
   // A large run's list of loci loads only once one is asked for.
   const number = locus ?? ((row.n_loci || (onlyCis && row.n_cis_loci)) && !data.chunkFiles.length ? 1 : null);
   const locusParts = number ? await locusPanel(row, number).catch((error) => [unavailable("The locus", error)]) : [];
@@ -30,12 +30,12 @@ async function show(row, reveal, locus) {
 
 const openLocus = (locus) => show(phenotypes[locus.phenotype], true, locus.locus);
 
-// Whether the address names a phenotype.
+// Whether the address names a phenotype or a gene.
 function followLink() {
   const link = new URLSearchParams(location.hash.slice(1));
   const row = phenotypes.find(({ phenotype }) => phenotype === link.get("phenotype"));
   if (row) show(row, true, Number(link.get("locus")) || undefined);
-  return Boolean(row);
+  return Boolean(row) || showGene(link.get("gene"));
 }
 
 const phenotypeButton = (row) => html("button", { class: "link clip", title: row.phenotype, click: () => show(row, true) }, row.phenotype);
@@ -122,6 +122,8 @@ mount("phenome-table", {
   empty: "No locus has q ≤ 0.2.",
   pageSize: 10,
 });
+
+mountGeneList();
 
 mount("shared-table", {
   label: "Shared loci",

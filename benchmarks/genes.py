@@ -1,0 +1,125 @@
+"""20,000 genes with six masks each, in 200,000 samples with 20 covariates, against plink2 --glm.
+
+The rare variants' .bed would take 40 GB and that of the masks 6 GB. So the masks are built from one
+twentieth of the genes at a time, in memory, and plink2 tests one twentieth of them. All times are
+CPU seconds on one thread.
+"""
+
+import resource
+import subprocess
+import time
+import tracemalloc
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from screen_trex.rare_variants.masks import Exome, GeneMasks, build_masks, mask_labels
+from screen_trex.rare_variants.testing import GeneTester
+from screen_trex.records.cohort import Cohort
+from screen_trex.records.settings import Settings
+from screen_trex.records.trait import Trait
+from screen_trex.stages.fit import restore
+from screen_trex.stages.screen import screen
+from trex_core import PackedGenotypes
+from validation.genes.sequences import FREQUENCIES, annotations, packed_row, site_counts
+
+from .measuring import Row, ratio
+
+_N_SAMPLES, _N_GENES, _N_COVARIATES, _N_PIECES = 200_000, 20_000, 20, 20
+_SITES_PER_GENE, _SITES_DRAWN, _N_COMMON, _N_CAUSES = 40, 8000, 1000, 50
+
+
+def gene_tests(work: Path) -> Iterator[Row]:
+    rng, everyone = np.random.default_rng(0), np.ones(_N_SAMPLES, bool)
+    counts = site_counts(rng, _SITES_DRAWN, _N_SAMPLES // 50)
+    rows = [packed_row(rng.integers(_N_SAMPLES, size=each), _N_SAMPLES) for each in counts]
+    rare, n_sites = PackedGenotypes(np.array(rows), _N_SAMPLES), _N_GENES * _SITES_PER_GENE
+    categories = rng.choice(3, n_sites, p=[0.15, 0.55, 0.3])
+    annotated = annotations(np.arange(n_sites) // _SITES_PER_GENE, categories, _N_SAMPLES)
+    # Every piece has sites of its own, and reads each. Only the rows in memory are shared.
+    size, seconds = n_sites // _N_PIECES, list[float]()
+    for number, entries in enumerate(np.split(annotated.entries, _N_PIECES, axis=1)):
+        own = np.sort(rng.integers(_SITES_DRAWN, size=size))
+        genotypes, entries[1] = PackedGenotypes(rare.packed, _N_SAMPLES, own), rng.permutation(size)
+        if is_last := number == _N_PIECES - 1:
+            tracemalloc.start()  # which slows it
+        started = time.process_time()
+        built, found = build_masks(annotated, entries, genotypes, everyone, FREQUENCIES)
+        built.save(work / f"masks{number}", found)
+        seconds += [] if is_last else [time.process_time() - started]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    disk = sum(each.stat().st_size for each in work.glob("masks*/*"))
+    yield Row(
+        f"Building the masks of {n_sites:,} variants in {_N_PIECES} jobs",
+        f"{np.mean(seconds) * _N_PIECES:.0f} s in all, {peak / 1e6:.0f} MB of arrays in a job, "
+        f"{disk / 1e6:.0f} MB on disk",
+    )
+    pieces = [GeneMasks.load(work / f"masks{number}") for number in range(_N_PIECES)]
+    exome = Exome(annotated.genes, mask_labels(annotated, FREQUENCIES), pieces, everyone)
+    n_masks = sum(int(((each.labels >= 0) & ~each.controls).sum()) for each in pieces)
+    cohort, covariates = _common_variants(rng), rng.normal(size=(_N_SAMPLES, _N_COVARIATES))
+    causes = cohort.genotypes.to_dense(np.arange(0, _N_COMMON, _N_COMMON // _N_CAUSES))
+    y = 0.05 * causes.sum(axis=1) + 0.1 * covariates.sum(axis=1) + rng.normal(size=_N_SAMPLES)
+    trait = Trait("quantitative", y, False, covariates)
+    binary = replace(trait, name="binary", values=1.0 * (y > np.quantile(y, 0.95)), binary=True)
+    for each, n_timed in ((trait, n_masks // _N_PIECES), (binary, 600)):
+        theirs = _plink2(work, pieces, each, n_timed) * n_masks
+        case = f"A {each.name} trait / plink2 on {n_masks:,} masks, from {n_timed:,} of them"
+        yield ratio(case, _seconds(cohort, exome, each), theirs, 1 / 20)
+
+
+def _common_variants(rng: np.random.Generator) -> Cohort:
+    codes = rng.integers(256, size=(_N_COMMON, _N_SAMPLES // 4), dtype=np.uint8)
+    first, second = codes & 0x55, codes >> 1 & 0x55
+    rows = (first | second) << 1 | first & second  # two alleles of frequency 1/2
+    numbers, names = np.arange(_N_COMMON), tuple(map(str, range(1, 11)))
+    places = numbers * len(names) // _N_COMMON, 3_000_000 * numbers
+    return Cohort(PackedGenotypes(rows, _N_SAMPLES), *places, numbers >= 0, names)
+
+
+def _seconds(cohort: Cohort, exome: Exome, trait: Trait) -> float:
+    """From the saved fit to every gene's p-values, with and without the common signals."""
+    settings = Settings()
+    (screened,) = screen(cohort, [trait], settings)
+    assert screened.fit and screened.result.screening
+    for _ in range(2):  # the first loads the kernels
+        started = time.process_time()
+        (fitted,) = restore(cohort, [trait], settings, [screened.fit])
+        given = fitted.prepared, (fitted, screened.result.screening), FREQUENCIES[-1]
+        tester = GeneTester.of(cohort, exome, settings, *given)
+        assert isinstance(tester, GeneTester)
+        tester.scores()
+    return time.process_time() - started
+
+
+def _plink2(work: Path, pieces: list[GeneMasks], trait: Trait, count: int) -> float:
+    """Seconds for each mask, without those that plink2 takes to start."""
+    masks = [
+        own.masks.carriers[at]
+        for own in pieces[:2]
+        for at in np.flatnonzero((own.labels >= 0) & ~own.controls)
+    ]
+    names = [f"s{number}" for number in range(_N_SAMPLES)]
+    table = pd.DataFrame(trait.covariates).add_prefix("c").assign(y=trait.values + trait.binary)
+    table.set_axis(pd.Index(names, name="#IID")).to_csv(
+        work / "t.tsv", sep="\t", float_format="%.4g"
+    )
+    (work / "m.fam").write_text("".join(f"0 {name} 0 0 1 -9\n" for name in names))
+    command = "plink2 --bfile m --pheno t.tsv --pheno-name y --covar t.tsv --covar-name c0-c19"
+    # cc-residualize is plink2's quickest logistic regression.
+    command += " --threads 1 --memory 2000 --glm hide-covar" + " cc-residualize" * trait.binary
+    seconds = []
+    for size in (1, count + 1):
+        rows = (
+            packed_row(np.repeat(each >> 1, 1 + (each & 1)), _N_SAMPLES) for each in masks[:size]
+        )
+        (work / "m.bed").write_bytes(b"\x6c\x1b\x01" + b"".join(map(bytes, rows)))
+        (work / "m.bim").write_text("".join(f"1 m{at} 0 {at + 1} A C\n" for at in range(size)))
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        subprocess.run(command.split(), cwd=work, check=True, capture_output=True)
+        seconds.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+    return (seconds[1] - seconds[0]) / count

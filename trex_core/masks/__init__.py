@@ -1,0 +1,1 @@
+"""Masks of rare variants, held as lists of carriers, and their tests."""

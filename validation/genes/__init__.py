@@ -1,0 +1,1 @@
+"""Gene tests: their error rate, their shadows, and their power beside SKAT."""

@@ -1,0 +1,1 @@
+"""The files that say which variants are in which gene, and which make up each mask."""
