@@ -18,6 +18,8 @@ from .selection import Grouping, ScreenResult, Selection, make_selection
 # On too small a working set T would grow up to n / 2 before the proof found the error. So the
 # paths are also proved at this T and at each doubling of it. That changes only the speed.
 _FIRST_INTERIM_PROOF = 16
+# Dummies per column. With many more, their total for a biobank would not fit a 64-bit integer.
+_MOST_COUNTABLE = 1e10
 
 
 def null_loci_worth_trying(n_loci: int, target_fdr: float) -> float:
@@ -31,7 +33,8 @@ def dummy_multiples(target_fdr: float, enough_dummies: bool) -> list[int]:
     A trait's only locus has an estimated FDP of at least one over that number. With
     `enough_dummies`, the published numbers are therefore doubled until that meets the target.
     """
-    multiples, needed = list(range(1, TREX.most_dummies_per_column + 1)), math.ceil(1 / target_fdr)
+    multiples = list(range(1, TREX.most_dummies_per_column + 1))
+    needed = math.ceil(min(1 / target_fdr, _MOST_COUNTABLE))
     while enough_dummies and multiples[-1] < needed:
         multiples.append(min(2 * multiples[-1], needed))
     return multiples

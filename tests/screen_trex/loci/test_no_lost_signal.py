@@ -90,7 +90,7 @@ def test_a_signal_that_the_selector_passes_over_is_named():
     rng = np.random.default_rng(4)
     calls = unlinked(rng, 500, 1000)
     population = examined(cohort_of(calls, np.arange(1000) // 100), "none")
-    outcome = outcome_of(population, calls[:, 5] + rng.standard_normal(500), target_fdr=0.01)
+    outcome = outcome_of(population, calls[:, 5] + rng.standard_normal(500), target_fdr=1e-60)
     assert outcome.n_loci == 0 and "selector passed it over" in outcome.warnings[0]
 
 

@@ -19,7 +19,7 @@ from trex_core.stages import NullFit, prepare_response
 
 
 @pytest.mark.parametrize("paths", ["joint", "by_chromosome"])
-@pytest.mark.parametrize("target", [0.05, 0.01, 1e-4])
+@pytest.mark.parametrize("target", [0.05, 0.01, 1e-4, 1e-9])
 def test_any_target_is_met_by_a_strong_enough_locus(target, paths):
     rng = np.random.default_rng(0)
     calls = unlinked(rng, 1000, 400)

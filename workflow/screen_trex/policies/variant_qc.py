@@ -136,7 +136,9 @@ class Significance:
     """What "significant over the genome" means."""
 
     genome_wide_p: float = 5e-8
-    """Source: the convention of human association studies."""
+    """A p-value below this is significant over the genome.
+    Source: the convention of human association studies.
+    """
 
 
 SIGNIFICANCE = Significance()
