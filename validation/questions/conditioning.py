@@ -18,7 +18,7 @@ _MICE_HDL = "rs4222821_A"  # at the trait's major locus, on chromosome 1
 def against_plink(work: Path, data: Path) -> Iterator[Cells]:
     yield (
         *("Trait", "Variants in both", "Only here, only in PLINK", "Samples, here and in PLINK"),
-        *("Largest gap in z", "99% of the gaps are below", "Warnings"),
+        *("Largest gap in z", "99% of the gaps are below"),
     )
     mice = pd.read_csv(data / "mice" / "mice.pheno.tsv", sep="\t")
     table = mice[["FID", "IID"]].assign(HDL=mice["Biochem.HDL"], c=1 * (mice["GENDER"] == "M"))
@@ -47,7 +47,16 @@ def _compare(
         genotypes, table, out, *settings, "summary_statistics=true", f"condition_on={variant}"
     )
     command = ["plink2", "--bfile", genotypes, "--pheno", table, "--pheno-name", *traits]
-    command += ["--covar", table, "--covar-name", "c", "--glm", "hide-covar", "omit-ref"]
+    command += [
+        "--covar",
+        table,
+        "--covar-name",
+        "c",
+        "--glm",
+        "hide-covar",
+        "omit-ref",
+        "no-x-sex",
+    ]
     command += ["--condition", variant, "--maf", 0.01, "--threads", 1, "--memory", 1000]
     subprocess.run([*map(str, command), "--out", out / "plink"], check=True, capture_output=True)
     for trait in traits:
@@ -68,5 +77,4 @@ def _agreement(results: Results, trait: str, theirs: pd.DataFrame) -> Cells:
         f"{ours['n'].max():,}, {theirs['OBS_CT'].max():,}",
         f"{gaps.max():.2g}",
         f"{gaps.quantile(0.99):.2g}",
-        results.summary.set_index("phenotype")["warning_codes"][trait] or "none",
     )

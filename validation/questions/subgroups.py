@@ -173,7 +173,7 @@ def _draw(
     columns.append(np.append(rng.choice(np.flatnonzero(cohort.chromosome == 0)), causes))
     differing, *alike = columns.decode_unit(np.arange(1 + len(causes))) * np.sqrt(n)
     signal = rng.standard_normal(len(causes)) @ np.array(alike)
-    signal += 2 * differing * (groups == np.argsort(scenario.shares, kind="stable")[-1])
+    signal += 2 * differing * (groups == np.argmax(scenario.shares))
     count = len(scenario.shares)
     level = scenario.effect * signal + np.resize(scenario.shifts, count)[groups]
     spreads = np.resize(scenario.spreads, count)[groups]
