@@ -1,8 +1,8 @@
 """20,000 genes with six masks each, in 200,000 samples with 20 covariates, against plink2 --glm.
 
-The rare variants' .bed would take 40 GB and that of the masks 6 GB. So the masks are built from one
-twentieth of the genes at a time, in memory, and plink2 tests one twentieth of them. All times are
-CPU seconds on one thread.
+The rare variants' .bed would take 40 GB. So the masks of 200 genes are built, and stored a hundred
+times as other genes. plink2 tests some of them, and its time is scaled to all. Times are CPU
+seconds on one thread.
 """
 
 import resource
@@ -28,34 +28,33 @@ from validation.genes.sequences import FREQUENCIES, annotations, packed_row, sit
 
 from .measuring import Row, ratio
 
-_N_SAMPLES, _N_GENES, _N_COVARIATES, _N_PIECES = 200_000, 20_000, 20, 20
-_SITES_PER_GENE, _SITES_DRAWN, _N_COMMON, _N_CAUSES = 40, 8000, 1000, 50
+_N_SAMPLES, _N_GENES, _N_COVARIATES, _N_PIECES = 200_000, 20_000, 20, 100
+_SITES_PER_GENE, _N_COMMON, _N_CAUSES = 40, 1000, 50
 
 
 def gene_tests(work: Path) -> Iterator[Row]:
     rng, everyone = np.random.default_rng(0), np.ones(_N_SAMPLES, bool)
-    counts = site_counts(rng, _SITES_DRAWN, _N_SAMPLES // 50)
+    n_sites = _N_GENES * _SITES_PER_GENE
+    counts = site_counts(rng, n_sites // _N_PIECES, _N_SAMPLES // 50)
     rows = [packed_row(rng.integers(_N_SAMPLES, size=each), _N_SAMPLES) for each in counts]
-    rare, n_sites = PackedGenotypes(np.array(rows), _N_SAMPLES), _N_GENES * _SITES_PER_GENE
+    rare = PackedGenotypes(np.array(rows), _N_SAMPLES)
     categories = rng.choice(3, n_sites, p=[0.15, 0.55, 0.3])
     annotated = annotations(np.arange(n_sites) // _SITES_PER_GENE, categories, _N_SAMPLES)
-    # Every piece has sites of its own, and reads each. Only the rows in memory are shared.
-    size, seconds = n_sites // _N_PIECES, list[float]()
-    for number, entries in enumerate(np.split(annotated.entries, _N_PIECES, axis=1)):
-        own = np.sort(rng.integers(_SITES_DRAWN, size=size))
-        genotypes, entries[1] = PackedGenotypes(rare.packed, _N_SAMPLES, own), rng.permutation(size)
-        if is_last := number == _N_PIECES - 1:
-            tracemalloc.start()  # which slows it
-        started = time.process_time()
-        built, found = build_masks(annotated, entries, genotypes, everyone, FREQUENCIES)
-        built.save(work / f"masks{number}", found)
-        seconds += [] if is_last else [time.process_time() - started]
+    given = annotated, annotated.entries[:, : len(counts)], rare, everyone, FREQUENCIES
+    started = time.process_time()
+    built, found = build_masks(*given)
+    seconds = (time.process_time() - started) * _N_PIECES
+    tracemalloc.start()  # which slows it
+    build_masks(*given)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    for number in range(_N_PIECES):
+        genes = built.genes + number * _N_GENES // _N_PIECES
+        replace(built, genes=genes).save(work / f"masks{number}", found)
     disk = sum(each.stat().st_size for each in work.glob("masks*/*"))
     yield Row(
         f"Building the masks of {n_sites:,} variants in {_N_PIECES} jobs",
-        f"{np.mean(seconds) * _N_PIECES:.0f} s in all, {peak / 1e6:.0f} MB of arrays in a job, "
+        f"{seconds:.0f} s in all, {peak / 1e6:.0f} MB of arrays in a job, "
         f"{disk / 1e6:.0f} MB on disk",
     )
     pieces = [GeneMasks.load(work / f"masks{number}") for number in range(_N_PIECES)]
@@ -66,7 +65,7 @@ def gene_tests(work: Path) -> Iterator[Row]:
     y = 0.05 * causes.sum(axis=1) + 0.1 * covariates.sum(axis=1) + rng.normal(size=_N_SAMPLES)
     trait = Trait("quantitative", y, False, covariates)
     binary = replace(trait, name="binary", values=1.0 * (y > np.quantile(y, 0.95)), binary=True)
-    for each, n_timed in ((trait, n_masks // _N_PIECES), (binary, 600)):
+    for each, n_timed in ((trait, 3000), (binary, 300)):
         theirs = _plink2(work, pieces, each, n_timed) * n_masks
         case = f"A {each.name} trait / plink2 on {n_masks:,} masks, from {n_timed:,} of them"
         yield ratio(case, _seconds(cohort, exome, each), theirs, 1 / 20)
@@ -100,14 +99,13 @@ def _plink2(work: Path, pieces: list[GeneMasks], trait: Trait, count: int) -> fl
     """Seconds for each mask, without those that plink2 takes to start."""
     masks = [
         own.masks.carriers[at]
-        for own in pieces[:2]
+        for own in pieces[:5]
         for at in np.flatnonzero((own.labels >= 0) & ~own.controls)
     ]
+    assert len(masks) > count
     names = [f"s{number}" for number in range(_N_SAMPLES)]
     table = pd.DataFrame(trait.covariates).add_prefix("c").assign(y=trait.values + trait.binary)
-    table.set_axis(pd.Index(names, name="#IID")).to_csv(
-        work / "t.tsv", sep="\t", float_format="%.4g"
-    )
+    table.round(3).set_axis(pd.Index(names, name="#IID")).to_csv(work / "t.tsv", sep="\t")
     (work / "m.fam").write_text("".join(f"0 {name} 0 0 1 -9\n" for name in names))
     command = "plink2 --bfile m --pheno t.tsv --pheno-name y --covar t.tsv --covar-name c0-c19"
     # cc-residualize is plink2's quickest logistic regression.

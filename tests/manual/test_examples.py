@@ -19,7 +19,7 @@ def test_the_python_page_prints_what_it_quotes():
     assert [run(each, namespace) for each in blocks] == [each.quoted for each in blocks]
 
 
-@pytest.mark.parametrize("page", ["docs/recipes.md", "docs/upgrading.md"])
+@pytest.mark.parametrize("page", ["docs/recipes.md", "docs/upgrading.md", "docs/genes.md"])
 def test_a_pages_configs_are_accepted(page):
     configs = [yaml.safe_load(each.code) for each in examples(page) if each.language == "yaml"]
     assert configs

@@ -34,6 +34,7 @@ class PartResponse:
     # For a sparse (mask, sample) array, two rows of factors that allow for related carriers: on the
     # variance of each score, and on the information, by which a score is divided to give an effect.
     relatives: Callable[[Any], np.ndarray] = _among_unrelated
+    plain_values: np.ndarray | None = None  # among relatives: the trait given its covariates alone
 
     @classmethod
     def plain(cls, response: Response) -> PartResponse:
@@ -51,7 +52,7 @@ class PartResponse:
             return found
         pairs = kinship.among(found.samples)
         factors = partial(_among_pairs, pairs, pairs.resemblance(found.values))
-        return cls(found.samples, found.values, factors)
+        return cls(found.samples, found.values, factors, cls.plain(model.data.response).values)
 
 
 def _among_pairs(pairs: RelatedPairs, resemblance: float, masks: Any) -> np.ndarray:
@@ -73,7 +74,8 @@ def _under_dense_model(model: DenseModel, part: Part) -> PartResponse:
     values = whitening.apply_transposed(response.direction[None])[0].astype(float) * response.length
     noise = response.length**2 / response.design.dimensions / np.mean(values**2)
     factors = partial(_whitened_lengths, whitening, float(noise))
-    return PartResponse(model.data.response.design.samples, values, factors)
+    plain = PartResponse.plain(model.data.response)
+    return PartResponse(plain.samples, values, factors, plain.values)
 
 
 def _whitened_lengths(whitening: Whitening, noise: float, masks: Any) -> np.ndarray:

@@ -100,6 +100,17 @@ class MaskTest:
         self._table = np.zeros((n_samples, 2))
         self._table[samples] = np.column_stack([residuals, self._null.variances[0][strata]])
         self._total_variance = float(self._null.sizes @ self._null.variances[0])
+        # Under the model for relatives, one case gives all its healthy siblings a low residual, and
+        # they look like several signs of protection. So evidence in a skewed trait's short tail
+        # must also hold without that model.
+        self._short_tail = 0.0
+        self._without_relatives: MaskTest | None = None
+        if (plain := response.plain_values) is not None:
+            skewness = np.mean(plain * plain * plain) / np.mean(plain * plain) ** 1.5
+            if abs(skewness) > MASKS.skewed_from:
+                unrelated = PartResponse(response.samples, plain)
+                self._short_tail = -np.sign(skewness)
+                self._without_relatives = MaskTest(unrelated, covariates, n_samples, is_count)
 
     def __call__(self, masks: Masks, refine_all: bool = False) -> MaskScores:
         """It costs a look at each carrier, and more only for a mask with a large score."""
@@ -118,6 +129,9 @@ class MaskTest:
                 masks.take(some), score[some]
             )
             variance[some] *= factors
+        if self._without_relatives and len(some := some[z_scores[some] * self._short_tail > 0]):
+            plain = np.nan_to_num(self._without_relatives(masks.take(some)).z_scores)
+            z_scores[some] = z_scores[some].clip(np.minimum(plain, 0), np.maximum(plain, 0))
         counts = n_carriers.astype(np.int64), copies.astype(np.int64)
         return MaskScores(*counts, score, variance, z_scores, information)
 

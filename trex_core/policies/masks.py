@@ -25,6 +25,10 @@ class MaskPolicy:
     """
     fewest_in_stratum: int = 200
     """A smaller stratum joins its neighbour. Source: judgement."""
+    skewed_from: float = 1.0
+    """Among relatives, a trait with a larger skewness has its short tail checked without them.
+    Source: judgement; it holds for a disease with under 28% cases.
+    """
     least_share_left: float = 0.01
     """A mask of which the covariates and the common signals leave less gets a p-value of 1.
     Source: judgement.

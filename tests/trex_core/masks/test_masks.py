@@ -92,3 +92,19 @@ def test_a_mask_with_few_copies_or_among_the_covariates_gives_no_evidence():
     y = rng.normal(size=1000) + 5 * dosages.sum(axis=1)
     z_scores = scores_of(y, masks_of(dosages), dosages[:, 1:], refine_all=True).z_scores
     assert np.isnan(z_scores[0]) and z_scores[1] == 0
+
+
+def test_the_healthy_siblings_of_one_case_are_no_sign_of_protection():
+    y, carried = np.zeros(20_000), np.zeros((20_000, 1))
+    y[:40], carried[40:45] = 1, 1
+    y -= y.mean()
+    given_relatives = y - 0.13 * (np.arange(20_000) // 5 == 8)
+    design, masks = Design(np.arange(20_000), np.empty((20_000, 0))), masks_of(carried)
+    z_scores = [
+        MaskTest(response, Covariates.of(design), 20_000, True)(masks).z_scores[0]
+        for response in (
+            PartResponse(design.samples, given_relatives),
+            PartResponse(design.samples, given_relatives, plain_values=y),
+        )
+    ]
+    assert z_scores[0] < -4 and -1 < z_scores[1] <= 0

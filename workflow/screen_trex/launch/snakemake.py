@@ -73,6 +73,7 @@ class Launch:
             print(layout.finished.read_text(encoding="utf-8"), end="")
             asked = [name for key, name in _TABLE_OF_KEY.items() if self.config.get(key)]
             plan = Plan.load(layout)
+            asked += ["gene_tests"] * bool(plan.rare_variants)
             of_screen = () if plan.cis_only else ("loci", "discoveries", "phenome_loci")
             names = "summary", *of_screen, *["cis_loci"] * plan.cis, *asked
             tables = (str(self.out / f"{name}.tsv") for name in names)
