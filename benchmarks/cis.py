@@ -77,7 +77,9 @@ def large_study(work: Path, n_genes: int = 20_000, n_variants: int = 3_000_000) 
         folder, count = work / str(n_chromosomes), n_genes * n_chromosomes // _N_CHROMOSOMES
         write_cohort(folder, _N_SAMPLES, n_variants, 0, {})
         genes, out = _write_genes(folder, count, n_variants, n_chromosomes), folder / "out"
-        keys = ["inputs.chromosomes=1"] * (n_chromosomes == 1)
+        kept = range(n_variants * n_chromosomes // _N_CHROMOSOMES)
+        (folder / "kept.txt").write_text("".join(f"v{at}\n" for at in kept))
+        keys = [f"keep_variants={folder / 'kept.txt'}"] * (n_chromosomes == 1)
         seconds = _cis_only(out, folder / "g", genes, folder / "covariates.tsv", *keys)
         run = load_results(out).run
         size = run["genotypes"]["n_variants"]
