@@ -1,8 +1,8 @@
 """20,000 genes with six masks each, in 200,000 samples with 20 covariates, against plink2 --glm.
 
 The rare variants' .bed would take 40 GB. So the masks of 200 genes are built, and stored a hundred
-times as other genes. plink2 tests some of them, and its time is scaled to all. Times are CPU
-seconds on one thread.
+times as other genes. For the binary trait plink2 tests some of them, and its time is scaled to all.
+Times are CPU seconds on one thread.
 """
 
 import resource
@@ -65,8 +65,8 @@ def gene_tests(work: Path) -> Iterator[Row]:
     y = 0.05 * causes.sum(axis=1) + 0.1 * covariates.sum(axis=1) + rng.normal(size=_N_SAMPLES)
     trait = Trait("quantitative", y, False, covariates)
     binary = replace(trait, name="binary", values=1.0 * (y > np.quantile(y, 0.95)), binary=True)
-    for each, n_timed in ((trait, 3000), (binary, 300)):
-        theirs = _plink2(work, pieces, each, n_timed) * n_masks
+    for each, n_timed in ((trait, n_masks), (binary, 300)):
+        theirs = _plink2(work, pieces, each, n_timed)
         case = f"A {each.name} trait / plink2 on {n_masks:,} masks, from {n_timed:,} of them"
         yield ratio(case, _seconds(cohort, exome, each), theirs, 1 / 20)
 
@@ -96,13 +96,12 @@ def _seconds(cohort: Cohort, exome: Exome, trait: Trait) -> float:
 
 
 def _plink2(work: Path, pieces: list[GeneMasks], trait: Trait, count: int) -> float:
-    """Seconds for each mask, without those that plink2 takes to start."""
+    """Seconds for all the masks, scaled from those for `count` of them."""
     masks = [
         own.masks.carriers[at]
-        for own in pieces[:5]
+        for own in pieces
         for at in np.flatnonzero((own.labels >= 0) & ~own.controls)
     ]
-    assert len(masks) > count
     names = [f"s{number}" for number in range(_N_SAMPLES)]
     table = pd.DataFrame(trait.covariates).add_prefix("c").assign(y=trait.values + trait.binary)
     table.round(3).set_axis(pd.Index(names, name="#IID")).to_csv(work / "t.tsv", sep="\t")
@@ -111,13 +110,16 @@ def _plink2(work: Path, pieces: list[GeneMasks], trait: Trait, count: int) -> fl
     # cc-residualize is plink2's quickest logistic regression.
     command += " --threads 1 --memory 2000 --glm hide-covar" + " cc-residualize" * trait.binary
     seconds = []
-    for size in (1, count + 1):
+    for size in (1, count):
         rows = (
             packed_row(np.repeat(each >> 1, 1 + (each & 1)), _N_SAMPLES) for each in masks[:size]
         )
-        (work / "m.bed").write_bytes(b"\x6c\x1b\x01" + b"".join(map(bytes, rows)))
+        with open(work / "m.bed", "wb") as bed:
+            bed.write(b"\x6c\x1b\x01")
+            bed.writelines(map(bytes, rows))
         (work / "m.bim").write_text("".join(f"1 m{at} 0 {at + 1} A C\n" for at in range(size)))
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         subprocess.run(command.split(), cwd=work, check=True, capture_output=True)
         seconds.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
-    return (seconds[1] - seconds[0]) / count
+    start, whole = seconds
+    return start + (whole - start) * len(masks) / count
