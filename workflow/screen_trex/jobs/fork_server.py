@@ -76,10 +76,11 @@ def _work(line: socket.socket, job: int, descriptors: list[int]) -> NoReturn:
         for number, stream in enumerate(streams):
             os.dup2(stream, number)
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        with suppress(OSError):
-            Path("/proc/self/comm").write_text(handover.worker_name(job))
         _die_with(lifeline)
         line.send(handover.ACCEPTED)
+        # Only now is it the job's worker. Killed any earlier, it leaves the job to work alone.
+        with suppress(OSError):
+            Path("/proc/self/comm").write_text(handover.worker_name(job))
         status = _run_step()
         sys.stdout.flush()
         line.send(bytes([status]))
