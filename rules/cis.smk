@@ -2,23 +2,6 @@
 FITS_FOR_CIS = [] if PLAN.cis_only else [SAVED_FITS]
 
 
-def cis_batches(checkpoint):
-    return read_fallbacks(Path(checkpoint.get().output[0]))
-
-
-def cis_scans(wildcards):
-    batches = cis_batches(checkpoints.cis_windows)
-    paths = [(PLAN.result("cis_scan", each), PLAN.cis_evidence(each)) for each in batches]
-    return [str(path) for pair in paths for path in pair]
-
-
-def cis_results(wildcards):
-    if not PLAN.cis:
-        return []
-    signals = [PLAN.result("cis_signals", each) for each in cis_batches(checkpoints.cis_pool)]
-    return list(map(str, [*signals, LAYOUT.cis_windows, LAYOUT.cis_pool]))
-
-
 checkpoint cis_windows:
     """Find the variants around each trait, and put neighbouring traits into jobs."""
     input:

@@ -110,6 +110,23 @@ def answers(wildcards):
     return [str(PLAN.result("questions", batch)) for batch in asked_batches()]
 
 
+def cis_batches(checkpoint):
+    return read_fallbacks(Path(checkpoint.get().output[0]))
+
+
+def cis_scans(wildcards):
+    batches = cis_batches(checkpoints.cis_windows)
+    paths = [(PLAN.result("cis_scan", each), PLAN.cis_evidence(each)) for each in batches]
+    return [str(path) for pair in paths for path in pair]
+
+
+def cis_results(wildcards):
+    if not PLAN.cis:
+        return []
+    signals = [PLAN.result("cis_signals", each) for each in cis_batches(checkpoints.cis_pool)]
+    return list(map(str, [*signals, LAYOUT.cis_windows, LAYOUT.cis_pool]))
+
+
 def screens_for_statistics(wildcards):
     return screens_of(PLAN.statistics[wildcards.batch])
 
