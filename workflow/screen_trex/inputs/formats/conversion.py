@@ -55,7 +55,6 @@ class Conversion:
     options: ReadOptions
     wanted: Callable[[str], bool]
     multiallelic_sites: int = 0
-    reference_variants: int = 0  # those sites that got a variant for their reference allele
     failed_filter: int = 0
     calls: int = 0
     missing_calls: int = 0
@@ -66,6 +65,7 @@ class Conversion:
     without_ploidy: set[str] = field(default_factory=set)  # chromosomes with DS and no GT
     variants: int = 0
     imputed_variants: int = 0
+    reference_variants: int = 0  # multiallelic sites that got a variant for their reference allele
 
     @property
     def keeps_dosages(self) -> bool:
