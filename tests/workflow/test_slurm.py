@@ -58,11 +58,11 @@ def test_the_daemons_listen_on_loopback_only():
 
 def test_the_demo_gives_the_local_results_and_a_cancelled_job_is_retried(tmp_path):
     local, cluster = tmp_path / "local", tmp_path / "cluster"
-    questions = ["look_up=leads", "compare_by=sex"]
-    call([*SCREEN_TREX, "demo", "--out", local, "--set", "phenotypes_per_job=16", *questions])
-    # Asked of itself, as only the steps are being tested. The local run needs no screen again.
-    earlier = shutil.copytree(local, tmp_path / "earlier", ignore=shutil.ignore_patterns("work"))
-    questions += [f"replicate={earlier}"]
+    # The earlier run has its own copy of the cohort. Strands are matched differently when two runs
+    # read the same files, so neither of the runs that we compare may share them.
+    earlier = tmp_path / "earlier"
+    call([*SCREEN_TREX, "demo", "--out", earlier, "--set", "phenotypes_per_job=16"])
+    questions = ["look_up=leads", "compare_by=sex", f"replicate={earlier}"]
     call([*SCREEN_TREX, "demo", "--out", local, "--set", "phenotypes_per_job=16", *questions])
 
     command = [*SCREEN_TREX, "demo", "--out", cluster, "--set", "phenotypes_per_job=4"]
