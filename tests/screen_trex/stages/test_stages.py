@@ -9,7 +9,7 @@ import pytest
 from screen_trex.notices.wording import sentence
 from screen_trex.records.notice import Code
 from screen_trex.records.pooled import ToDescribe
-from screen_trex.records.result import TraitResult
+from screen_trex.records.result import SelectedVariant, TraitResult
 from screen_trex.records.settings import Settings
 from screen_trex.records.stored import from_plain, to_json
 from screen_trex.stages.ask import ask, ask_all
@@ -83,6 +83,18 @@ def test_a_variant_has_one_p_value_whichever_way_it_is_asked_for(populations, mo
     assert from_plain(TraitResult, json.loads(to_json(result))) == result
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.screening.n_variants = 0
+
+
+def test_a_listed_locus_is_fine_mapped_though_the_trait_merges_it_with_another(populations):
+    fitted, result = analysed(*trait_of(populations, "none", "quantitative"))
+    merged = tuple(SelectedVariant(each, 1, each == CAUSES[0], 20) for each in CAUSES[:2])
+    result = dataclasses.replace(
+        result, selected=dataclasses.replace(result.selected, variants=merged)
+    )
+    wanted = ToDescribe(len(CAUSES), len(CAUSES), True)
+    found = describe(fitted, result, wanted, SETTINGS).result.description
+    assert {each.variant for each in found.listed if each.lead} == set(CAUSES)
+    assert [each.locus for each in found.mapped_loci] == [1, 2, 3]
 
 
 @pytest.mark.parametrize("model", ["none", "sparse", "dense"])

@@ -110,12 +110,19 @@ class TraitResult:
         return self.selected.n_loci if self.selected else 0
 
     def listed_numbers(self) -> Iterator[int]:
-        """Of the loci on the path. One that the trait reports keeps its number. Others follow."""
-        reported = (
-            {each.variant: each.locus for each in self.selected.variants} if self.selected else {}
-        )
+        """Of the loci on the path. One that the trait reports keeps its number. Others follow.
+
+        If the path splits a reported locus, the number goes to the part that has its lead.
+        """
+        variants = self.selected.variants if self.selected else ()
+        path = self.screening.path if self.screening else ()
+        on_path = {each for locus in path for each in locus.variants}
+        led = {each.locus for each in variants if each.lead and each.variant in on_path}
+        reported = {
+            each.variant: each.locus for each in variants if each.lead or each.locus not in led
+        }
         further, used = count(self.n_loci + 1), set[int]()
-        for locus in self.screening.path if self.screening else ():
+        for locus in path:
             same = {reported[each] for each in locus.variants if each in reported} - used
             used.add(number := min(same) if same else next(further))
             yield number

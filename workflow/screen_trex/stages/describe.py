@@ -144,8 +144,10 @@ def _fine_map(
     prior: VariantPrior | None,
 ) -> list[MappedLocus]:
     """The trait's own loci and the list's are mapped together, so that no signal is given twice."""
-    # If a variant lies in a locus of each list, it stays in the trait's own.
+    # If a variant lies in a locus of each list, it stays in the trait's own. But a lead stays with
+    # the locus that it leads, which could otherwise be left with no variant to map.
     members = {each.variant: each for locus in reversed(loci) for each in locus}
+    members |= {locus[0].variant: locus[0] for locus in reversed(loci)}
     variants = np.array(sorted(members))
     numbers, is_lead, votes = np.array(
         [(members[each].locus - 1, members[each].lead, members[each].votes) for each in variants]
